@@ -1,0 +1,24 @@
+/* How dense the charges are where they are, from counts in boxes of a given size. */
+#ifndef ACE_CENSUS_H
+#define ACE_CENSUS_H
+
+#include "cell/system.h"
+
+typedef struct {
+  double edge, volume; /* of a box */
+  double boxes;        /* that hold a charge */
+  double density;      /* of charges, as a charge sees it on average */
+  double mean_q2;
+  double load; /* mean q^2 times the density of q^2; squared force errors are proportional to it */
+} ace_census;
+
+/* Collective. Unless `exact`, a box that several ranks share counts as several: that needs no
+ * all-to-all traffic, and is enough to notice a change. */
+ace_status ace_census_take(ace_context *context, ace_system *system, double edge, bool exact,
+                           ace_census *census);
+
+/* The census whose boxes hold some tens of charges, or all of them. */
+ace_status ace_census_find_scale(ace_context *context, ace_system *system, double fallback_edge,
+                                 ace_census *census);
+
+#endif

@@ -1,0 +1,136 @@
+#include "accuracy/choose.h"
+
+#include "accuracy/estimate.h"
+#include "separable/spectrum.h"
+#include "separable/translation.h"
+
+/* Costs are in float multiply-adds of a matrix product at full speed. The factors come from
+ * profiles of water on an AVX-512 core. */
+static const double tile_factor = 1.35, sweep_factor = 1.7, mode_cost = 80, reduced_mode_cost = 80;
+static const double pair_cost = 62, near_point_cost = 5000;
+/* The range of g * spacing. Below it the taps grow too long, and above it float suffers. */
+static const double finest = 0.08, coarsest = 0.75;
+
+static double widest_spacing(const ace_demands *d, ace_split split, const ace_shape *shape,
+                             double budget) {
+  double low = finest / split.g, high = coarsest / split.g;
+  if (!(ace_estimate_tree(d->census, split, shape, low) <= budget))
+    return 0;
+  for (int halving = 0; halving < 10; halving++) {
+    const double spacing = sqrt(low * high);
+    *(ace_estimate_tree(d->census, split, shape, spacing) > budget ? &high : &low) = spacing;
+  }
+  return low;
+}
+
+/* A period that is a whole number of leaves, and of spacings on every level, makes the energy
+ * continuous across the faces of the cell. A period too short for that just takes the spacing. */
+static void fit_periods(const ace_demands *d, double spacing, ace_shape *shape) {
+  const double unit = fmax(ACE_EDGE / (double)shape->tile_leaves, ldexp(1, shape->levels - 1));
+  shape->open_spacing = spacing;
+  for (int a = 0; a < d->system->lattice.periodic; a++) {
+    const double needed = d->headroom * d->system->lattice.vector[a][a] / spacing;
+    const double whole = unit * ceil(needed / unit);
+    shape->spacings[a] = shape->levels == 1 || whole < 1.35 * needed ? whole : needed;
+  }
+}
+
+/* The spacings across the system along an axis of level 0 */
+static double breadth(const ace_demands *d, const ace_shape *shape, int axis) {
+  return axis < d->system->lattice.periodic
+             ? shape->spacings[axis]
+             : ace_system_span(d->system, axis) / shape->open_spacing + 2;
+}
+
+static double tiles_of(const ace_demands *d, const ace_shape *shape) {
+  double all = 1, volume = 1;
+  for (int a = 0; a < 3; a++) {
+    all *= ceil(breadth(d, shape, a) * shape->tile_leaves / ACE_EDGE) / shape->tile_leaves;
+    volume *= fmin(ACE_EDGE, a < d->system->lattice.periodic ? shape->spacings[a] : ACE_EDGE) *
+              ace_shape_spacing(shape, &d->system->lattice, a);
+  }
+  const double filled = d->census->boxes * fmax(d->census->volume / volume, 0.3);
+  return fmin(fmin(all, 1.2 * filled), d->system->charges);
+}
+
+static double leaves_cost(const ace_demands *d, const ace_shape *shape, double tiles) {
+  const double p = shape->order, row = (double)ace_leaf_row(shape->order), t = shape->tile_leaves;
+  const double window = ACE_EDGE * shape->span, wide = t * row;
+  const double per_tile = (t * p + wide) * window * (wide * wide + wide * window + window * window);
+  const double idle_lanes = 0.5 * ACE_LANES * tiles * t * t * t;
+  return tile_factor * (tiles * per_tile + 1.3 * d->system->charges * row * row * p +
+                        2.2 * (d->system->charges + idle_lanes) * p * p * p);
+}
+
+static double levels_cost(const ace_demands *d, const ace_shape *shape, double g, double tiles) {
+  const double reach = sqrt(-log(shape->tolerance)) / (0.72 * g * shape->open_spacing);
+  const double per_block =
+      3 * ACE_BLOCK * (ace_octave_gaussians(shape->tolerance) * (ACE_EDGE + 2 * reach) + 10);
+  const double per_axis = cbrt(d->ranks);
+  double cost = 0, samples[3];
+  for (int l = 0; l < shape->levels; l++) {
+    double blocks = 1;
+    for (int a = 0; a < 3; a++) {
+      const double across = ldexp(breadth(d, shape, a), -l) / ACE_EDGE;
+      blocks *= ceil(across) + shape->span - 1;
+      samples[a] = ACE_EDGE * (ceil(across / per_axis) + shape->span - 1);
+    }
+    if (l < shape->levels - 1)
+      cost += sweep_factor * per_block * fmin(blocks, 27 + 2 * ldexp(tiles, -3 * l));
+  }
+  /* Every rank handles all modes of the top. */
+  const ace_top_extent top = ace_top_extent_of(shape, g, d->system);
+  const double h = 2 * top.modes[0], hk = 0.8 * h * 2 * top.modes[1];
+  const double hkl = hk * 16 * ceil(top.modes[2] / 8), z = 16 * ceil(samples[2] / 16);
+  const double products = 2 * z * (samples[0] * samples[1] * h + samples[1] * hk + hkl);
+  return cost + d->ranks * (products + hkl * (mode_cost + reduced_mode_cost * log2(d->ranks)));
+}
+
+/* Completes a shape whose leaves and splines are given, and returns its cost. */
+static double complete(const ace_demands *d, ace_split split, double budget, ace_shape *shape) {
+  const double spacing = widest_spacing(d, split, shape, budget);
+  double least = INFINITY;
+  ace_shape trial = *shape;
+  for (trial.levels = 1; trial.levels <= ACE_MAX_LEVELS && spacing > 0; trial.levels++) {
+    if (d->levels && trial.levels != d->levels)
+      continue;
+    fit_periods(d, spacing, &trial);
+    const double widest = fmax(breadth(d, &trial, 0), fmax(breadth(d, &trial, 1), breadth(d, &trial, 2)));
+    if (widest > 1e9 || (!d->levels && trial.levels > 1 && ldexp(1, trial.levels) > widest))
+      break;
+    const double tiles = tiles_of(d, &trial);
+    const double cost = leaves_cost(d, &trial, tiles) + levels_cost(d, &trial, split.g, tiles);
+    if (cost < least) {
+      least = cost;
+      *shape = trial;
+    }
+  }
+  return least;
+}
+
+double ace_choose_shape(const ace_demands *d, ace_split split, double budget, ace_shape *shape) {
+  static const int orders[] = {6, 8, 12, 16}; /* those that fill the kernels */
+  const double tolerance = 0.3 * budget / ace_estimate_force(d->census, split);
+  double least = INFINITY;
+  for (size_t i = 0; i < (d->order ? 1 : sizeof orders / sizeof *orders); i++) {
+    ace_shape trial = {.order = d->order ? d->order : orders[i],
+                       .width = d->width,
+                       .tolerance = fmin(fmax(tolerance, 1e-15), 1e-3)};
+    for (trial.tile_leaves = 1; trial.tile_leaves <= (trial.order <= 8 ? 2 : 1); trial.tile_leaves++)
+      for (trial.span = 2; trial.span <= (trial.order <= 8 ? 2 : 3); trial.span++) {
+        const double cost = complete(d, split, budget, &trial);
+        if (cost < least) {
+          least = cost;
+          *shape = trial;
+        }
+      }
+  }
+  return least * (double)d->width / sizeof(float);
+}
+
+double ace_near_cost(const ace_demands *d, double cutoff) {
+  /* Clusters and whole vectors reach about this much beyond the cutoff. */
+  const double reach = cutoff + 1.25 * cbrt(1 / d->census->density);
+  const double pairs = 2 * ACE_PI / 3 * d->census->density * reach * reach * reach;
+  return d->system->charges * (near_point_cost + pair_cost * pairs * (d->width == 4 ? 1 : 2.8));
+}

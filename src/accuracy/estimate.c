@@ -1,0 +1,68 @@
+#include "accuracy/estimate.h"
+
+#include "separable/taps.h"
+
+double ace_estimate_tail(const ace_census *census, ace_split split, double cutoff) {
+  /* The squared force falls as exp(-2 decay r). However dilute the system, a neighbour may come to
+   * stand right at the cutoff. */
+  const double force = ace_short_range(split, cutoff).slope * cutoff, step = 1.001;
+  const double beyond = ace_short_range(split, step * cutoff).slope * step * cutoff;
+  if (!(beyond > 0))
+    return 0;
+  const double decay = fmax(log(force / (step * step * beyond)), 1e-9) / ((step - 1) * cutoff);
+  const double shell = 4 * ACE_PI * cutoff * cutoff / (2 * decay + 1 / cutoff);
+  return force * sqrt(fmax(census->load * shell, ace_square(census->mean_q2)));
+}
+
+double ace_estimate_g(const ace_census *census, double kappa, double cutoff, double error) {
+  if (kappa * cutoff > 3 && ace_estimate_tail(census, (ace_split){0, kappa}, cutoff) <= error)
+    return 0;
+  double low = 1.5 / cutoff, high = 8 / cutoff;
+  for (int halving = 0; halving < 24; halving++) {
+    const double g = (low + high) / 2;
+    *(ace_estimate_tail(census, (ace_split){g, kappa}, cutoff) > error ? &low : &high) = g;
+  }
+  return high;
+}
+
+/* A charge also feels the error in its own field, however far away the others are. */
+static double load_with_self(const ace_census *census, double g) {
+  return census->load + 0.1 * ace_square(census->mean_q2) * g * g * g;
+}
+
+double ace_estimate_force(const ace_census *census, ace_split split) {
+  return sqrt(10 * load_with_self(census, split.g) * split.g);
+}
+
+/* The squared error, relative to k^2, in the slope of exp(i k x) across a leaf: z = k * edge/2.
+ * It is the first Legendre term left out, (2p - 1) j_(p-1)(z)^2. */
+static double leaf_error(int order, double z) {
+  double bessel = exp(-z * z / (4 * order + 2));
+  for (int n = 1; n < order; n++)
+    bessel *= z / (2 * n + 1);
+  return z > order ? 1 : fmin(1, (2 * order - 1) * bessel * bessel);
+}
+
+/* The same from the alias of the splines, at theta = k * spacing, on the source and the target. */
+static double spline_error(int order, double theta) {
+  if (theta >= ACE_PI)
+    return 1;
+  const double alias = 2 * ACE_PI - theta;
+  return pow(theta / alias, 2 * order) * (1 + ace_square(alias / theta));
+}
+
+double ace_estimate_tree(const ace_census *census, ace_split split, const ace_shape *shape,
+                         double spacing) {
+  /* The errors of each axis, over the spectrum of the long range summed across the other two. */
+  enum { NODES = 24 };
+  const double step = 12 * split.g / NODES, edge = spacing * ACE_EDGE / shape->tile_leaves;
+  double sum = 0;
+  for (int n = 0; n < NODES; n++) {
+    const double k = (n + 0.5) * step, alpha2 = k * k + ace_square(split.kappa);
+    const double x = alpha2 / (2 * ace_square(split.g));
+    sum += step * k * k / alpha2 * exp(-x) / (x + 1.6) *
+           (1.4 * leaf_error(shape->order, k * edge / 2) +
+            spline_error(ace_shape_spline(shape), k * spacing));
+  }
+  return sqrt(12 * load_with_self(census, split.g) * sum);
+}

@@ -1,0 +1,84 @@
+#include "accuracy/measure.h"
+
+#include "accuracy/choose.h"
+#include "accuracy/estimate.h"
+
+ace_near_settings ace_near_for(const ace_recipe *recipe, const ace_census *census, double budget,
+                               size_t width) {
+  /* The fit's error is `tolerance` at 0.15 cutoffs and falls as 1/r; this sums its square. */
+  const double neighbours = 0.14 * census->load * pow(recipe->cutoff, 3);
+  return (ace_near_settings){
+      .split = recipe->split,
+      .cutoff = recipe->cutoff,
+      .tolerance = 0.3 * budget / sqrt(neighbours + ace_square(census->mean_q2)),
+      .density = census->density,
+      .width = width};
+}
+
+static ace_status run_once(ace_yardstick *y, const ace_recipe *recipe, ace_fields *fields) {
+  ace_solver solver = {0};
+  ace_status status = ace_solver_init(y->pool.context, &solver, recipe, y->system);
+  if (status == ACE_OK)
+    status = ace_solver_run(&solver, y->system, ACE_WANT_POTENTIAL, &y->pool, fields);
+  ace_solver_free(&solver);
+  return status;
+}
+
+/* The size of sum over n of factor[n] * fields[n]. */
+static ace_error size_of(const ace_yardstick *y, int count, const ace_fields *const *fields,
+                         const double *factor) {
+  const ace_system *system = y->system;
+  double sum[2] = {0, 0};
+  for (size_t i = 0; i < system->count; i++) {
+    double field[3] = {0}, potential = 0;
+    for (int n = 0; n < count; n++) {
+      for (int a = 0; a < 3; a++)
+        field[a] += factor[n] * fields[n]->field[i][a];
+      potential += factor[n] * fields[n]->potential[i];
+    }
+    for (int a = 0; a < 3; a++)
+      sum[0] += ace_square(system->q[i] * field[a]);
+    sum[1] += system->q[i] * potential / 2;
+  }
+  ace_sum(y->pool.context, sum, 2);
+  return (ace_error){sqrt(sum[0] / system->charges), fabs(sum[1]) / system->charges};
+}
+
+ace_status ace_measure_tail(ace_yardstick *y, const ace_recipe *recipe, const ace_census *census,
+                            ace_error *tail) {
+  const double cutoff = recipe->cutoff, force = ace_short_range(recipe->split, cutoff).slope * cutoff;
+  double outer = 1.05 * cutoff; /* goes out until what lies beyond adds under 1% to the tail */
+  while (outer < 3 * cutoff && ace_short_range(recipe->split, outer).slope * outer > 0.05 * force)
+    outer *= 1.02;
+  /* A pair right on the cutoff may fall to either side, so it counts as beyond. */
+  const ace_recipe shell = {
+      .has_near = true,
+      .near = {recipe->split, outer, (1 - 1e-6) * cutoff, 0.01 * force, census->density, 4}};
+  y->budget = 0;
+  ACE_TRY(run_once(y, &shell, &y->tail));
+  *tail = size_of(y, 1, (const ace_fields *[]){&y->tail}, (double[]){1});
+  return ACE_OK;
+}
+
+static ace_status make_reference(ace_yardstick *y, ace_recipe recipe, const ace_census *census,
+                                 double budget) {
+  const ace_demands demands = {y->system, census, y->pool.context->ranks, sizeof(double), 0, 0, 1};
+  recipe.backend = ACE_SEPARABLE;
+  recipe.near = ace_near_for(&recipe, census, budget, sizeof(double));
+  if (recipe.has_far && isinf(ace_choose_shape(&demands, recipe.split, budget, &recipe.shape)))
+    return ACE_FAIL(y->pool.context, ACE_OUT_OF_REACH,
+                    "the accuracy is out of reach of double precision; ask for less");
+  y->budget = budget;
+  return run_once(y, &recipe, &y->reference);
+}
+
+ace_status ace_measure_solver(ace_yardstick *y, ace_solver *solver, const ace_census *census,
+                              double budget, ace_error *own, ace_error *total) {
+  if (y->budget == 0 || y->budget > budget / 6)
+    ACE_TRY(make_reference(y, solver->recipe, census, budget / 10));
+  ACE_TRY(ace_solver_run(solver, y->system, ACE_WANT_POTENTIAL, &y->pool, &y->trial));
+  const ace_fields *const fields[3] = {&y->trial, &y->reference, &y->tail};
+  *own = size_of(y, 2, fields, (double[]){1, -1});
+  *total = size_of(y, 3, fields, (double[]){1, -1, -1});
+  return ACE_OK;
+}

@@ -1,0 +1,264 @@
+#include "accuracy/tuner.h"
+
+#include "accuracy/choose.h"
+#include "accuracy/estimate.h"
+
+/* Shares of the accuracy. The measured total stays below one, since atoms move on and the caller's
+ * tables add their own error. The solver's part is never pressed below the last share. */
+static const double total_share = 0.9, tail_share = 0.5, least_share = 0.25;
+/* A plan lasts while the cell and the load stay within these factors. */
+static const double most_strain = 0.05, most_load = 1.2, least_load = 0.3;
+enum { CENSUS_EVERY = 20, MEASURE_EVERY = 1000, ATTEMPTS = 7 };
+
+void ace_tuner_drop_plan(ace_tuner *t) {
+  ace_solver_free(&t->solver);
+  t->ready = false;
+}
+
+static bool is_split(const ace_tuner *t) { return t->options.cutoff > 0; }
+
+/* How many times too large an error is. */
+static double excess(const ace_tuner *t, ace_error error, double share) {
+  const double energy = t->options.energy_accuracy;
+  const double ratio = error.force / t->options.accuracy;
+  return (energy > 0 && error.energy / energy > ratio ? error.energy / energy : ratio) / share;
+}
+
+static size_t first_width(const ace_tuner *t, const ace_census *census, double cutoff) {
+  const double float_floor = 2.5e-6; /* of the typical force: ten times float's measured error */
+  const double force = ace_estimate_force(census, (ace_split){3 / cutoff, 0});
+  const bool is_float = t->options.precision == ACE_AUTO ? t->options.accuracy > float_floor * force
+                                                         : t->options.precision == ACE_MIXED;
+  return is_float ? sizeof(float) : sizeof(double);
+}
+
+static ace_demands demands_of(const ace_tuner *t, const ace_system *system, const ace_census *census,
+                              size_t width, double headroom) {
+  return (ace_demands){system, census, t->context->ranks, width, t->options.order, t->options.levels,
+                       headroom};
+}
+
+/* Whole mode: the cutoff with the least modelled cost. It ignores the ranks, as g must. */
+static ace_status choose_cutoff(ace_tuner *t, ace_system *system, double tail, double *cutoff) {
+  const double accuracy = t->options.accuracy, kappa = t->options.kappa;
+  ace_census census;
+  ACE_TRY(ace_census_find_scale(t->context, system,
+                                1e-3 * sqrt(system->q2 / system->charges / accuracy), &census));
+  double least = INFINITY, trial = *cutoff = 0.5 * census.edge;
+  for (int rung = 0; rung < 60 && trial < 1.5 * *cutoff; rung++, trial *= 1.08) {
+    if (trial > 1.6 * census.edge)
+      ACE_TRY(ace_census_take(t->context, system, 1.2 * trial, true, &census));
+    ace_demands demands = demands_of(t, system, &census, first_width(t, &census, trial), 1);
+    demands.ranks = 1;
+    const ace_split split = {ace_estimate_g(&census, kappa, trial, tail), kappa};
+    ace_shape shape;
+    const double cost = ace_near_cost(&demands, trial) +
+                        (split.g > 0 ? ace_choose_shape(&demands, split, 0.7 * accuracy, &shape) : 0);
+    if (cost < 0.99 * least) {
+      least = cost;
+      *cutoff = trial;
+    }
+    if (split.g == 0)
+      break;
+  }
+  return ACE_OK;
+}
+
+static double g_for_expected_charges(const ace_tuner *t, double tail) {
+  const ace_options *o = &t->options;
+  const double q2 = ace_square(o->expected_charge);
+  const ace_census expected = {.mean_q2 = q2, .load = q2 * q2 * o->expected_density};
+  return q2 > 0 ? ace_estimate_g(&expected, 0, o->cutoff, tail) : 0;
+}
+
+/* Settles the cutoff and g, and measures the tail that they leave. `boost` multiplies the load. */
+static ace_status choose_split(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
+                               bool g_is_free, double boost, ace_recipe *recipe, double *tail) {
+  double allowed = tail_share * t->options.accuracy;
+  recipe->cutoff = t->options.cutoff;
+  if (!is_split(t))
+    ACE_TRY(choose_cutoff(t, system, allowed, &recipe->cutoff));
+  ACE_TRY(ace_census_take(t->context, system, recipe->cutoff, true, &t->census));
+  t->census.load *= boost;
+  ace_error measured;
+  for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+    if (g_is_free)
+      t->g = fmax(ace_estimate_g(&t->census, t->options.kappa, recipe->cutoff, allowed),
+                  is_split(t) ? g_for_expected_charges(t, allowed) : 0);
+    recipe->split = (ace_split){t->g, t->options.kappa};
+    ACE_TRY(ace_measure_tail(yardstick, recipe, &t->census, &measured));
+    const double over = excess(t, measured, tail_share);
+    if (!g_is_free || over <= 1.3)
+      break;
+    if (t->g == 0) /* screening alone is nearly enough: a longer cutoff is the cheap remedy */
+      recipe->cutoff += log(over) / t->options.kappa;
+    else
+      allowed = ace_estimate_tail(&t->census, recipe->split, recipe->cutoff) / over;
+  }
+  t->tail_error = measured.force;
+  *tail = fmax(measured.force, ace_estimate_tail(&t->census, recipe->split, recipe->cutoff));
+  return ACE_OK;
+}
+
+static ace_status out_of_reach(const ace_tuner *t) {
+  const ace_options *o = &t->options;
+  return ACE_FAIL(t->context, ACE_OUT_OF_REACH, "the accuracy is out of reach for this system; %s",
+                  o->precision == ACE_MIXED ? "use double precision, or ask for less"
+                  : o->order                ? "raise the order or leave it out, or ask for less"
+                                            : "ask for less");
+}
+
+static bool is_good_enough(const ace_tuner *t, ace_error own, ace_error total, double share) {
+  return excess(t, total, share) <= 1 || excess(t, own, least_share) <= 1;
+}
+
+/* Tightens the solver until its measured error, with the tail, is within the accuracy. */
+static ace_status choose_solver(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
+                                ace_recipe *recipe, double tail, double headroom) {
+  const double accuracy = t->options.accuracy;
+  const double room = ace_square(total_share) - ace_square(tail / accuracy);
+  const double share = sqrt(fmax(room, ace_square(0.9 * least_share)));
+  ace_demands demands =
+      demands_of(t, system, &t->census, first_width(t, &t->census, recipe->cutoff), headroom);
+  recipe->has_far = recipe->split.g > 0;
+  t->budget = share * accuracy;
+  for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+    if (recipe->has_far && isinf(ace_choose_shape(&demands, recipe->split, t->budget, &recipe->shape)))
+      break;
+    recipe->near = ace_near_for(recipe, &t->census, t->budget, demands.width);
+    ACE_TRY(ace_solver_init(t->context, &t->solver, recipe, system));
+    ace_error own, total;
+    ACE_TRY(ace_measure_solver(yardstick, &t->solver, &t->census, t->budget, &own, &total));
+    t->error = total.force;
+    if (is_good_enough(t, own, total, total_share)) {
+      /* The error grows as the spacing to the power order - 1, or as that of the splines. */
+      const double spare = fmax(1.1, sqrt(fmax(0, 0.95 - ace_square(tail / accuracy))) /
+                                         fmax(excess(t, own, 1), share / pow(headroom, 8)));
+      t->growth = pow(spare, 1.0 / ace_imax(recipe->shape.order, 8));
+      return ACE_OK;
+    }
+    t->budget /= fmin(fmax(1.1 * excess(t, own, share), 1.3), 30);
+    if (attempt > 0 && t->options.precision == ACE_AUTO)
+      demands.width = sizeof(double);
+  }
+  return out_of_reach(t);
+}
+
+static ace_status plan_with(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
+                            bool g_is_free, double boost, double headroom) {
+  const ace_options *o = &t->options;
+  ace_recipe recipe = {.backend = o->backend,
+                       .background = o->background && o->kappa > 0 && system->lattice.periodic == 3,
+                       .split.kappa = o->kappa,
+                       .has_near = !is_split(t)};
+  double tail = 0;
+  t->error = t->tail_error = 0;
+  t->growth = 1 + most_strain;
+  if (is_split(t) || o->backend != ACE_EWALD) {
+    ACE_TRY(choose_split(t, system, yardstick, g_is_free, boost, &recipe, &tail));
+    ace_census rough;
+    ACE_TRY(ace_census_take(t->context, system, t->census.edge, false, &rough));
+    t->rough_load = boost * rough.load;
+  }
+  ace_anchor_drop(&t->anchor, system, 0.2 * recipe.cutoff);
+  t->error = t->tail_error;
+  if (o->backend == ACE_EWALD)
+    return ace_solver_init(t->context, &t->solver, &recipe, system);
+  return choose_solver(t, system, yardstick, &recipe, tail, headroom);
+}
+
+static ace_status plan(ace_tuner *t, ace_system *system, bool may_choose_g, double boost,
+                       double headroom) {
+  const bool g_is_free = !is_split(t) || (t->options.g == 0 && (may_choose_g || t->g == 0));
+  if (t->options.g > 0)
+    t->g = t->options.g;
+  ace_tuner_drop_plan(t);
+  ace_yardstick yardstick = {.pool.context = t->context, .system = system};
+  const ace_status status = plan_with(t, system, &yardstick, g_is_free, boost, headroom);
+  ace_pool_free(&yardstick.pool);
+  t->ready = status == ACE_OK;
+  t->plans++;
+  t->lattice = system->lattice;
+  t->q2 = system->q2;
+  t->charges = system->charges;
+  t->since_census = t->since_measurement = 0;
+  return status;
+}
+
+/* The reference sums everything exactly, so it has nothing to watch. */
+static bool is_exact(const ace_tuner *t) { return t->options.backend == ACE_EWALD && !is_split(t); }
+
+static bool cell_fits(const ace_tuner *t, const ace_lattice *lattice) {
+  bool fits = ace_lattice_strain(lattice, &t->lattice) < most_strain;
+  for (int a = 0; a < lattice->periodic; a++)
+    fits &= lattice->vector[a][a] <= t->growth * t->lattice.vector[a][a];
+  return fits;
+}
+
+static ace_status measure(ace_tuner *t, ace_yardstick *yardstick, bool *good) {
+  ace_error tail, own = {0, 0};
+  ACE_TRY(ace_measure_tail(yardstick, &t->solver.recipe, &t->census, &tail));
+  ace_error total = tail;
+  if (t->options.backend != ACE_EWALD)
+    ACE_TRY(ace_measure_solver(yardstick, &t->solver, &t->census, t->budget, &own, &total));
+  t->error = total.force;
+  t->tail_error = tail.force;
+  *good = is_split(t) ? is_good_enough(t, own, total, 0.98) : excess(t, total, 0.98) <= 1;
+  return ACE_OK;
+}
+
+ace_status ace_tuner_verify(ace_tuner *t, ace_system *system, double *error) {
+  bool good = true;
+  ace_yardstick yardstick = {.pool.context = t->context, .system = system};
+  const ace_status status = is_exact(t) ? ACE_OK : measure(t, &yardstick, &good);
+  ace_pool_free(&yardstick.pool);
+  ACE_TRY(status);
+  *error = t->error;
+  t->since_measurement = 0;
+  return good ? ACE_OK : plan(t, system, false, most_load, 1);
+}
+
+static ace_status review(ace_tuner *t, ace_system *system, bool may_choose_g) {
+  /* A cell or a load that has changed once is likely to go on, so the next plan leaves room. */
+  const double headroom = 1.03;
+  if (!cell_fits(t, &system->lattice) || !ace_solver_covers(&t->solver, system))
+    return plan(t, system, may_choose_g, 1, may_choose_g ? 1 : headroom);
+  if (is_exact(t))
+    return ACE_OK;
+  ACE_TRY(ace_system_check_reach(t->context, system, t->census.edge));
+
+  const bool scheduled = ++t->since_census >= CENSUS_EVERY || may_choose_g;
+  if (scheduled || system->q2 > 1.03 * t->q2 || system->charges < 0.95 * t->charges) {
+    ace_census rough;
+    ACE_TRY(ace_census_take(t->context, system, t->census.edge, false, &rough));
+    t->q2 = system->q2;
+    t->charges = system->charges;
+    t->since_census = 0;
+    if (rough.load > most_load * t->rough_load)
+      return plan(t, system, may_choose_g, may_choose_g ? 1 : most_load, 1);
+    if (may_choose_g && (rough.load < least_load * t->rough_load ||
+                         (t->options.g == 0 && t->tail_error > 0.8 * t->options.accuracy)))
+      return plan(t, system, true, 1, 1);
+  }
+  double error;
+  return ++t->since_measurement < MEASURE_EVERY ? ACE_OK : ace_tuner_verify(t, system, &error);
+}
+
+ace_status ace_tuner_update(ace_tuner *t, ace_system *system, bool may_choose_g, bool probe) {
+  if (system->charges == 0) {
+    if (is_split(t) && (t->g == 0 || (may_choose_g && !t->ready)))
+      t->g = t->options.g > 0 ? t->options.g
+                              : fmax(g_for_expected_charges(t, tail_share * t->options.accuracy),
+                                     3 / t->options.cutoff);
+    return ACE_OK;
+  }
+  if (!t->ready || system->lattice.periodic != t->lattice.periodic)
+    return plan(t, system, may_choose_g, 1, 1);
+  if (probe && cell_fits(t, &system->lattice)) {
+    ace_anchor_apply(&t->anchor, system);
+    if (ace_solver_covers(&t->solver, system))
+      return is_exact(t) ? ACE_OK : ace_system_check_reach(t->context, system, t->census.edge);
+  }
+  ace_anchor_follow(&t->anchor, system);
+  return review(t, system, may_choose_g);
+}

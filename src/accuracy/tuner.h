@@ -1,0 +1,37 @@
+/* Keeps the promise on accuracy: estimate, measure, tighten, and notice when to do so again. */
+#ifndef ACE_TUNER_H
+#define ACE_TUNER_H
+
+#include "accuracy/measure.h"
+#include "cell/anchor.h"
+
+typedef struct {
+  ace_context *context;
+  ace_options options;
+  ace_solver solver;
+  ace_anchor anchor;
+  bool ready;
+  int64_t plans;
+
+  double g; /* in split mode it outlives the solver, since the caller's short range uses it */
+  ace_census census;
+  double budget, error, tail_error;
+
+  /* What the present plan was made for */
+  ace_lattice lattice;
+  double growth;       /* by which the periods may grow */
+  double rough_load;   /* by a census that is not exact */
+  double q2, charges;  /* at the last census */
+  int since_census, since_measurement;
+} ace_tuner;
+
+void ace_tuner_drop_plan(ace_tuner *tuner);
+
+/* Collective: makes the solver fit the system, and sets the system's anchor. `may_choose_g` is for
+ * split mode. A `probe` changes nothing unless it must. */
+ace_status ace_tuner_update(ace_tuner *tuner, ace_system *system, bool may_choose_g, bool probe);
+
+/* Collective: measures the error, and plans again if it is too large. */
+ace_status ace_tuner_verify(ace_tuner *tuner, ace_system *system, double *error);
+
+#endif

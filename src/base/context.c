@@ -1,0 +1,43 @@
+#include "base/context.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+void ace_record_failure(ace_context *context, ace_status status, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(context->message, sizeof context->message, format, arguments);
+  va_end(arguments);
+  context->status = status;
+  context->agreed = false;
+}
+
+void ace_clear_failure(ace_context *context) {
+  context->status = ACE_OK;
+  context->agreed = false;
+  context->message[0] = '\0';
+}
+
+ace_status ace_read_struct(ace_context *context, const char *name, const void *theirs, void *ours,
+                           size_t our_size) {
+  enum { LARGEST_STRUCT = 4096 };
+  memset(ours, 0, our_size);
+  if (!theirs)
+    return ACE_FAIL(context, ACE_BAD_INPUT, "the %s pointer is NULL", name);
+  const size_t size = *(const size_t *)theirs;
+  if (size <= sizeof size || size > LARGEST_STRUCT)
+    return ACE_FAIL(context, ACE_BAD_INPUT, "%s.size is %zu; set it to sizeof the struct", name,
+                    size);
+  for (size_t i = our_size; i < size; i++)
+    if (((const char *)theirs)[i])
+      return ACE_FAIL(context, ACE_UNSUPPORTED, "%s uses a member of a later release", name);
+  memcpy(ours, theirs, size < our_size ? size : our_size);
+  return ACE_OK;
+}
+
+void ace_write_struct(const void *ours, size_t our_size, void *theirs) {
+  const size_t size = *(const size_t *)theirs, common = size < our_size ? size : our_size;
+  if (common > sizeof size)
+    memcpy((char *)theirs + sizeof size, (const char *)ours + sizeof size, common - sizeof size);
+}

@@ -1,0 +1,79 @@
+/* What every part of the library needs: a way to fail, its ranks and its threads. */
+#ifndef ACE_CONTEXT_H
+#define ACE_CONTEXT_H
+
+#include "ace_periodic.h"
+
+#include <stdbool.h>
+
+#define ACE_PI 3.14159265358979323846
+#define ACE_SQRT_PI 1.77245385090551602730
+
+enum { ACE_MESSAGE_LENGTH = 400 };
+
+typedef struct {
+  ace_status status;
+  bool agreed; /* all ranks know of the failure */
+  char message[ACE_MESSAGE_LENGTH];
+
+  struct ace_comm *comm; /* NULL on a single rank */
+  int rank, ranks, threads;
+
+  size_t bytes;
+  int64_t messages_sent, bytes_sent;
+  int64_t operator_builds, interaction_list_builds, near_list_builds;
+} ace_context;
+
+void ace_record_failure(ace_context *context, ace_status status, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Records the cause and yields the status: `return ACE_FAIL(context, status, "...", ...)`. */
+#define ACE_FAIL(context, status, ...) (ace_record_failure(context, status, __VA_ARGS__), status)
+
+#define ACE_TRY(call)                                                                              \
+  do {                                                                                             \
+    const ace_status tried = (call);                                                               \
+    if (tried != ACE_OK)                                                                           \
+      return tried;                                                                                \
+  } while (0)
+
+void ace_clear_failure(ace_context *context);
+
+/* Copies a caller's struct, of any release, into ours. Members that it lacks become zero. */
+ace_status ace_read_struct(ace_context *context, const char *name, const void *theirs, void *ours,
+                           size_t our_size);
+/* The reverse: copies as much of ours as the caller's struct holds. */
+void ace_write_struct(const void *ours, size_t our_size, void *theirs);
+
+/* A loop over `threads` threads, with iterations dealt out in equal runs or one by one. */
+#ifdef _OPENMP
+#include <omp.h>
+#define ACE_PRAGMA(text) _Pragma(#text)
+#define ACE_PARALLEL_FOR(threads)                                                                  \
+  ACE_PRAGMA(omp parallel for schedule(static) num_threads(threads) if ((threads) > 1))
+#define ACE_PARALLEL_FOR_UNEVEN(threads)                                                           \
+  ACE_PRAGMA(omp parallel for schedule(dynamic) num_threads(threads) if ((threads) > 1))
+static inline size_t ace_thread(void) { return (size_t)omp_get_thread_num(); }
+#else
+#define ACE_PARALLEL_FOR(threads) (void)(threads);
+#define ACE_PARALLEL_FOR_UNEVEN(threads) (void)(threads);
+static inline size_t ace_thread(void) { return 0; }
+#endif
+
+/* Where part `part` of `parts` equal ones starts, among `count` items. */
+static inline size_t ace_share(size_t count, int part, int parts) {
+  return count * (size_t)part / (size_t)parts;
+}
+
+static inline double ace_square(double x) { return x * x; }
+static inline int ace_imin(int a, int b) { return a < b ? a : b; }
+static inline int ace_imax(int a, int b) { return a > b ? a : b; }
+static inline int ace_floor_div(int a, int b) { return a / b - (a % b < 0); }
+static inline int ace_round_up(int a, int multiple) {
+  return (a + multiple - 1) / multiple * multiple;
+}
+
+/* The axes of the six components of a symmetric tensor: xx, yy, zz, xy, xz, yz. */
+static const int ace_tensor_axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}};
+
+#endif

@@ -1,0 +1,71 @@
+#include "base/pool.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { ALIGNMENT = 64 };
+
+/* Sits just before the array. */
+typedef struct ace_allocation {
+  struct ace_allocation *next, **link;
+  void *start;
+  size_t bytes;
+} allocation;
+
+static void release(ace_pool *pool, allocation *old) {
+  *old->link = old->next;
+  if (old->next)
+    old->next->link = old->link;
+  pool->context->bytes -= old->bytes;
+  free(old->start);
+}
+
+/* Linux grants more than it has and kills the process later, so refuse here. */
+static double machine_bytes(void) {
+  const double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  return bytes > 0 ? bytes : 1e15;
+}
+
+ace_status ace_reserve(ace_pool *pool, void *array, size_t count, size_t size) {
+  char *data;
+  memcpy(&data, array, sizeof data);
+  allocation *old = data ? (allocation *)data - 1 : NULL;
+  const double wanted = (double)count * (double)size;
+  if (old && wanted <= (double)old->bytes)
+    return ACE_OK;
+
+  const double roomy = old ? 1.2 * wanted : wanted; /* what grew once will grow again */
+  char *start = NULL;
+  if (roomy + (double)pool->context->bytes < machine_bytes())
+    start = calloc((size_t)roomy + sizeof(allocation) + ALIGNMENT, 1);
+  if (!start)
+    return ACE_FAIL(pool->context, ACE_NO_MEMORY,
+                    "cannot allocate %.0f MB beyond the %.0f MB in use; ask for less accuracy, or "
+                    "use more nodes",
+                    wanted / 1e6, (double)pool->context->bytes / 1e6);
+
+  char *fresh = start + sizeof(allocation);
+  fresh += -(uintptr_t)fresh % ALIGNMENT;
+  if (old) {
+    memcpy(fresh, data, old->bytes);
+    release(pool, old);
+  }
+  allocation *header = (allocation *)fresh - 1;
+  *header = (allocation){pool->first, &pool->first, start, (size_t)roomy};
+  if (header->next)
+    header->next->link = &header->next;
+  pool->first = header;
+  pool->context->bytes += header->bytes;
+  memcpy(array, &fresh, sizeof fresh);
+  return ACE_OK;
+}
+
+void ace_pool_free(ace_pool *pool) {
+  for (allocation *next, *old = pool->first; old; old = next) {
+    next = old->next;
+    pool->context->bytes -= old->bytes;
+    free(old->start);
+  }
+  pool->first = NULL;
+}

@@ -1,0 +1,60 @@
+#include "base/set.h"
+
+#include <stdlib.h>
+
+static void place(ace_set *set, int number) {
+  uint32_t i = ace_key_hash(set->key[number]);
+  while (set->slot[i & set->mask])
+    i++;
+  set->slot[i & set->mask] = number + 1;
+}
+
+static void rehash(ace_set *set) {
+  if (set->slot)
+    memset(set->slot, 0, (set->mask + (size_t)1) * sizeof *set->slot);
+  for (int number = 0; number < set->count; number++)
+    place(set, number);
+}
+
+ace_status ace_set_add(ace_pool *pool, ace_set *set, ace_key key, int *number) {
+  enum { SLOTS_PER_MEMBER = 4, MOST_MEMBERS = 1 << 28 };
+  int found = ace_set_find(set, key);
+  if (found < 0) {
+    if (set->count >= MOST_MEMBERS)
+      return ACE_FAIL(pool->context, ACE_NO_MEMORY, "too many boxes on one rank; use more ranks");
+    if ((uint32_t)set->count * SLOTS_PER_MEMBER >= set->mask) {
+      const uint32_t slots = set->mask ? 2 * (set->mask + 1) : 64;
+      ACE_RESERVE(pool, set->key, slots / SLOTS_PER_MEMBER);
+      ACE_RESERVE(pool, set->slot, slots);
+      set->mask = slots - 1;
+      rehash(set);
+    }
+    found = set->count++;
+    set->key[found] = key;
+    place(set, found);
+  }
+  if (number)
+    *number = found;
+  return ACE_OK;
+}
+
+void ace_set_clear(ace_set *set) {
+  set->count = 0;
+  rehash(set);
+}
+
+static int compare(const void *left, const void *right) {
+  const ace_key *a = left, *b = right;
+  if (a->tag != b->tag)
+    return a->tag < b->tag ? -1 : 1;
+  for (int axis = 0; axis < 3; axis++)
+    if (a->at[axis] != b->at[axis])
+      return a->at[axis] < b->at[axis] ? -1 : 1;
+  return 0;
+}
+
+void ace_set_sort(ace_set *set) {
+  if (set->count)
+    qsort(set->key, (size_t)set->count, sizeof *set->key, compare);
+  rehash(set);
+}

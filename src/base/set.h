@@ -1,0 +1,45 @@
+/* A set of integer coordinates, numbered in the order they came. It makes every grid sparse. */
+#ifndef ACE_SET_H
+#define ACE_SET_H
+
+#include "base/pool.h"
+
+#include <string.h>
+
+typedef struct {
+  int32_t at[3];
+  int32_t tag; /* whatever else tells two members apart */
+} ace_key;
+
+typedef struct {
+  int count;
+  ace_key *key;  /* [count] */
+  int32_t *slot; /* open addressing: the number of a member plus one, or zero */
+  uint32_t mask;
+} ace_set;
+
+static inline uint32_t ace_key_hash(ace_key key) {
+  uint64_t half[2];
+  memcpy(half, &key, sizeof half);
+  const uint64_t mixed = half[0] * 0x9E3779B97F4A7C15U + half[1] * 0xC2B2AE3D27D4EB4FU;
+  return (uint32_t)(((mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93U) >> 32);
+}
+
+/* The number of `key`, or -1. */
+static inline int ace_set_find(const ace_set *set, ace_key key) {
+  if (!set->count)
+    return -1;
+  for (uint32_t i = ace_key_hash(key);; i++) {
+    const int number = set->slot[i & set->mask] - 1;
+    if (number < 0 || !memcmp(&set->key[number], &key, sizeof key))
+      return number;
+  }
+}
+
+/* Adds `key` unless it is there. `number` may be NULL. */
+ace_status ace_set_add(ace_pool *pool, ace_set *set, ace_key key, int *number);
+void ace_set_clear(ace_set *set);
+/* Renumbers the members by tag, then x, y and z. */
+void ace_set_sort(ace_set *set);
+
+#endif

@@ -1,0 +1,20 @@
+/* Keeps the corner of the tree at a fixed offset from the centroid of the charges. */
+#ifndef ACE_ANCHOR_H
+#define ACE_ANCHOR_H
+
+#include "cell/system.h"
+
+typedef struct {
+  double fraction[3];     /* of the corner */
+  double fraction_sum[3]; /* of the charges, at the last call */
+  double charges;
+} ace_anchor;
+
+/* Puts the corner `margin` below the cell's origin, or below the lowest point. */
+void ace_anchor_drop(ace_anchor *anchor, ace_system *system, double margin);
+/* Moves the corner as the centroid has moved, and sets system->anchor. */
+void ace_anchor_follow(ace_anchor *anchor, ace_system *system);
+/* Sets system->anchor alone. */
+void ace_anchor_apply(const ace_anchor *anchor, ace_system *system);
+
+#endif

@@ -1,0 +1,56 @@
+/* The lattice, in the frame where the library works.
+ *
+ * There the periodic axes come first, and the open ones are perpendicular to them. The lattice
+ * vectors are short and form a lower triangle, so the brick with their diagonal as edges tiles
+ * space. Every description of a lattice, however tilted, arrives in this one form. */
+#ifndef ACE_LATTICE_H
+#define ACE_LATTICE_H
+
+#include "base/context.h"
+
+typedef struct {
+  int periodic;        /* the number of periodic axes */
+  double vector[3][3]; /* one per row; a unit vector for an open axis */
+  double frame[3][3];  /* x_library = frame * x_caller */
+  bool rotated;        /* the frame is not the identity */
+  double origin[3];
+} ace_lattice;
+
+ace_status ace_lattice_from_cell(ace_context *context, const ace_cell *cell, ace_lattice *lattice);
+
+/* Length, area or volume of the periodic part; 1 if there is none. */
+double ace_lattice_measure(const ace_lattice *lattice);
+/* The largest change of any vector since `before`, in units of the brick's edges. */
+double ace_lattice_strain(const ace_lattice *lattice, const ace_lattice *before);
+/* How far coordinate `axis` of the fraction changes over a unit distance, at most. */
+double ace_lattice_density_of_planes(const ace_lattice *lattice, int axis);
+/* Replaces a displacement by its shortest image. */
+void ace_lattice_nearest_image(const ace_lattice *lattice, double r[3]);
+
+void ace_vector_to_library(const ace_lattice *lattice, const double in[3], double out[3]);
+void ace_vector_to_caller(const ace_lattice *lattice, double v[3]);
+void ace_tensor_to_caller(const ace_lattice *lattice, double t[6]);
+
+/* x = sum_a fraction[a] * vector[a] */
+static inline void ace_to_fraction(const ace_lattice *lattice, const double x[3], double f[3]) {
+  const double(*v)[3] = lattice->vector;
+  f[2] = x[2] / v[2][2];
+  f[1] = (x[1] - f[2] * v[2][1]) / v[1][1];
+  f[0] = (x[0] - f[2] * v[2][0] - f[1] * v[1][0]) / v[0][0];
+}
+
+static inline void ace_from_fraction(const ace_lattice *lattice, const double f[3], double x[3]) {
+  const double(*v)[3] = lattice->vector;
+  x[0] = f[0] * v[0][0] + f[1] * v[1][0] + f[2] * v[2][0];
+  x[1] = f[1] * v[1][1] + f[2] * v[2][1];
+  x[2] = f[2] * v[2][2];
+}
+
+/* floor() and the nearest integer for |x| < 2^51, without a call on processors that lack them. */
+static inline double ace_nearest(double x) { return (x + 0x1.8p52) - 0x1.8p52; }
+static inline double ace_floor(double x) {
+  const double n = ace_nearest(x);
+  return n - (n > x ? 1.0 : 0.0);
+}
+
+#endif

@@ -1,0 +1,70 @@
+/* The atoms of one evaluation, checked and in the library's frame, and the fields at them. */
+#ifndef ACE_SYSTEM_H
+#define ACE_SYSTEM_H
+
+#include "base/pool.h"
+#include "cell/lattice.h"
+
+typedef struct {
+  ace_lattice lattice;
+  const ace_atoms *atoms; /* as the caller gave them */
+
+  /* The points: this rank's atoms, less those without charge, special pairs or use as a probe */
+  size_t count;
+  const double (*x)[3], *q;
+  const size_t *atom; /* the caller's index of each point; NULL if they are the same */
+
+  /* Over all ranks */
+  double points, charges;    /* how many there are, and how many of them are charged */
+  double net_charge, q2;     /* the sums of q and q^2 */
+  double position_sum[3];    /* over the charges, from the origin */
+  double lowest[3], highest[3];
+
+  /* The corner of the tree. It follows the centroid of the charges, which makes the energy
+   * invariant under translation: the net force can then be removed, and the forces remain the
+   * exact gradient of the energy. */
+  double anchor[3];
+
+  double (*x_copy)[3], *q_copy;
+  size_t *atom_copy;
+  struct ace_survey *survey;
+} ace_system;
+
+/* Collective. `system` keeps its arrays from call to call. */
+ace_status ace_system_load(ace_pool *pool, ace_system *system, const ace_cell *cell,
+                           const ace_atoms *atoms, bool with_probes);
+
+/* Collective: refuses a point that lies absurdly far out along an open axis. */
+ace_status ace_system_check_reach(ace_context *context, ace_system *system, double cutoff);
+
+static inline size_t ace_system_atom(const ace_system *system, size_t point) {
+  return system->atom ? system->atom[point] : point;
+}
+
+/* The name of a point in messages: its id, or else its index. */
+static inline int64_t ace_system_id(const ace_system *system, size_t point) {
+  const size_t atom = ace_system_atom(system, point);
+  return system->atoms->id ? system->atoms->id[atom] : (int64_t)atom;
+}
+
+/* The period of a periodic axis, or the extent of the points along an open one. */
+static inline double ace_system_span(const ace_system *system, int axis) {
+  return axis < system->lattice.periodic ? system->lattice.vector[axis][axis]
+                                         : system->highest[axis] - system->lowest[axis];
+}
+
+enum { ACE_WANT_POTENTIAL = 1, ACE_WANT_VIRIAL = 2, ACE_WANT_POINT_VIRIAL = 4 };
+
+/* What the backends add to. The electric field is always wanted. */
+typedef struct {
+  unsigned want;
+  double (*field)[3];
+  double *potential;
+  double (*point_virial)[6];
+  double virial[6]; /* this rank's share; not computed if that of each point is */
+} ace_fields;
+
+/* Makes room for what is wanted at `count` points, and zeroes it. */
+ace_status ace_fields_reset(ace_pool *pool, ace_fields *fields, size_t count, unsigned want);
+
+#endif

@@ -1,0 +1,198 @@
+#include "ewald/ewald.h"
+
+#include "parallel/comm.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+typedef struct {
+  double x[3], q;
+  int64_t id;
+} source;
+
+typedef struct {
+  const ace_ewald_options *options;
+  const ace_system *system;
+  double eta, cutoff; /* eta is zero, and the cutoff infinite, without a periodic axis */
+  double tiny;        /* a distance that is only rounding */
+  ace_ewald_layer layer;
+} ewald;
+
+/* A potential u(r), and -u'(r)/r. */
+typedef struct {
+  double u, w;
+} radial;
+
+static radial bare(double kappa, double r) {
+  return (radial){exp(-kappa * r) / r, exp(-kappa * r) * (1 + kappa * r) / (r * r * r)};
+}
+
+/* The part s > eta of the kernel. */
+static radial screened(double kappa, double eta, double r) {
+  if (eta == 0)
+    return bare(kappa, r);
+  const double y = kappa / (2 * eta);
+  const double up = eta * r + y < 26 ? exp(kappa * r) * erfc(eta * r + y) : 0;
+  const double down = kappa > 0 ? exp(-kappa * r) * erfc(eta * r - y) : up;
+  const double u = (up + down) / (2 * r);
+  const double peak = 2 * eta / ACE_SQRT_PI * exp(-ace_square(eta * r) - y * y);
+  return (radial){u, (u + kappa * (down - up) / 2 + peak) / (r * r)};
+}
+
+/* The part s < eta. The difference cancels near r = 0, where two terms of the series do better. */
+static radial smooth(double kappa, double eta, double r) {
+  if (eta * r > 2e-3) {
+    const radial all = bare(kappa, r), rest = screened(kappa, eta, r);
+    return (radial){all.u - rest.u, all.w - rest.w};
+  }
+  if (eta == 0)
+    return (radial){0, 0};
+  const double y = kappa / (2 * eta), top = 2 * eta / ACE_SQRT_PI * exp(-y * y);
+  const double m0 = top - kappa * erfc(y), m1 = (top * eta * eta - kappa * kappa * m0 / 2) / 3;
+  const double m2 = (top * pow(eta, 4) - kappa * kappa * m1 / 2) / 5;
+  return (radial){m0 - m1 * r * r, 2 * (m1 - m2 * r * r)};
+}
+
+static void add_radial(ace_ewald_term *term, double factor, radial f, const double r[3]) {
+  term->potential += factor * f.u;
+  for (int a = 0; a < 3; a++)
+    term->field[a] += factor * f.w * r[a];
+  for (int c = 0; c < 6; c++)
+    term->virial[c] += factor * f.w * r[ace_tensor_axes[c][0]] * r[ace_tensor_axes[c][1]];
+}
+
+/* The real-space term of one image, whose bare kernel has the factor `weight`. */
+static void add_image(const ewald *e, const double r[3], double weight, ace_ewald_term *term) {
+  const double distance = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]), kappa = e->options->kappa;
+  if (weight == 1 && !e->options->split) {
+    add_radial(term, 1, screened(kappa, e->eta, distance), r);
+    return;
+  }
+  add_radial(term, -1, smooth(kappa, e->eta, distance), r);
+  if (e->options->split)
+    add_radial(term, 1, smooth(kappa, e->options->g, distance), r);
+  else if (weight != 0)
+    add_radial(term, weight, bare(kappa, distance), r);
+}
+
+/* r is the nearest image, and alone takes the weight. */
+static void add_images(const ewald *e, const double r[3], double weight, ace_ewald_term *term) {
+  const ace_lattice *lattice = &e->system->lattice;
+  const double(*v)[3] = lattice->vector;
+  double reach[3];
+  for (int a = 0; a < 3; a++)
+    reach[a] = a < lattice->periodic ? e->cutoff / v[a][a] : -1;
+#define FIRST(a, x) (reach[a] < 0 ? 0 : (int)ceil(-(x) / v[a][a] - reach[a]))
+#define LAST(a, x) (reach[a] < 0 ? 0 : (int)floor(-(x) / v[a][a] + reach[a]))
+  add_image(e, r, weight, term);
+  for (int l = FIRST(2, r[2]); l <= LAST(2, r[2]); l++) {
+    const double y = r[1] + l * v[2][1];
+    for (int m = FIRST(1, y); m <= LAST(1, y); m++) {
+      const double x = r[0] + l * v[2][0] + m * v[1][0];
+      for (int h = FIRST(0, x); h <= LAST(0, x); h++) {
+        const double image[3] = {x + h * v[0][0], y + m * v[1][1], r[2] + l * v[2][2]};
+        if ((h || m || l) && ace_square(image[0]) + ace_square(image[1]) + ace_square(image[2]) <
+                                 ace_square(e->cutoff))
+          add_image(e, image, 1, term);
+      }
+    }
+  }
+}
+
+static double weight_of(const ace_system *system, size_t point, int64_t id) {
+  const ace_atoms *atoms = system->atoms;
+  const size_t atom = ace_system_atom(system, point);
+  if (atoms->special_first)
+    for (size_t k = atoms->special_first[atom]; k < atoms->special_first[atom + 1]; k++)
+      if (atoms->special_id[k] == id)
+        return atoms->special_weight[k];
+  return 1;
+}
+
+void ace_ewald_deposit(const ace_system *system, ace_fields *fields, size_t point, double charge,
+                       const ace_ewald_term *term) {
+  for (int a = 0; a < 3; a++)
+    fields->field[point][a] += charge * term->field[a];
+  if (fields->want & ACE_WANT_POTENTIAL)
+    fields->potential[point] += charge * term->potential;
+  double *virial = fields->want & ACE_WANT_POINT_VIRIAL ? fields->point_virial[point] : fields->virial;
+  for (int c = 0; c < 6; c++)
+    virial[c] += system->q[point] * charge * term->virial[c] / 2;
+}
+
+static ace_status add_source(ace_context *context, const ewald *e, size_t point, const source *from,
+                             bool is_itself, ace_fields *fields) {
+  const ace_system *system = e->system;
+  const int64_t id = ace_system_id(system, point);
+  double r[3], weight = is_itself ? 0 : weight_of(system, point, from->id);
+  for (int a = 0; a < 3; a++)
+    r[a] = system->x[point][a] - from->x[a];
+  ace_lattice_nearest_image(&system->lattice, r);
+  const double r2 = r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
+  if (r2 <= ace_square(e->tiny) && weight != 0 && !e->options->split) {
+    if (system->q[point] != 0)
+      return ACE_FAIL(context, ACE_BAD_INPUT,
+                      "atoms %" PRId64 " and %" PRId64 " are charged and on one spot; move one, or "
+                      "exclude the pair",
+                      id, from->id);
+    weight = 0;
+  }
+  if (system->lattice.periodic == 3 && r2 > ace_square(e->cutoff) && weight == 1)
+    return ACE_OK;
+  ace_ewald_term term = {0};
+  add_images(e, r, weight, &term);
+  if (e->layer.periodic)
+    ace_ewald_layer_add(&e->layer, r, &term);
+  ace_ewald_deposit(system, fields, point, from->q, &term);
+  return ACE_OK;
+}
+
+static ace_status add_pairs(ace_pool *pool, const ewald *e, ace_fields *fields) {
+  ace_context *context = pool->context;
+  const ace_system *system = e->system;
+  source *block = NULL;
+  for (int rank = 0; rank < context->ranks; rank++) {
+    size_t count = system->count;
+    ACE_TRY(ace_agree(context, NULL));
+    ace_broadcast(context, &count, sizeof count, rank);
+    ACE_RESERVE(pool, block, count);
+    for (size_t j = 0; j < count && rank == context->rank; j++)
+      block[j] = (source){{system->x[j][0], system->x[j][1], system->x[j][2]},
+                          system->q[j],
+                          ace_system_id(system, j)};
+    ACE_TRY(ace_agree(context, NULL));
+    ace_broadcast(context, block, count * sizeof *block, rank);
+    for (size_t i = 0; i < system->count; i++)
+      for (size_t j = 0; j < count; j++)
+        if (block[j].q != 0)
+          ACE_TRY(add_source(context, e, i, &block[j], rank == context->rank && i == j, fields));
+  }
+  return ace_agree(context, NULL);
+}
+
+static ace_status sum(ace_pool *pool, const ace_ewald_options *options, const ace_system *system,
+                      ace_fields *fields) {
+  const int mu = system->lattice.periodic;
+  ewald e = {.options = options, .system = system, .cutoff = INFINITY};
+  for (int a = 0; a < 3; a++)
+    e.tiny = fmax(e.tiny, 1e-13 * ace_system_span(system, a));
+  if (mu > 0) {
+    /* These balance the two sums. In bulk the modes cost N each, and otherwise N^2. */
+    const double length = pow(ace_lattice_measure(&system->lattice), 1.0 / mu);
+    e.eta = (mu == 3 ? 1.5 * pow(system->points, 1.0 / 6) : 1.5) / length;
+    e.cutoff = ACE_EWALD_DECAY / (options->split ? fmin(e.eta, options->g) : e.eta);
+  }
+  if (mu == 3)
+    ACE_TRY(ace_ewald_bulk(pool, options, e.eta, system, fields));
+  else if (mu > 0)
+    ACE_TRY(ace_ewald_layer_init(pool, &e.layer, system, options->kappa, e.eta));
+  return add_pairs(pool, &e, fields);
+}
+
+ace_status ace_ewald_add(ace_context *context, const ace_ewald_options *options,
+                         const ace_system *system, ace_fields *fields) {
+  ace_pool pool = {.context = context};
+  const ace_status status = sum(&pool, options, system, fields);
+  ace_pool_free(&pool);
+  return status;
+}

@@ -1,0 +1,61 @@
+/* The reference: a plain Ewald sum, good to 1e-12. It shares no numerics with the fast backends.
+ * Time grows as N^2. Each rank in turn shows its points to the others, so none holds them all. */
+#ifndef ACE_EWALD_H
+#define ACE_EWALD_H
+
+#include "cell/system.h"
+
+typedef struct {
+  double kappa;
+  bool background;
+  bool split; /* leave out erfc(g r)/r for every pair, and ignore special ones */
+  double g;
+} ace_ewald_options;
+
+/* Collective. */
+ace_status ace_ewald_add(ace_context *context, const ace_ewald_options *options,
+                         const ace_system *system, ace_fields *fields);
+
+/* As ace_madelung, with a context of one rank. */
+ace_status ace_ewald_madelung(ace_context *context, const ace_ewald_options *options,
+                              const ace_cell *cell, const double *epsilon, double *potential);
+
+/* The rest is shared among the files of the reference. */
+
+/* exp(-ACE_EWALD_DECAY^2) is where every sum stops. */
+#define ACE_EWALD_DECAY 5.9
+
+/* What a unit charge at distance r gives: the potential, the field, and the virial -r_a d_b. */
+typedef struct {
+  double potential, field[3], virial[6];
+} ace_ewald_term;
+
+/* Adds `charge` times a term to a point. */
+void ace_ewald_deposit(const ace_system *system, ace_fields *fields, size_t point, double charge,
+                       const ace_ewald_term *term);
+
+/* The half of the reciprocal lattice within `limit`, less zero. */
+ace_status ace_ewald_modes(ace_pool *pool, const ace_lattice *lattice, double limit,
+                           double (**k)[3], size_t *count);
+
+/* Three periodic axes: the part of the kernel below eta, by structure factors. Collective. */
+ace_status ace_ewald_bulk(ace_pool *pool, const ace_ewald_options *options, double eta,
+                          const ace_system *system, ace_fields *fields);
+
+/* One or two periodic axes: the same part for one pair, by quadrature over the Gaussians. */
+typedef struct {
+  int periodic;
+  size_t modes, nodes;
+  double (*k)[3], *s2;
+  double *weight; /* [modes + 1][nodes], the zero mode last */
+  size_t *used;   /* the nodes that matter to each mode */
+  double constant, constant_strain;
+} ace_ewald_layer;
+
+enum { ACE_EWALD_MOST_NODES = 1024 };
+
+ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ace_system *system,
+                                double kappa, double eta);
+void ace_ewald_layer_add(const ace_ewald_layer *layer, const double r[3], ace_ewald_term *term);
+
+#endif

@@ -1,0 +1,155 @@
+/* ace_periodic: Coulomb, Yukawa and Helmholtz lattice sums in O(N).
+ * SPDX-License-Identifier: GPL-2.0-or-later
+ *
+ * Every struct starts with its size, and zero is the default of every other member:
+ *
+ *     ace_options options = {.size = sizeof options, .accuracy = 1e-6};
+ *
+ * Later releases only append members, so programs keep working without a rebuild.
+ * The library never prints or exits, and has no global state. With a communicator, every call
+ * that takes atoms is collective, and all ranks get the same status and message. */
+#ifndef ACE_PERIODIC_H
+#define ACE_PERIODIC_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__GNUC__) && defined(ACE_BUILDING_SHARED)
+#define ACE_API __attribute__((visibility("default")))
+#else
+#define ACE_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum {
+  ACE_OK = 0,
+  ACE_BAD_INPUT = 1,
+  ACE_UNSUPPORTED = 2,
+  ACE_OUT_OF_REACH = 3, /* the accuracy cannot be delivered */
+  ACE_NO_MEMORY = 4
+} ace_status;
+
+ACE_API const char *ace_version(void);
+
+typedef struct {
+  size_t size;
+  double vector[3][3]; /* one lattice vector per row; those of open axes are ignored */
+  int periodic[3];
+  double origin[3]; /* a point that moves with the cell when a barostat strains it */
+} ace_cell;
+
+/* ---- Moving charges: energy, forces and virial of the kernel exp(-kappa r)/r ---- */
+
+typedef struct ace_plan ace_plan;
+
+enum { ACE_SEPARABLE = 0, ACE_TAYLOR = 1, ACE_EWALD = 2 };
+enum { ACE_AUTO = 0, ACE_MIXED = 1, ACE_DOUBLE = 2 };
+
+typedef struct {
+  size_t size;
+  double accuracy;        /* RMS force error, in charge^2/length^2. Required. */
+  double energy_accuracy; /* error of the energy per charge, in charge^2/length; 0: no demand */
+  double kappa;           /* inverse screening length; 0: Coulomb */
+  int background;         /* Yukawa, three periodic axes: subtract 4 pi Q/(kappa^2 V) */
+  int backend;            /* ACE_SEPARABLE, ACE_TAYLOR or ACE_EWALD */
+  int precision;          /* ACE_AUTO, ACE_MIXED or ACE_DOUBLE */
+  int order, levels;      /* of the expansions and the tree; 0: from the accuracy */
+  int threads;            /* 0: one */
+
+  /* Split mode: the caller sums erfc(g r)/r up to `cutoff`, and the library all the rest. */
+  double cutoff; /* 0: whole mode, where the library sums everything */
+  double g;      /* 0: ace_prepare chooses it */
+  /* Choose g to suffice also for charges of this size and number density, yet to arrive. */
+  double expected_charge, expected_density;
+
+  const void *communicator; /* points to an MPI_Comm; NULL: this process alone */
+} ace_options;
+
+/* This rank's atoms. They may lie anywhere, and differ from call to call. */
+typedef struct {
+  size_t size;
+  size_t count;
+  const double *position; /* [count][3] */
+  const double *charge;   /* [count] */
+  const int64_t *id;      /* [count], unique over all ranks; optional without special pairs */
+
+  /* Whole mode: atom i meets the nearest image of special_id[k] with the factor
+   * special_weight[k], for special_first[i] <= k < special_first[i + 1].
+   * Both atoms of a pair list it. */
+  const size_t *special_first; /* [count + 1], or NULL */
+  const int64_t *special_id;
+  const double *special_weight;
+} ace_atoms;
+
+enum {
+  ACE_ENERGY = 1,     /* fill `energy` */
+  ACE_VIRIAL = 2,     /* fill `virial` */
+  ACE_ADD_FORCES = 4, /* add to `force` instead of overwriting it */
+  ACE_PROBE = 8       /* a side question, about some of the charges, say: leave the plan alone */
+};
+
+/* Arrays left NULL are not computed. Tensors run xx, yy, zz, xy, xz, yz. */
+typedef struct {
+  size_t size;
+  unsigned flags;
+  double prefactor;    /* multiplies every result, as 1/(4 pi epsilon) does; 0: one */
+  double *force;       /* [count][3] */
+  double *potential;   /* [count]; the energy of atom i is charge[i] * potential[i] / 2 */
+  double *field;       /* [count][3] */
+  double *atom_virial; /* [count][6] */
+  double energy;       /* total over all ranks */
+  double virial[6];    /* total over all ranks */
+} ace_results;
+
+typedef struct {
+  size_t size;
+  double g, cutoff;            /* where the short range ends; g = 0 if there is no long range */
+  int order, levels;           /* levels = 0 if there is no tree */
+  int64_t leaves[3];           /* along the axes of the tree, periodic ones first */
+  int precision;               /* ACE_MIXED or ACE_DOUBLE */
+  const char *instruction_set; /* "avx512", "avx2" or "baseline" */
+  double net_charge;
+  double error;        /* RMS force error when last measured */
+  double cutoff_error; /* the part of it that lies beyond the cutoff */
+  /* Counts since ace_create, on this rank */
+  int64_t plans, operator_builds, interaction_list_builds, near_list_builds;
+  int64_t messages_sent, bytes_sent;
+  size_t bytes; /* memory held by this rank */
+} ace_info;
+
+/* Returns NULL if memory is short. The plan needs ace_configure before any other use. */
+ACE_API ace_plan *ace_create(void);
+ACE_API void ace_destroy(ace_plan *plan);
+
+/* Sets the options, and keeps all that still holds if called again. */
+ACE_API ace_status ace_configure(ace_plan *plan, const ace_options *options);
+
+/* Chooses all parameters for these atoms and measures the error; cheap if little has changed.
+ * In split mode only this call may change g. Optional in whole mode. */
+ACE_API ace_status ace_prepare(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms);
+
+/* One evaluation. It plans again when the cell or the density has changed enough to need it. */
+ACE_API ace_status ace_evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
+                                ace_results *results);
+
+/* Measures the RMS force error for these atoms, and tightens the plan if it is too large. */
+ACE_API ace_status ace_verify(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
+                              double *error);
+
+/* The potential that a unit charge feels from its own images and the convention for a net charge,
+ * in a medium with the relative permittivities epsilon[3] along x, y and z (NULL: vacuum). */
+ACE_API ace_status ace_madelung(ace_plan *plan, const ace_cell *cell, const double *epsilon,
+                                double *potential);
+
+ACE_API void ace_describe(const ace_plan *plan, ace_info *info);
+
+/* The cause of the last call's failure; empty after a success. */
+ACE_API const char *ace_message(const ace_plan *plan);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

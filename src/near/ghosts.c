@@ -1,0 +1,226 @@
+#include "near/ghosts.h"
+
+#include <math.h>
+#include <string.h>
+
+/* This rank's points, shifted by a lattice vector, reach the region of `rank`. */
+typedef struct ace_link {
+  int rank;
+  double shift[3];
+} link;
+
+static const double spare_range = 0.15, spare_margin = 1.05, most_images = 1e6;
+
+static bool is_empty(const ace_region *region) { return region->low[0] > region->high[0]; }
+
+/* Wraps the points around `centre`, and returns their bounds. */
+static ace_region wrap(ace_ghosts *ghosts, const ace_system *system, const double centre[3]) {
+  const ace_lattice lattice = system->lattice;
+  ace_region bounds = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+  for (size_t i = 0; i < system->count; i++) {
+    double x[3], f[3];
+    for (int a = 0; a < 3; a++)
+      x[a] = system->x[i][a] - lattice.origin[a];
+    ace_to_fraction(&lattice, x, f);
+    for (int a = 0; a < 3; a++) {
+      f[a] -= a < lattice.periodic ? ace_nearest(f[a] - centre[a]) : 0;
+      bounds.low[a] = f[a] < bounds.low[a] ? f[a] : bounds.low[a];
+      bounds.high[a] = f[a] > bounds.high[a] ? f[a] : bounds.high[a];
+      ghosts->fraction[i][a] = f[a];
+    }
+    ace_from_fraction(&lattice, f, ghosts->atom[i].x);
+    ghosts->atom[i].q = system->q[i];
+    ghosts->atom[i].id = ace_system_id(system, i);
+  }
+  return bounds;
+}
+
+/* The point opposite the widest gap between the points, along a periodic axis. */
+static double centre_of(const ace_ghosts *ghosts, int axis) {
+  enum { BINS = 64 };
+  bool filled[BINS] = {0};
+  for (size_t i = 0; i < ghosts->own; i++)
+    filled[(unsigned)(int)ace_floor(ghosts->fraction[i][axis] * BINS) % BINS] = true;
+  double centre = 0.5;
+  for (int bin = 0, gap = 0, widest = 0; bin < 2 * BINS; bin++) {
+    gap = filled[bin % BINS] ? 0 : gap + 1;
+    if (gap > widest) {
+      widest = gap;
+      centre = fmod((bin + 1 - gap / 2.0) / BINS + 0.5, 1);
+    }
+  }
+  return centre;
+}
+
+/* The shifts from first[] to last[] bring `sender` within the margin of `receiver`.
+ * Returns how many there are. */
+static double find_shifts(const ace_ghosts *ghosts, int periodic, int sender, int receiver,
+                          double first[3], double last[3]) {
+  const ace_region *from = &ghosts->region[sender], *to = &ghosts->region[receiver];
+  double count = !is_empty(from) && !is_empty(to);
+  for (int a = 0; a < 3 && count > 0; a++) {
+    const double low = to->low[a] - ghosts->margin[a] - from->high[a];
+    const double high = to->high[a] + ghosts->margin[a] - from->low[a];
+    first[a] = a < periodic ? ceil(low) : low > 0;
+    last[a] = a < periodic ? floor(high) : -(high < 0);
+    count *= fmax(0, last[a] - first[a] + 1);
+  }
+  return count;
+}
+
+/* Of a link and its reverse, exactly one is in use. */
+static bool is_forward(int sender, int receiver, const double shift[3]) {
+  for (int a = 2; a >= 0; a--)
+    if (shift[a] != 0)
+      return shift[a] > 0;
+  return sender > receiver;
+}
+
+/* Counts the links between two ranks, and keeps them if asked. */
+static ace_status find_links(ace_pool *pool, ace_ghosts *ghosts, int periodic, int sender,
+                             int receiver, bool keep, size_t *found) {
+  double first[3], last[3];
+  const double count = find_shifts(ghosts, periodic, sender, receiver, first, last);
+  if (count > most_images)
+    return ACE_FAIL(pool->context, ACE_UNSUPPORTED,
+                    "the cell is too small: %.0f of its images lie within the cutoff", count);
+  *found = 0;
+  for (int n = 0; n < (int)count; n++) {
+    link next = {.rank = receiver};
+    for (int a = 0, rest = n; a < 3; rest /= (int)(last[a] - first[a] + 1), a++)
+      next.shift[a] = first[a] + rest % (int)(last[a] - first[a] + 1);
+    if (!is_forward(sender, receiver, next.shift))
+      continue;
+    ++*found;
+    if (keep) {
+      ACE_RESERVE(pool, ghosts->link, ghosts->links + 1);
+      ghosts->link[ghosts->links++] = next;
+    }
+  }
+  return ACE_OK;
+}
+
+static ace_status announce(ace_pool *pool, ace_ghosts *ghosts, const ace_system *system,
+                           const double margin[3]) {
+  ace_context *context = pool->context;
+  const int periodic = system->lattice.periodic, me = context->rank;
+  double centre[3] = {0};
+  for (int a = 0; a < periodic; a++)
+    centre[a] = centre_of(ghosts, a);
+  ace_region mine = wrap(ghosts, system, centre);
+  for (int a = 0; a < 3; a++) {
+    ghosts->margin[a] = spare_margin * margin[a];
+    const double middle = (mine.low[a] + mine.high[a]) / 2;
+    const double half = (mine.high[a] - mine.low[a]) / 2 + spare_range * margin[a];
+    const double most = a < periodic ? 0.5 + 1e-9 : INFINITY;
+    mine.low[a] = system->count ? middle - fmin(half, most) : 1;
+    mine.high[a] = system->count ? middle + fmin(half, most) : 0;
+  }
+  ace_gather_all(context, &mine, sizeof mine, ghosts->region);
+
+  ghosts->links = 0;
+  for (int rank = 0; rank < context->ranks; rank++)
+    ACE_TRY(find_links(pool, ghosts, periodic, me, rank, true, &ghosts->counts[rank]));
+  ACE_TRY(ace_peers_from_counts(pool, ghosts->counts, &ghosts->to));
+  for (int rank = 0; rank < context->ranks; rank++)
+    ACE_TRY(find_links(pool, ghosts, periodic, rank, me, false, &ghosts->counts[rank]));
+  return ace_peers_from_counts(pool, ghosts->counts, &ghosts->from);
+}
+
+/* Wraps the points, and announces new regions if any rank needs them. */
+static ace_status settle(ace_pool *pool, ace_ghosts *ghosts, const ace_system *system,
+                         const double margin[3]) {
+  const ace_region *mine = &ghosts->region[pool->context->rank];
+  double centre[3];
+  for (int a = 0; a < 3; a++)
+    centre[a] = (mine->low[a] + mine->high[a]) / 2;
+  const ace_region bounds = wrap(ghosts, system, centre);
+  bool stale = false;
+  for (int a = 0; a < 3; a++)
+    stale |= margin[a] > ghosts->margin[a] || bounds.low[a] < mine->low[a] ||
+             bounds.high[a] > mine->high[a];
+  ACE_TRY(ace_agree(pool->context, &stale));
+  return stale ? announce(pool, ghosts, system, margin) : ACE_OK;
+}
+
+static ace_status pack(ace_pool *pool, ace_ghosts *ghosts, const ace_lattice *lattice,
+                       const double margin[3]) {
+  size_t count = 0;
+  for (int k = 0, peer = 0; k < ghosts->links; k++) {
+    const link *next = &ghosts->link[k];
+    const ace_region *to = &ghosts->region[next->rank];
+    double middle[3], half[3], shift[3];
+    for (int a = 0; a < 3; a++) {
+      middle[a] = (to->low[a] + to->high[a]) / 2 - next->shift[a];
+      half[a] = (to->high[a] - to->low[a]) / 2 + margin[a];
+    }
+    ACE_RESERVE(pool, ghosts->sent, count + ghosts->own + 1);
+    const size_t first = count;
+    const double(*f)[3] = (const double(*)[3])ghosts->fraction;
+    for (size_t i = 0; i < ghosts->own; i++) {
+      ghosts->sent[count] = (uint32_t)i;
+      count += (fabs(f[i][0] - middle[0]) <= half[0]) & (fabs(f[i][1] - middle[1]) <= half[1]) &
+               (fabs(f[i][2] - middle[2]) <= half[2]);
+    }
+    ACE_TRY(ace_reserve(pool, &ghosts->buffer, count, 10 * sizeof(double)));
+    ace_from_fraction(lattice, next->shift, shift);
+    for (size_t i = first; i < count; i++) {
+      ace_near_atom *ghost = (ace_near_atom *)ghosts->buffer + i;
+      *ghost = ghosts->atom[ghosts->sent[i]];
+      for (int a = 0; a < 3; a++)
+        ghost->x[a] += shift[a];
+    }
+    peer += ghosts->to.rank[peer] != next->rank;
+    ghosts->to.first[peer + 1] = count;
+  }
+  return ACE_OK;
+}
+
+static void trade_counts(ace_context *context, ace_ghosts *ghosts) {
+  size_t *outgoing = ghosts->counts, *incoming = ghosts->counts + context->ranks;
+  const ace_peers to = {ghosts->to.count, ghosts->to.rank, ghosts->ordinals};
+  const ace_peers from = {ghosts->from.count, ghosts->from.rank, ghosts->ordinals};
+  for (int k = 0; k < to.count; k++)
+    outgoing[k] = ghosts->to.first[k + 1] - ghosts->to.first[k];
+  ace_exchange(context, &to, outgoing, &from, incoming, sizeof(size_t));
+  for (int k = 0; k < from.count; k++)
+    ghosts->from.first[k + 1] = ghosts->from.first[k] + incoming[k];
+}
+
+ace_status ace_ghosts_gather(ace_pool *pool, ace_ghosts *ghosts, const ace_system *system,
+                             double range) {
+  ace_context *context = pool->context;
+  if (!ghosts->ordinals) {
+    ACE_RESERVE(pool, ghosts->region, context->ranks);
+    ACE_RESERVE(pool, ghosts->counts, 2 * context->ranks);
+    ACE_RESERVE(pool, ghosts->ordinals, context->ranks + 1);
+    for (int k = 0; k <= context->ranks; k++)
+      ghosts->ordinals[k] = (size_t)k;
+  }
+  ghosts->own = system->count;
+  ACE_RESERVE(pool, ghosts->atom, ghosts->own);
+  ACE_RESERVE(pool, ghosts->fraction, ghosts->own);
+  double margin[3];
+  for (int a = 0; a < 3; a++)
+    margin[a] = range * ace_lattice_density_of_planes(&system->lattice, a);
+
+  ACE_TRY(settle(pool, ghosts, system, margin));
+  ACE_TRY(pack(pool, ghosts, &system->lattice, margin));
+  ACE_TRY(ace_agree(context, NULL));
+  trade_counts(context, ghosts);
+  ghosts->count = ghosts->own + ace_peers_items(&ghosts->from);
+  ACE_RESERVE(pool, ghosts->atom, ghosts->count);
+  ACE_TRY(ace_agree(context, NULL));
+  ace_exchange(context, &ghosts->to, ghosts->buffer, &ghosts->from, ghosts->atom + ghosts->own,
+               sizeof *ghosts->atom);
+  return ACE_OK;
+}
+
+void ace_ghosts_return(ace_context *context, const ace_ghosts *ghosts, double *sum, size_t sums) {
+  const double *returned = ghosts->buffer;
+  ace_exchange(context, &ghosts->from, sum + ghosts->own * sums, &ghosts->to, ghosts->buffer,
+               sums * sizeof *sum);
+  for (size_t i = 0; i < ace_peers_items(&ghosts->to); i++)
+    for (size_t c = 0; c < sums; c++)
+      sum[ghosts->sent[i] * sums + c] += returned[i * sums + c];
+}

@@ -1,0 +1,44 @@
+/* Images and other ranks' points within range of this rank's own.
+ *
+ * Each pair of points that needs a ghost meets on exactly one rank. Ranks tell each other where
+ * their points are only when one has left the region that it announced. */
+#ifndef ACE_GHOSTS_H
+#define ACE_GHOSTS_H
+
+#include "cell/system.h"
+#include "parallel/comm.h"
+
+typedef struct {
+  double x[3], q;
+  int64_t id;
+} ace_near_atom;
+
+/* In fractional coordinates; empty if low > high. */
+typedef struct {
+  double low[3], high[3];
+} ace_region;
+
+typedef struct {
+  size_t own, count;
+  ace_near_atom *atom; /* this rank's points, wrapped into its region, then the ghosts */
+
+  ace_region *region; /* of each rank */
+  double margin[3];   /* the range, as a fraction, that the links allow for */
+  struct ace_link *link;
+  int links;
+  ace_peers to, from;
+
+  double (*fraction)[3];
+  uint32_t *sent; /* the point behind each outgoing ghost */
+  void *buffer;
+  size_t *counts, *ordinals;
+} ace_ghosts;
+
+/* Collective. */
+ace_status ace_ghosts_gather(ace_pool *pool, ace_ghosts *ghosts, const ace_system *system,
+                             double range);
+
+/* Collective: adds sum[ghost][0..sums) to sum[point] on the rank that owns the point; sums <= 10. */
+void ace_ghosts_return(ace_context *context, const ace_ghosts *ghosts, double *sum, size_t sums);
+
+#endif

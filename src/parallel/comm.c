@@ -1,0 +1,215 @@
+#include "parallel/comm.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef ACE_HAVE_MPI
+#include <mpi.h>
+
+struct ace_comm {
+  MPI_Comm world; /* a private duplicate, so that no message meets the caller's */
+  MPI_Request request[];
+};
+
+ace_status ace_comm_open(ace_context *context, const void *communicator) {
+  MPI_Comm theirs = communicator ? *(const MPI_Comm *)communicator : MPI_COMM_NULL;
+  int relation = MPI_UNEQUAL, ranks = 1;
+  if (context->comm && communicator)
+    MPI_Comm_compare(theirs, context->comm->world, &relation);
+  if (relation == MPI_CONGRUENT)
+    return ACE_OK;
+  ace_comm_close(context);
+  if (communicator)
+    MPI_Comm_size(theirs, &ranks);
+  if (ranks == 1)
+    return ACE_OK;
+
+  struct ace_comm *comm = malloc(sizeof *comm + 2 * (size_t)ranks * sizeof(MPI_Request));
+  int failed = !comm;
+  MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, theirs);
+  if (failed || !comm) {
+    free(comm);
+    return ACE_FAIL(context, ACE_NO_MEMORY, "cannot allocate a communicator");
+  }
+  MPI_Comm_dup(theirs, &comm->world);
+  MPI_Comm_rank(comm->world, &context->rank);
+  context->ranks = ranks;
+  context->comm = comm;
+  return ACE_OK;
+}
+
+void ace_comm_close(ace_context *context) {
+  int finalized = 1;
+  if (context->comm)
+    MPI_Finalized(&finalized);
+  if (!finalized)
+    MPI_Comm_free(&context->comm->world);
+  free(context->comm);
+  context->comm = NULL;
+  context->rank = 0;
+  context->ranks = 1;
+}
+
+/* A collective counts as one message. */
+static void count_message(ace_context *context, size_t bytes) {
+  context->messages_sent++;
+  context->bytes_sent += (int64_t)bytes;
+}
+
+static void reduce(ace_context *context, void *values, size_t count, size_t width, bool sum) {
+  if (!context->comm)
+    return;
+  count_message(context, count * width);
+  MPI_Allreduce(MPI_IN_PLACE, values, (int)count, width == sizeof(float) ? MPI_FLOAT : MPI_DOUBLE,
+                sum ? MPI_SUM : MPI_MAX, context->comm->world);
+}
+
+void ace_broadcast(ace_context *context, void *data, size_t bytes, int root) {
+  if (!context->comm)
+    return;
+  if (root == context->rank)
+    count_message(context, bytes);
+  MPI_Bcast(data, (int)bytes, MPI_BYTE, root, context->comm->world);
+}
+
+static void gather_all(ace_context *context, const void *mine, size_t bytes, void *all) {
+  count_message(context, bytes);
+  MPI_Allgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, context->comm->world);
+}
+
+static void transpose(ace_context *context, size_t *items) {
+  count_message(context, (size_t)context->ranks * sizeof *items);
+  MPI_Alltoall(MPI_IN_PLACE, sizeof *items, MPI_BYTE, items, sizeof *items, MPI_BYTE,
+               context->comm->world);
+}
+
+static void trade(ace_context *context, const ace_peers *to, const char *outgoing,
+                  const ace_peers *from, char *incoming, size_t bytes) {
+  struct ace_comm *comm = context->comm;
+  MPI_Datatype item; /* counting items, not bytes, lets a message pass 2 GB */
+  MPI_Type_contiguous((int)bytes, MPI_BYTE, &item);
+  MPI_Type_commit(&item);
+  int requests = 0;
+  for (int k = 0; k < from->count; k++)
+    MPI_Irecv(incoming + from->first[k] * bytes, (int)(from->first[k + 1] - from->first[k]), item,
+              from->rank[k], 0, comm->world, &comm->request[requests++]);
+  for (int k = 0; k < to->count; k++) {
+    const size_t items = to->first[k + 1] - to->first[k];
+    if (to->rank[k] != context->rank)
+      count_message(context, items * bytes);
+    MPI_Isend(outgoing + to->first[k] * bytes, (int)items, item, to->rank[k], 0, comm->world,
+              &comm->request[requests++]);
+  }
+  for (int k = 0; k < requests; k++)
+    MPI_Wait(&comm->request[k], MPI_STATUS_IGNORE);
+  MPI_Type_free(&item);
+}
+
+#else
+
+ace_status ace_comm_open(ace_context *context, const void *communicator) {
+  if (communicator)
+    return ACE_FAIL(context, ACE_UNSUPPORTED,
+                    "this library was built without MPI; pass no communicator, or rebuild it");
+  return ACE_OK;
+}
+
+void ace_comm_close(ace_context *context) { (void)context; }
+
+static void reduce(ace_context *context, void *values, size_t count, size_t width, bool sum) {
+  (void)context, (void)values, (void)count, (void)width, (void)sum;
+}
+
+void ace_broadcast(ace_context *context, void *data, size_t bytes, int root) {
+  (void)context, (void)data, (void)bytes, (void)root;
+}
+
+#endif
+
+void ace_sum(ace_context *context, double *values, size_t count) {
+  reduce(context, values, count, sizeof *values, true);
+}
+
+void ace_sum_reals(ace_context *context, void *values, size_t count, size_t width) {
+  reduce(context, values, count, width, true);
+}
+
+void ace_max(ace_context *context, double *values, size_t count) {
+  reduce(context, values, count, sizeof *values, false);
+}
+
+void ace_gather_all(ace_context *context, const void *mine, size_t bytes, void *all) {
+#ifdef ACE_HAVE_MPI
+  if (context->comm) {
+    gather_all(context, mine, bytes, all);
+    return;
+  }
+#endif
+  memcpy((char *)all + (size_t)context->rank * bytes, mine, bytes);
+}
+
+void ace_exchange(ace_context *context, const ace_peers *to, const void *outgoing,
+                  const ace_peers *from, void *incoming, size_t bytes) {
+#ifdef ACE_HAVE_MPI
+  if (context->comm) {
+    trade(context, to, outgoing, from, incoming, bytes);
+    return;
+  }
+#endif
+  (void)context;
+  if (ace_peers_items(to))
+    memcpy(incoming, outgoing, ace_peers_items(from) * bytes);
+}
+
+ace_status ace_agree(ace_context *context, bool *flag) {
+  if (context->agreed)
+    return context->status;
+  double news[2] = {context->status ? context->ranks - context->rank : 0, flag && *flag};
+  ace_max(context, news, 2);
+  if (flag)
+    *flag = news[1] > 0;
+  if (news[0] > 0) {
+    const int first = context->ranks - (int)news[0];
+    ace_broadcast(context, &context->status, sizeof context->status, first);
+    ace_broadcast(context, context->message, sizeof context->message, first);
+    context->agreed = true;
+  }
+  return context->status;
+}
+
+ace_status ace_peers_from_counts(ace_pool *pool, const size_t *items, ace_peers *peers) {
+  int count = 0;
+  for (int rank = 0; rank < pool->context->ranks; rank++)
+    count += items[rank] > 0;
+  ACE_RESERVE(pool, peers->rank, count);
+  ACE_RESERVE(pool, peers->first, count + 1);
+  peers->count = 0;
+  for (int rank = 0; rank < pool->context->ranks; rank++)
+    if (items[rank]) {
+      peers->rank[peers->count] = rank;
+      peers->first[peers->count + 1] = peers->first[peers->count] + items[rank];
+      peers->count++;
+    }
+  return ACE_OK;
+}
+
+static ace_status introduce(ace_pool *scratch, ace_pool *pool, const ace_peers *to,
+                            ace_peers *from) {
+  size_t *items = NULL;
+  ACE_RESERVE(scratch, items, pool->context->ranks);
+  for (int k = 0; k < to->count; k++)
+    items[to->rank[k]] = to->first[k + 1] - to->first[k];
+  ACE_TRY(ace_agree(pool->context, NULL));
+#ifdef ACE_HAVE_MPI
+  if (pool->context->comm)
+    transpose(pool->context, items);
+#endif
+  return ace_peers_from_counts(pool, items, from);
+}
+
+ace_status ace_introduce(ace_pool *pool, const ace_peers *to, ace_peers *from) {
+  ace_pool scratch = {.context = pool->context};
+  const ace_status status = introduce(&scratch, pool, to, from);
+  ace_pool_free(&scratch);
+  return status;
+}

@@ -1,0 +1,98 @@
+#include "parallel/directory.h"
+
+ace_status ace_mail_send(ace_pool *pool, const ace_set *keys, const int *destination,
+                         ace_mail *mail) {
+  size_t *next = NULL;
+  ace_key *outgoing = NULL;
+  ACE_RESERVE(pool, next, pool->context->ranks);
+  for (int k = 0; k < keys->count; k++)
+    if (destination[k] >= 0)
+      next[destination[k]]++;
+  ACE_TRY(ace_peers_from_counts(pool, next, &mail->to));
+  ACE_RESERVE(pool, mail->sent, ace_peers_items(&mail->to));
+  ACE_RESERVE(pool, outgoing, ace_peers_items(&mail->to));
+  for (int peer = 0; peer < mail->to.count; peer++)
+    next[mail->to.rank[peer]] = mail->to.first[peer];
+  for (int k = 0; k < keys->count; k++)
+    if (destination[k] >= 0) {
+      const size_t place = next[destination[k]]++;
+      mail->sent[place] = k;
+      outgoing[place] = keys->key[k];
+    }
+
+  ACE_TRY(ace_introduce(pool, &mail->to, &mail->from));
+  ACE_RESERVE(pool, mail->received, ace_peers_items(&mail->from));
+  ACE_TRY(ace_agree(pool->context, NULL));
+  ace_exchange(pool->context, &mail->to, outgoing, &mail->from, mail->received, sizeof(ace_key));
+  return ACE_OK;
+}
+
+typedef void combiner(double *total, const double *value, int width);
+
+static void add(double *total, const double *value, int width) {
+  for (int c = 0; c < width; c++)
+    total[c] += value[c];
+}
+
+static void keep_larger(double *total, const double *value, int width) {
+  if (value[0] > total[0])
+    memcpy(total, value, (size_t)width * sizeof *value);
+}
+
+/* Sends each value home, combines those of one key there, and sends the outcome back. */
+static ace_status meet(ace_pool *scratch, const ace_set *keys, double *value, int width,
+                       combiner *combine) {
+  ace_context *context = scratch->context;
+  const size_t w = (size_t)width, bytes = w * sizeof *value;
+  int *home = NULL, *number = NULL;
+  ACE_RESERVE(scratch, home, keys->count);
+  for (int k = 0; k < keys->count; k++)
+    home[k] = (int)((uint64_t)ace_key_hash(keys->key[k]) * (uint64_t)context->ranks >> 32);
+  ace_mail mail = {0};
+  ACE_TRY(ace_mail_send(scratch, keys, home, &mail));
+
+  const size_t sent = (size_t)keys->count, received = ace_peers_items(&mail.from);
+  double *outgoing = NULL, *incoming = NULL, *total = NULL;
+  ace_set known = {0};
+  ACE_RESERVE(scratch, number, received);
+  for (size_t i = 0; i < received; i++)
+    ACE_TRY(ace_set_add(scratch, &known, mail.received[i], &number[i]));
+  ACE_RESERVE(scratch, outgoing, sent * w);
+  ACE_RESERVE(scratch, incoming, received * w);
+  ACE_RESERVE(scratch, total, (size_t)known.count * w);
+  ACE_TRY(ace_agree(context, NULL));
+
+  for (size_t i = 0; i < sent; i++)
+    memcpy(outgoing + i * w, value + (size_t)mail.sent[i] * w, bytes);
+  ace_exchange(context, &mail.to, outgoing, &mail.from, incoming, bytes);
+  for (size_t i = 0; i < received; i++)
+    combine(total + (size_t)number[i] * w, incoming + i * w, width);
+  for (size_t i = 0; i < received; i++)
+    memcpy(incoming + i * w, total + (size_t)number[i] * w, bytes);
+  ace_exchange(context, &mail.from, incoming, &mail.to, outgoing, bytes);
+  for (size_t i = 0; i < sent; i++)
+    memcpy(value + (size_t)mail.sent[i] * w, outgoing + i * w, bytes);
+  return ACE_OK;
+}
+
+ace_status ace_directory_sum(ace_pool *scratch, const ace_set *keys, double *value, int width) {
+  return scratch->context->ranks > 1 ? meet(scratch, keys, value, width, add) : ACE_OK;
+}
+
+ace_status ace_directory_elect(ace_pool *scratch, const ace_set *keys, const double *bid,
+                               int *owner) {
+  double(*vote)[2] = NULL; /* bid and bidder */
+  ACE_RESERVE(scratch, vote, keys->count);
+  const int rank = scratch->context->rank;
+  for (int k = 0; k < keys->count; k++) {
+    ace_key lot = keys->key[k]; /* ties go by lot, which spreads the load */
+    lot.tag = rank;
+    vote[k][0] = bid[k] * (1 + 1e-15 * ace_key_hash(lot));
+    vote[k][1] = rank;
+  }
+  if (scratch->context->ranks > 1)
+    ACE_TRY(meet(scratch, keys, vote[0], 2, keep_larger));
+  for (int k = 0; k < keys->count; k++)
+    owner[k] = vote[k][0] > 0 ? (int)vote[k][1] : -1;
+  return ACE_OK;
+}

@@ -1,0 +1,240 @@
+/* The public calls for moving charges: checks, life cycle, and one evaluation. */
+#include "accuracy/tuner.h"
+#include "ewald/ewald.h"
+#include "solver/results.h"
+
+#include <stdlib.h>
+
+struct ace_plan {
+  ace_context context;
+  ace_pool pool;
+  bool configured;
+  ace_tuner tuner;
+  ace_atoms atoms;
+  ace_system system;
+  ace_fields fields;
+};
+
+const char *ace_version(void) { return ACE_VERSION; }
+
+static void start_afresh(ace_plan *plan) {
+  ace_tuner_drop_plan(&plan->tuner);
+  ace_pool_free(&plan->pool);
+  plan->system = (ace_system){0};
+  plan->fields = (ace_fields){0};
+}
+
+ace_plan *ace_create(void) {
+  ace_plan *plan = calloc(1, sizeof *plan);
+  if (plan) {
+    plan->context.ranks = plan->context.threads = 1;
+    plan->pool.context = plan->tuner.context = &plan->context;
+  }
+  return plan;
+}
+
+void ace_destroy(ace_plan *plan) {
+  if (!plan)
+    return;
+  start_afresh(plan);
+  ace_comm_close(&plan->context);
+  free(plan);
+}
+
+/* Every call ends here. After a failure all ranks know of it, and the next call starts afresh. */
+static ace_status finish(ace_plan *plan, ace_status status) {
+  if (status == ACE_OK)
+    return ACE_OK;
+  status = ace_agree(&plan->context, NULL);
+  start_afresh(plan);
+  return status;
+}
+
+static ace_status check_options(ace_context *context, const ace_options *o) {
+  const struct {
+    const char *name;
+    double value, low, high;
+  } range[] = {{"the accuracy", o->accuracy, 1e-300, 1e300},
+               {"energy_accuracy", o->energy_accuracy, 0, 1e300},
+               {"kappa", o->kappa, 0, 1e150},
+               {"the backend", o->backend, ACE_SEPARABLE, ACE_EWALD},
+               {"the precision", o->precision, ACE_AUTO, ACE_DOUBLE},
+               {"the order", o->order, o->order ? 3 : 0, ACE_MAX_ORDER},
+               {"levels", o->levels, 0, ACE_MAX_LEVELS},
+               {"threads", o->threads, 0, 1024},
+               {"the cutoff", o->cutoff, 0, 1e100},
+               {"g", o->g, 0, 1e100},
+               {"expected_charge", fabs(o->expected_charge), 0, 1e50},
+               {"expected_density", o->expected_density, 0, 1e100}};
+  for (size_t i = 0; i < sizeof range / sizeof *range; i++)
+    if (!(range[i].value >= range[i].low && range[i].value <= range[i].high))
+      return ACE_FAIL(context, ACE_BAD_INPUT, "%s is %g; it must be between %g and %g",
+                      range[i].name, range[i].value, range[i].low, range[i].high);
+  if (o->cutoff > 0 && o->kappa > 0)
+    return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa needs whole mode: give no cutoff");
+  if (o->cutoff == 0 && o->g > 0)
+    return ACE_FAIL(context, ACE_BAD_INPUT, "g is for split mode: give a cutoff too");
+  if (o->backend == ACE_TAYLOR)
+    return ACE_FAIL(context, ACE_UNSUPPORTED, "the taylor backend is not available yet");
+  const ace_kernels *kernels;
+  return ace_kernels_choose(context, sizeof(float), &kernels);
+}
+
+static bool same_options(const ace_options *a, const ace_options *b) {
+  return a->accuracy == b->accuracy && a->energy_accuracy == b->energy_accuracy &&
+         a->kappa == b->kappa && a->background == b->background && a->backend == b->backend &&
+         a->precision == b->precision && a->order == b->order && a->levels == b->levels &&
+         a->threads == b->threads && a->cutoff == b->cutoff && a->g == b->g &&
+         a->expected_charge == b->expected_charge && a->expected_density == b->expected_density;
+}
+
+static ace_status configure(ace_plan *plan, const ace_options *given) {
+  ace_context *context = &plan->context;
+  ace_options options;
+  ACE_TRY(ace_read_struct(context, "options", given, &options, sizeof options));
+  const int rank = context->rank, ranks = context->ranks;
+  ACE_TRY(ace_comm_open(context, options.communicator));
+  ACE_TRY(check_options(context, &options));
+  bool changed = !same_options(&options, &plan->tuner.options) || rank != context->rank ||
+                 ranks != context->ranks;
+  ACE_TRY(ace_agree(context, &changed));
+  if (changed) {
+    start_afresh(plan);
+    plan->tuner.g = 0;
+  }
+  plan->tuner.options = options;
+  context->threads = ace_imax(1, options.threads);
+  plan->configured = true;
+  return ACE_OK;
+}
+
+ace_status ace_configure(ace_plan *plan, const ace_options *options) {
+  if (!plan)
+    return ACE_BAD_INPUT;
+  ace_clear_failure(&plan->context);
+  return finish(plan, configure(plan, options));
+}
+
+static ace_status load(ace_plan *plan, const ace_cell *given_cell, const ace_atoms *given_atoms,
+                       bool with_probes) {
+  ace_context *context = &plan->context;
+  if (!plan->configured)
+    return ACE_FAIL(context, ACE_BAD_INPUT, "the plan has no options yet; call ace_configure");
+  ace_cell cell;
+  ACE_TRY(ace_read_struct(context, "cell", given_cell, &cell, sizeof cell));
+  ACE_TRY(ace_read_struct(context, "atoms", given_atoms, &plan->atoms, sizeof plan->atoms));
+  if (plan->tuner.options.cutoff > 0)
+    plan->atoms.special_first = NULL; /* the caller's short range sees to special pairs */
+  return ace_system_load(&plan->pool, &plan->system, &cell, &plan->atoms, with_probes);
+}
+
+static ace_status prepare(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms) {
+  ACE_TRY(load(plan, cell, atoms, false));
+  ACE_TRY(ace_tuner_update(&plan->tuner, &plan->system, true, false));
+  return ace_agree(&plan->context, NULL);
+}
+
+ace_status ace_prepare(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms) {
+  if (!plan)
+    return ACE_BAD_INPUT;
+  ace_clear_failure(&plan->context);
+  return finish(plan, prepare(plan, cell, atoms));
+}
+
+static ace_status evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
+                           ace_results *given) {
+  ace_context *context = &plan->context;
+  ace_system *system = &plan->system;
+  ace_results results;
+  ACE_TRY(ace_read_struct(context, "results", given, &results, sizeof results));
+  if (results.flags >= 2 * ACE_PROBE || !isfinite(results.prefactor))
+    return ACE_FAIL(context, ACE_BAD_INPUT, "the results have unknown flags or a bad prefactor");
+
+  ACE_TRY(load(plan, cell, atoms, results.field != NULL || results.potential != NULL));
+  ACE_TRY(ace_tuner_update(&plan->tuner, system, false, results.flags & ACE_PROBE));
+  if (system->charges > 0)
+    ACE_TRY(ace_solver_run(&plan->tuner.solver, system, ace_results_want(&results), &plan->pool,
+                           &plan->fields));
+  ace_results_fill(context, system, system->charges > 0 ? &plan->fields : NULL, &results);
+  ace_write_struct(&results, sizeof results, given);
+  return ACE_OK;
+}
+
+ace_status ace_evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
+                        ace_results *results) {
+  if (!plan)
+    return ACE_BAD_INPUT;
+  ace_clear_failure(&plan->context);
+  return finish(plan, evaluate(plan, cell, atoms, results));
+}
+
+static ace_status verify(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
+                         double *error) {
+  if (!error)
+    return ACE_FAIL(&plan->context, ACE_BAD_INPUT, "the error pointer is NULL");
+  *error = 0;
+  ACE_TRY(load(plan, cell, atoms, false));
+  ACE_TRY(ace_tuner_update(&plan->tuner, &plan->system, false, false));
+  if (plan->system.charges > 0)
+    ACE_TRY(ace_tuner_verify(&plan->tuner, &plan->system, error));
+  return ace_agree(&plan->context, NULL);
+}
+
+ace_status ace_verify(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms, double *error) {
+  if (!plan)
+    return ACE_BAD_INPUT;
+  ace_clear_failure(&plan->context);
+  return finish(plan, verify(plan, cell, atoms, error));
+}
+
+ace_status ace_madelung(ace_plan *plan, const ace_cell *cell, const double *epsilon,
+                        double *potential) {
+  if (!plan)
+    return ACE_BAD_INPUT;
+  const ace_options *o = &plan->tuner.options;
+  ace_context alone = {.ranks = 1, .threads = 1};
+  ace_ewald_madelung(&alone, &(ace_ewald_options){o->kappa, o->background, false, 0}, cell, epsilon,
+                     potential);
+  plan->context.status = alone.status;
+  memcpy(plan->context.message, alone.message, sizeof alone.message);
+  return alone.status;
+}
+
+void ace_describe(const ace_plan *plan, ace_info *given) {
+  if (!plan || !given)
+    return;
+  const ace_context *context = &plan->context;
+  const ace_tuner *tuner = &plan->tuner;
+  const ace_solver *solver = &tuner->solver;
+  const ace_kernels *kernels =
+      solver->far ? solver->far->tree.kernels : (solver->near ? solver->near->kernels : NULL);
+  ace_info info = {.g = tuner->g,
+                   .cutoff = tuner->ready ? solver->recipe.cutoff : tuner->options.cutoff,
+                   .precision = kernels && kernels->width == sizeof(float) ? ACE_MIXED : ACE_DOUBLE,
+                   .instruction_set = kernels ? kernels->name : "baseline",
+                   .net_charge = plan->system.net_charge,
+                   .error = tuner->error,
+                   .cutoff_error = tuner->tail_error,
+                   .plans = tuner->plans,
+                   .operator_builds = context->operator_builds,
+                   .interaction_list_builds = context->interaction_list_builds,
+                   .near_list_builds = context->near_list_builds,
+                   .messages_sent = context->messages_sent,
+                   .bytes_sent = context->bytes_sent,
+                   .bytes = context->bytes};
+  if (solver->far) {
+    const ace_shape *shape = &solver->recipe.shape;
+    info.order = shape->order;
+    info.levels = shape->levels;
+    for (int a = 0; a < 3; a++)
+      info.leaves[a] = a < plan->system.lattice.periodic
+                           ? ace_shape_leaves(shape, a)
+                           : 1 + (int64_t)(ace_system_span(&plan->system, a) * shape->tile_leaves /
+                                           (ACE_EDGE * shape->open_spacing));
+  }
+  ace_write_struct(&info, sizeof info, given);
+}
+
+const char *ace_message(const ace_plan *plan) {
+  return plan ? plan->context.message : "the plan is NULL";
+}

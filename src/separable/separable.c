@@ -1,0 +1,165 @@
+#include "separable/separable.h"
+
+ace_status ace_separable_init(ace_context *context, ace_separable *self, const ace_shape *shape,
+                              ace_split split, bool background, const ace_system *system) {
+  *self = (ace_separable){.top.tree = &self->tree, .background = background, .lattice.periodic = -1};
+  ACE_TRY(ace_tree_init(context, &self->tree, shape));
+  ACE_TRY(ace_octave_init(&self->tree.pool, &self->octave, split, shape, &system->lattice));
+  for (int l = 0; l < shape->levels - 1; l++)
+    self->translation[l] =
+        (ace_translation){.octave = &self->octave, .tree = &self->tree, .level = l};
+  return ace_spectrum_init(&self->tree.pool, &self->top.spectrum, shape, split, system);
+}
+
+void ace_separable_free(ace_separable *self) { ace_tree_free(&self->tree); }
+
+bool ace_separable_covers(const ace_separable *self, const ace_system *system) {
+  for (int a = system->lattice.periodic; a < 3; a++)
+    if (ace_system_span(system, a) > self->top.spectrum.extent.span[a] ||
+        fabs(system->lowest[a] - system->anchor[a]) > 1e9 * self->tree.shape.open_spacing)
+      return false;
+  return true;
+}
+
+/* With three periodic axes, the convention fixes the zero mode of the whole long range. The top
+ * cancels what the levels make of it, so that no large constant reaches the leaves. */
+static void set_bulk_zero_mode(ace_separable *self) {
+  const double g = self->octave.split.g, kappa = self->octave.split.kappa;
+  const double volume = ace_lattice_measure(&self->lattice), y2 = ace_square(kappa / (2 * g));
+  const double screened = self->background ? expm1(-y2) : exp(-y2);
+  self->uniform_potential = ACE_PI / (g * g * volume) * (kappa > 0 ? screened / y2 : -1);
+  double of_levels = 0;
+  for (int l = 0; l < self->tree.shape.levels - 1; l++)
+    of_levels += ace_octave_integral(&self->octave, l) / volume;
+  /* The zero mode comes with four pairs of signs. */
+  for (size_t signs = 0; signs < self->top.spectrum.signs; signs++)
+    ace_real_set(self->top.spectrum.table[0], self->tree.shape.width,
+                 signs * self->top.spectrum.width, -of_levels / (4 * g));
+  for (int c = 0; c < 3; c++)
+    self->uniform_virial[c] = self->uniform_potential;
+}
+
+static void set_open_zero_mode(ace_separable *self) {
+  const ace_spectrum *spectrum = &self->top.spectrum;
+  const ace_lattice *lattice = &self->lattice;
+  const double kappa = spectrum->split.kappa;
+  const ace_green green = {lattice->periodic, kappa, spectrum->extent.radius, 0, {0}};
+  const double screened = exp(-ace_square(kappa / (2 * spectrum->extent.s)));
+  const double mode = screened * ace_green_zero_mode(&green) / ace_lattice_measure(&spectrum->box);
+  self->uniform_potential = mode + screened * ace_green_uniform(&green, lattice);
+  for (int c = 0; c < 3; c++)
+    self->uniform_virial[c] = c < lattice->periodic ? self->uniform_potential : mode;
+  if (lattice->periodic == 1 && kappa == 0) /* the period also stands inside the logarithm */
+    self->uniform_virial[0] -= 2 / ace_lattice_measure(lattice);
+}
+
+/* Refreshes the operators. `outgrown` tells whether the interaction lists no longer fit. */
+static ace_status set_cell(ace_separable *self, const ace_lattice *lattice, bool *outgrown) {
+  ace_tree *tree = &self->tree;
+  tree->pool.context->operator_builds++;
+  self->lattice = *lattice;
+  for (int l = 0; l < tree->shape.levels - 1; l++)
+    *outgrown |= ace_translation_set_cell(&self->translation[l], lattice);
+  ACE_TRY(ace_spectrum_set_cell(&tree->pool, &self->top.spectrum, &tree->shape, lattice));
+  if (lattice->periodic == 3)
+    set_bulk_zero_mode(self);
+  else
+    set_open_zero_mode(self);
+  return ace_top_set_tilt(&self->top);
+}
+
+static ace_status connect(ace_separable *self) {
+  ace_stencil m2l[ACE_MAX_LEVELS];
+  for (int l = 0; l < self->tree.shape.levels - 1; l++)
+    m2l[l] = ace_translation_stencil(&self->translation[l]);
+  ACE_TRY(ace_tree_connect(&self->tree, m2l));
+  ACE_TRY(ace_top_connect(&self->top));
+  self->connected = true;
+  return ace_top_set_tilt(&self->top);
+}
+
+static ace_status refresh(ace_separable *self, const ace_system *system, unsigned want) {
+  for (int l = 0; l < self->tree.shape.levels - 1; l++)
+    ACE_TRY(ace_translation_refresh(&self->translation[l],
+                                    want & (ACE_WANT_VIRIAL | ACE_WANT_POINT_VIRIAL)));
+  if (want & ACE_WANT_POINT_VIRIAL)
+    ACE_RESERVE(&self->tree.pool, self->virial_potential, system->count);
+  return ACE_OK;
+}
+
+/* Maps the points into the tree, and renews only what that or a new cell has outdated. */
+static ace_status update(ace_separable *self, const ace_system *system, unsigned want) {
+  ace_tree *tree = &self->tree;
+  bool outgrown = !self->connected, new_tiles;
+  if (ace_lattice_strain(&system->lattice, &self->lattice) != 0)
+    ACE_TRY(set_cell(self, &system->lattice, &outgrown));
+  ACE_TRY(ace_tiles_map(&tree->pool, &tree->tiles, tree->kernels, &tree->shape, system, &new_tiles));
+  ACE_TRY(refresh(self, system, want));
+  outgrown |= new_tiles;
+  ACE_TRY(ace_agree(tree->pool.context, &outgrown));
+  if (!outgrown)
+    return ACE_OK;
+  ACE_TRY(connect(self));
+  ACE_TRY(refresh(self, system, want));
+  return ace_agree(tree->pool.context, NULL);
+}
+
+/* Top, M2L, L2L and L2O for the potential, or for component >= 0 for that of the virial. */
+static void descend(ace_separable *self, int component, double *virial, ace_observers observers) {
+  ace_tree *tree = &self->tree;
+  ace_top_synthesise(&self->top, component);
+  for (int l = tree->shape.levels - 2; l >= 0; l--) {
+    ace_tree_descend(tree, l);
+    if (virial)
+      ace_translation_apply_with_virial(&self->translation[l], virial);
+    else
+      ace_translation_apply(&self->translation[l], component);
+    ace_tree_share(tree, l);
+  }
+  observers.potential_unit = self->octave.split.g * tree->tiles.charge_unit;
+  for (int a = 0; a < 3; a++) /* a leaf is 2 wide in its own coordinates */
+    observers.field_unit[a] = -observers.potential_unit * 2 * tree->shape.tile_leaves /
+                              (ACE_EDGE * ace_shape_spacing(&tree->shape, &self->lattice, a));
+  ace_expansion_l2o(&tree->expansion, &tree->tiles, tree->pool.context->threads,
+                    tree->level[0].locals, &observers);
+}
+
+static void add_point_virials(ace_separable *self, const ace_system *system, ace_fields *fields) {
+  for (int c = 0; c < 6; c++) {
+    for (size_t i = 0; i < system->count; i++)
+      self->virial_potential[i] = self->uniform_virial[c] * system->net_charge;
+    descend(self, c, NULL, (ace_observers){.potential = self->virial_potential});
+    for (size_t i = 0; i < system->count; i++)
+      fields->point_virial[i][c] += system->q[i] * self->virial_potential[i] / 2;
+  }
+}
+
+ace_status ace_separable_add(ace_separable *self, const ace_system *system, ace_fields *fields) {
+  const ace_context *context = self->tree.pool.context;
+  const bool want_virial = fields->want & ACE_WANT_VIRIAL;
+  double *potential = fields->want & ACE_WANT_POTENTIAL ? fields->potential : NULL;
+  double virial[6] = {0};
+
+  ACE_TRY(update(self, system, fields->want));
+  ace_tree_ascend(&self->tree);
+  ace_top_analyse(&self->top);
+  descend(self, -1, want_virial ? virial : NULL,
+          (ace_observers){.potential = potential, .field = fields->field});
+
+  if (potential) {
+    const double own = ace_long_range(self->octave.split, 0).value;
+    ACE_PARALLEL_FOR(context->threads)
+    for (size_t i = 0; i < system->count; i++)
+      potential[i] += self->uniform_potential * system->net_charge - own * system->q[i];
+  }
+  if (want_virial) {
+    ace_top_virial(&self->top, virial);
+    const double unit = self->octave.split.g * ace_square(self->tree.tiles.charge_unit);
+    const double net2 = context->rank == 0 ? ace_square(system->net_charge) : 0;
+    for (int c = 0; c < 6; c++)
+      fields->virial[c] += (unit * virial[c] + net2 * self->uniform_virial[c]) / 2;
+  }
+  if (fields->want & ACE_WANT_POINT_VIRIAL)
+    add_point_virials(self, system, fields);
+  return ACE_OK;
+}

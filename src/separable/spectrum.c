@@ -1,0 +1,149 @@
+#include "separable/spectrum.h"
+
+#include "separable/taps.h"
+
+#include <string.h>
+
+enum { MOST_MODES = 2048 };
+
+/* The cell and the points may grow this much before the next plan. */
+static const double spare_modes = 1.02, spare_span = 1.15;
+
+static double length_of(const double v[3]) { return sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
+
+ace_top_extent ace_top_extent_of(const ace_shape *shape, double g, const ace_system *system) {
+  const ace_lattice *lattice = &system->lattice;
+  ace_top_extent e = {.s = ldexp(g, 1 - shape->levels)};
+  const double decay = sqrt(-log(shape->tolerance)), blur = decay / e.s;
+  double finest = INFINITY;
+  for (int a = 0; a < 3; a++) {
+    finest = fmin(finest, ldexp(ace_shape_spacing(shape, lattice, a), shape->levels - 1));
+    if (a >= lattice->periodic)
+      e.span[a] = spare_span * ace_system_span(system, a) + 1 / e.s;
+  }
+  e.radius = length_of(e.span) + blur;
+  e.wavenumber = fmin(2 * e.s * decay * spare_modes, ACE_PI / finest);
+  for (int a = 0; a < 3; a++) {
+    e.period[a] = a < lattice->periodic ? length_of(lattice->vector[a]) : e.span[a] + e.radius + blur;
+    e.modes[a] = floor(e.wavenumber * e.period[a] / (2 * ACE_PI)) + 1;
+  }
+  return e;
+}
+
+ace_status ace_spectrum_init(ace_pool *pool, ace_spectrum *spectrum, const ace_shape *shape,
+                             ace_split split, const ace_system *system) {
+  const ace_top_extent e = ace_top_extent_of(shape, split.g, system);
+  if (fmax(e.modes[0], fmax(e.modes[1], e.modes[2])) > MOST_MODES)
+    return ACE_FAIL(pool->context, ACE_UNSUPPORTED,
+                    "levels %d is too few for a system of this size; raise it or leave it out",
+                    shape->levels);
+  *spectrum = (ace_spectrum){.extent = e,
+                             .split = split,
+                             .planes = (int)e.modes[0],
+                             .most_rows = (int)e.modes[1],
+                             .width = (size_t)ace_round_up((int)e.modes[2], 8)};
+  ACE_RESERVE(pool, spectrum->first_row, spectrum->planes + 1);
+  const ace_lattice *lattice = &system->lattice;
+  for (int h = 0; h < spectrum->planes; h++) {
+    /* Mode k of this plane has 2 pi k = ky * ly + kx * xy. */
+    const double kx = 2 * ACE_PI * h / e.period[0];
+    const double ky = sqrt(fmax(0, ace_square(e.wavenumber) - kx * kx));
+    const double ly = lattice->periodic > 1 ? lattice->vector[1][1] : e.period[1];
+    const double rows = floor((ky * ly + kx * fabs(lattice->vector[1][0])) / (2 * ACE_PI)) + 1;
+    spectrum->first_row[h + 1] = spectrum->first_row[h] + (size_t)fmin(rows, e.modes[1]);
+  }
+  return ACE_OK;
+}
+
+ace_modes ace_spectrum_modes(const ace_spectrum *spectrum, size_t real_width, int h, size_t k) {
+  const double(*v)[3] = spectrum->box.vector, turn = 2 * ACE_PI / spectrum->extent.s;
+  const size_t at = (spectrum->first_row[h] + k) * spectrum->signs * spectrum->width;
+  ace_modes modes = {.plane = 4 * spectrum->width * ace_spectrum_rows(spectrum, h),
+                     .width = spectrum->width,
+                     .green = ace_real_at(spectrum->table[0], real_width, at),
+                     .periodic_slope = ace_real_at(spectrum->table[1], real_width, at),
+                     .open_slope = ace_real_at(spectrum->table[2], real_width, at),
+                     .sign_stride = spectrum->signs > 1 ? spectrum->width : 0,
+                     .periodic = spectrum->box.periodic,
+                     .kx = turn * h / v[0][0], /* in units of s */
+                     .kz_step = turn / v[2][2]};
+  for (int minus = 0; minus < 2; minus++) {
+    modes.ky[minus] = ((minus ? -turn : turn) * (double)k - modes.kx * v[1][0]) / v[1][1];
+    modes.kz[minus] = -(modes.kx * v[2][0] + modes.ky[minus] * v[2][1]) / v[2][2];
+  }
+  return modes;
+}
+
+/* Along one axis: the Gaussian, and the best correction for having passed the splines twice. */
+static double axis_factor(const ace_spectrum *spectrum, int spline, int axis, double k_over_s) {
+  const double theta = fabs(k_over_s) * spectrum->extent.s * spectrum->spacing[axis];
+  if (theta > 1.001 * ACE_PI)
+    return 0;
+  const double own = ace_spline_power(spline, theta), ratio = theta / (2 * ACE_PI - theta);
+  double alias = ace_square(ratio); /* ratio^(2 spline), where spline - 1 is a power of two */
+  for (int n = 1; n < spline - 1; n *= 2)
+    alias *= alias;
+  return exp(-k_over_s * k_over_s / 4) / (own * ace_square(1 + alias * ratio * ratio));
+}
+
+/* `z_factor` holds axis_factor for each l if that is the same in every row, and is NULL otherwise. */
+static void fill_row(const ace_spectrum *spectrum, const ace_shape *shape, ace_green *green, int h,
+                     size_t k, size_t signs, const double *z_factor) {
+  const ace_modes modes = ace_spectrum_modes(spectrum, shape->width, h, k);
+  const int spline = ace_shape_spline(shape);
+  const double s2 = ace_square(spectrum->extent.s);
+  double wave[3] = {modes.kx, modes.ky[signs / 2], 0};
+  /* Each mode stands for its opposite too, but k = 0 and l = 0 come with both signs. */
+  const double row_factor = (h ? 2 : 1) * (k ? 1 : 0.5) * axis_factor(spectrum, spline, 0, wave[0]) *
+                            axis_factor(spectrum, spline, 1, wave[1]) *
+                            exp(-ace_square(green->kappa) / (4 * s2)) /
+                            (ace_lattice_measure(&spectrum->box) * spectrum->split.g);
+  const double last = 1.1 * ace_square(spectrum->extent.wavenumber);
+  for (size_t l = 0; l < spectrum->width; l++) {
+    wave[2] = modes.kz[signs / 2] + (signs % 2 ? -modes.kz_step : modes.kz_step) * (double)l;
+    double k2[2] = {0, 0}, factor = 0;
+    for (int a = 0; a < 3; a++)
+      k2[a >= modes.periodic] += s2 * wave[a] * wave[a];
+    ace_transform t = {0, 0, 0};
+    if ((h || k || l) && k2[0] + k2[1] < last) {
+      t = ace_green_transform(green, k2[0], k2[1]);
+      factor = (l ? 1 : 0.5) * row_factor *
+               (z_factor ? z_factor[l] : axis_factor(spectrum, spline, 2, wave[2]));
+      factor = fabs(factor * t.value) < 1e-30 ? 0 : factor;
+    }
+    const size_t at = signs * spectrum->width + l;
+    ace_real_set((void *)modes.green, shape->width, at, factor * t.value);
+    ace_real_set((void *)modes.periodic_slope, shape->width, at,
+                 factor * (2 * s2 * t.periodic_slope - t.value / 2));
+    ace_real_set((void *)modes.open_slope, shape->width, at,
+                 factor * (2 * s2 * t.open_slope - t.value / 2));
+  }
+}
+
+ace_status ace_spectrum_set_cell(ace_pool *pool, ace_spectrum *spectrum, const ace_shape *shape,
+                                 const ace_lattice *lattice) {
+  spectrum->box = *lattice;
+  for (int a = 0; a < 3; a++) {
+    spectrum->spacing[a] = ldexp(ace_shape_spacing(shape, lattice, a), shape->levels - 1);
+    if (a >= lattice->periodic)
+      spectrum->box.vector[a][a] = spectrum->extent.period[a];
+  }
+  const bool z_tilted = lattice->vector[2][0] != 0 || lattice->vector[2][1] != 0;
+  spectrum->signs = z_tilted || lattice->vector[1][0] != 0 ? 4 : 1;
+  const size_t count = spectrum->first_row[spectrum->planes] * spectrum->signs * spectrum->width;
+  for (int t = 0; t < 3; t++)
+    ACE_TRY(ace_reserve(pool, &spectrum->table[t], count, shape->width));
+
+  double z_factor[MOST_MODES];
+  const double kz_step = ace_spectrum_modes(spectrum, shape->width, 0, 0).kz_step;
+  for (size_t l = 0; l < spectrum->width; l++)
+    z_factor[l] = axis_factor(spectrum, ace_shape_spline(shape), 2, kz_step * (double)l);
+  ACE_PARALLEL_FOR_UNEVEN(pool->context->threads)
+  for (int h = 0; h < spectrum->planes; h++) {
+    ace_green green = {lattice->periodic, spectrum->split.kappa, spectrum->extent.radius, 0, {0}};
+    for (size_t k = 0; k < ace_spectrum_rows(spectrum, h); k++)
+      for (size_t signs = 0; signs < spectrum->signs; signs++)
+        fill_row(spectrum, shape, &green, h, k, signs, z_tilted ? NULL : z_factor);
+  }
+  return ACE_OK;
+}

@@ -1,0 +1,122 @@
+#include "separable/taps.h"
+
+#include <math.h>
+
+enum { MOST_FREQUENCIES = 3 * (ACE_MAX_REACH + 1) };
+
+double ace_spline_power(int n, double theta) {
+  double power = 1, base = theta == 0 ? 1 : ace_square(sin(theta / 2) / (theta / 2));
+  for (; n; n /= 2, base *= base)
+    power *= n % 2 ? base : 1;
+  return power;
+}
+
+static double frequency(const ace_taps *taps, int m) {
+  return ACE_PI * (m + 0.5) / taps->frequencies;
+}
+
+/* Long waves weigh more, since a net charge makes them strong. */
+static double importance(double theta) { return 1 / (theta + 0.2); }
+
+static double dot(const double *a, const double *b, int count) {
+  double sum = 0;
+  for (int m = 0; m < count; m++)
+    sum += a[m] * b[m];
+  return sum;
+}
+
+static double *column(const ace_taps *taps, int odd, int d) {
+  return taps->q[odd] + (size_t)d * (size_t)taps->frequencies;
+}
+
+static double *upper(const ace_taps *taps, int odd, int row, int d) {
+  return taps->r[odd] + (size_t)row * (size_t)(taps->most + 1) + d;
+}
+
+/* Gram-Schmidt, twice over, on the columns 2 cos(d theta), d >= 0, or 2 sin(d theta), d >= 1. */
+static void factor(ace_taps *taps, int odd, const double *weight) {
+  const int count = taps->frequencies;
+  for (int d = odd; d <= taps->most; d++) {
+    double *q = column(taps, odd, d);
+    for (int m = 0; m < count; m++)
+      q[m] = weight[m] * (d ? 2 : 1) * (odd ? sin : cos)(d * frequency(taps, m));
+    for (int again = 0; again < 2; again++)
+      for (int row = odd; row < d; row++) {
+        const double *earlier = column(taps, odd, row), overlap = dot(earlier, q, count);
+        *upper(taps, odd, row, d) += overlap;
+        for (int m = 0; m < count; m++)
+          q[m] -= overlap * earlier[m];
+      }
+    const double norm = *upper(taps, odd, d, d) = sqrt(dot(q, q, count));
+    for (int m = 0; m < count; m++)
+      q[m] /= norm;
+  }
+}
+
+/* The transform to be matched is target[0] - i target[1]. */
+static void set_target(const ace_taps *taps, double sigma, double offset, int power,
+                       double target[2][MOST_FREQUENCIES]) {
+  for (int m = 0; m < taps->frequencies; m++) {
+    target[0][m] = target[1][m] = 0;
+    for (int alias = 0; alias < 2; alias++) {
+      const double theta = frequency(taps, m) - 2 * ACE_PI * alias, v = theta / (sqrt(2) * sigma);
+      const double size = taps->share[m][alias] * ACE_SQRT_PI / sigma * exp(-v * v / 2) *
+                          (power == 0 ? 1 : (power == 1 ? v : 1 - v * v));
+      const double c = offset == 0 ? 1 : cos(theta * offset);
+      const double s = offset == 0 ? 0 : sin(theta * offset);
+      target[0][m] += size * (power == 1 ? -s : c);
+      target[1][m] += size * (power == 1 ? c : s);
+    }
+  }
+}
+
+static int shortest_reach(const ace_taps *taps, double sigma, double tolerance) {
+  double target[2][MOST_FREQUENCIES], dropped = 0;
+  set_target(taps, sigma, 0, 0, target);
+  const double allowed = ace_square(tolerance) * dot(target[0], target[0], taps->frequencies);
+  int reach = taps->most;
+  for (; reach > 1; reach--) {
+    dropped += ace_square(dot(column(taps, 0, reach), target[0], taps->frequencies));
+    if (dropped > allowed)
+      break;
+  }
+  return reach;
+}
+
+ace_status ace_taps_init(ace_pool *pool, ace_taps *taps, int spline, double sigma,
+                         double tolerance) {
+  const double widest = 0.95 * sigma; /* the cell may shrink this much before the next plan */
+  const int most = (int)fmin(ACE_MAX_REACH, sqrt(-log(tolerance)) / widest + 4);
+  *taps = (ace_taps){.most = most, .frequencies = 3 * (most + 1)};
+  ACE_RESERVE(pool, taps->share, taps->frequencies);
+  double weight[MOST_FREQUENCIES] = {0};
+  for (int m = 0; m < taps->frequencies; m++) {
+    const double theta = frequency(taps, m), own = ace_spline_power(spline, theta);
+    const double alias = ace_spline_power(spline, theta - 2 * ACE_PI);
+    weight[m] = importance(theta) * (own + alias);
+    taps->share[m][0] = importance(theta) * own / (own + alias);
+    taps->share[m][1] = importance(theta) * alias / (own + alias);
+  }
+  for (int odd = 0; odd < 2; odd++) {
+    ACE_RESERVE(pool, taps->q[odd], (most + 1) * taps->frequencies);
+    ACE_RESERVE(pool, taps->r[odd], (most + 1) * (most + 1));
+    factor(taps, odd, weight);
+  }
+  taps->reach = ace_imin(most, shortest_reach(taps, widest, tolerance) + 1);
+  return ACE_OK;
+}
+
+void ace_taps_fit(const ace_taps *taps, double sigma, double offset, int power, double *tap) {
+  double target[2][MOST_FREQUENCIES], part[2][ACE_MAX_REACH + 1] = {{0}};
+  set_target(taps, sigma, offset, power, target);
+  for (int odd = 0; odd < 2; odd++)
+    for (int d = taps->reach; d >= odd; d--) {
+      const double known = dot(upper(taps, odd, d, d + 1), part[odd] + d + 1, taps->reach - d);
+      part[odd][d] = (dot(column(taps, odd, d), target[odd], taps->frequencies) - known) /
+                     *upper(taps, odd, d, d);
+    }
+  for (int d = 0; d <= taps->reach; d++) {
+    tap[taps->reach + d] = part[0][d] + part[1][d];
+    tap[taps->reach - d] = part[0][d] - part[1][d];
+  }
+}

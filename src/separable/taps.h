@@ -1,0 +1,32 @@
+/* One Gaussian along one axis, as a short convolution between the samples of a level:
+ *
+ *     sum over i, j of B(x - i) tap[i - j] B(y - j)  ~  u^power exp(-u^2/2),
+ *     u = sqrt(2) sigma (x - y - offset),
+ *
+ * in units of the spacing. The taps are a least-squares fit over frequencies. The fit is linear, so
+ * it is factored once, and a new sigma or offset costs only a few exponentials. */
+#ifndef ACE_TAPS_H
+#define ACE_TAPS_H
+
+#include "base/pool.h"
+
+enum { ACE_MAX_REACH = 96 };
+
+typedef struct {
+  int reach, most; /* taps run from -reach to reach; the factors allow up to `most` */
+  int frequencies;
+  double (*share)[2];   /* [frequency]: the weights of the frequency and of its alias */
+  double *q[2], *r[2]; /* QR factors of the cosines and of the sines */
+} ace_taps;
+
+/* The reach is the shortest that meets `tolerance` for a sigma like this one. */
+ace_status ace_taps_init(ace_pool *pool, ace_taps *taps, int spline, double sigma,
+                         double tolerance);
+
+/* tap[reach + d] for |d| <= reach, with |offset| <= 1/2 and power 0, 1 or 2 */
+void ace_taps_fit(const ace_taps *taps, double sigma, double offset, int power, double *tap);
+
+/* The squared transform of the B-spline of order n at theta, in radians per spacing. */
+double ace_spline_power(int n, double theta);
+
+#endif

@@ -1,0 +1,215 @@
+#include "separable/translation.h"
+
+#include "base/quadrature.h"
+
+int ace_octave_gaussians(double tolerance) {
+  /* The integrand is analytic for |Im ln s| < pi/4, so each node gains a factor of 22. */
+  return ace_imin(ACE_MAX_GAUSSIANS, ace_imax(2, (int)ceil(log(0.1 / tolerance) / log(22))));
+}
+
+ace_status ace_octave_init(ace_pool *pool, ace_octave *octave, ace_split split,
+                           const ace_shape *shape, const ace_lattice *lattice) {
+  *octave = (ace_octave){.split = split, .count = ace_octave_gaussians(shape->tolerance)};
+  ace_gauss_legendre(octave->count, -log(2), 0, octave->s, octave->weight);
+  for (int n = 0; n < octave->count; n++) {
+    octave->s[n] = split.g * exp(octave->s[n]);
+    octave->weight[n] *= 2 / ACE_SQRT_PI * octave->s[n];
+    for (int a = 0; a < 3 && shape->levels > 1; a++)
+      ACE_TRY(ace_taps_init(pool, &octave->taps[n][a], ace_shape_spline(shape),
+                            octave->s[n] * ace_shape_spacing(shape, lattice, a), shape->tolerance));
+  }
+  return ACE_OK;
+}
+
+static double weight_on(const ace_octave *octave, int n, int level) {
+  const double s = ldexp(octave->s[n], -level);
+  return ldexp(octave->weight[n], -level) * exp(-ace_square(octave->split.kappa / (2 * s)));
+}
+
+double ace_octave_integral(const ace_octave *octave, int level) {
+  double sum = 0;
+  for (int n = 0; n < octave->count; n++)
+    sum += weight_on(octave, n, level) * pow(ACE_SQRT_PI / ldexp(octave->s[n], -level), 3);
+  return sum;
+}
+
+/* A tag holds the images along y and z that are chosen by now and offset an earlier axis. */
+static int32_t tag_of(const int image[3]) { return image[1] + image[2] * 65536; }
+
+static void images_of(int32_t tag, int image[3]) {
+  image[0] = 0;
+  image[2] = ace_floor_div(tag + 32768, 65536);
+  image[1] = tag - image[2] * 65536;
+}
+
+static bool offsets_before(const ace_translation *t, int vector, int axis) {
+  return (axis > 0 && t->listed[vector][0] != 0) || (axis > 1 && t->listed[vector][1] != 0);
+}
+
+static double offset_of(const ace_translation *t, int axis, const int image[3]) {
+  return image[1] * t->period[1][axis] + image[2] * t->period[2][axis];
+}
+
+/* Two blocks interact if their corners are within this many spacings. One is spare, for the tilt. */
+static double block_reach(const ace_translation *t, int axis) {
+  int reach = 0;
+  for (int n = 0; n < t->octave->count; n++)
+    reach = ace_imax(reach, t->octave->taps[n][axis].reach);
+  return reach + ACE_EDGE - 0.5 + (t->listed[1][0] != 0 || offsets_before(t, 2, 2));
+}
+
+bool ace_translation_set_cell(ace_translation *t, const ace_lattice *lattice) {
+  const ace_shape *shape = &t->tree->shape;
+  double drift = 0;
+  bool newly_tilted = false;
+  t->lattice = *lattice;
+  memset(t->current, 0, sizeof t->current);
+  for (int a = 0; a < lattice->periodic; a++) {
+    t->period[a][a] = ldexp(shape->spacings[a], -t->level);
+    for (int b = 0; b < a; b++) {
+      t->period[a][b] =
+          ldexp(lattice->vector[a][b] / ace_shape_spacing(shape, lattice, b), -t->level);
+      const double images = 1 + (block_reach(t, a) + shape->span * ACE_EDGE) / t->period[a][a];
+      drift += images * fabs(t->period[a][b] - t->listed[a][b]);
+      newly_tilted |= t->period[a][b] != 0 && t->listed[a][b] == 0;
+    }
+  }
+  return newly_tilted || drift > 1;
+}
+
+static ace_status add_input(ace_translation *t, int axis, ace_key key, int source,
+                            const int image[3], ace_draft *draft) {
+  const ace_key name = {{axis, key.at[axis] - source, offsets_before(t, axis, axis)}, tag_of(image)};
+  int op, kept[3] = {0};
+  ACE_TRY(ace_set_add(&t->tree->pool, &t->names, name, &op));
+  for (int a = 1; a < 3; a++)
+    kept[a] = offsets_before(t, a, axis) ? image[a] : 0;
+  key.at[axis] = source;
+  key.tag = tag_of(kept);
+  return ace_draft_add(draft, key, op);
+}
+
+static ace_status inputs(void *data, int axis, ace_key output, ace_draft *draft) {
+  ace_translation *t = data;
+  int image[3];
+  images_of(output.tag, image);
+  const bool periodic = axis < t->lattice.periodic, apart = offsets_before(t, axis, axis);
+  const double reach = block_reach(t, axis), period = t->period[axis][axis];
+  const double centre = ACE_EDGE * (double)output.at[axis] - offset_of(t, axis, image);
+  const int last = periodic ? ace_shape_blocks(&t->tree->shape, axis, t->level) - 1 : INT32_MAX;
+  const int highest = periodic ? (int)floor((centre + reach) / period) : 0;
+  const int lowest = periodic ? (int)ceil((centre - reach - ACE_EDGE * (double)last) / period) : 0;
+  if (apart && highest - lowest > 2000)
+    return ACE_FAIL(draft->pool->context, ACE_UNSUPPORTED,
+                    "a tilted period of %g is too short beside the size of the system; replicate "
+                    "the cell",
+                    t->lattice.vector[axis][axis]);
+
+  /* Images that offset nothing share one operator, and so one entry. */
+  int next = periodic ? 0 : INT32_MIN;
+  for (int n = highest; n >= lowest; n--) {
+    const int from = (int)ceil((centre - n * period - reach) / ACE_EDGE);
+    const int to = ace_imin(last, (int)floor((centre - n * period + reach) / ACE_EDGE));
+    image[axis] = apart ? n : 0;
+    for (int source = ace_imax(from, next); source <= to; source++)
+      ACE_TRY(add_input(t, axis, output, source, image, draft));
+    next = apart ? 0 : ace_imax(next, to + 1);
+  }
+  return ACE_OK;
+}
+
+ace_stencil ace_translation_stencil(ace_translation *t) {
+  memcpy(t->listed, t->period, sizeof t->listed);
+  return (ace_stencil){inputs, t};
+}
+
+/* The last fit along an axis; without tilt, it serves every operator. */
+typedef struct {
+  double offset, tap[2 * ACE_MAX_REACH + 1];
+} fit;
+
+static void build_operator(const ace_translation *t, int n, int power, int number, fit fits[3]) {
+  const ace_key name = t->names.key[number];
+  const int axis = name.at[0];
+  const ace_taps *taps = &t->octave->taps[n][axis];
+  const double sigma = t->octave->s[n] * ace_shape_spacing(&t->tree->shape, &t->lattice, axis);
+  const double weight = axis == 2 ? weight_on(t->octave, n, t->level) / t->octave->split.g : 1;
+  int image[3];
+  images_of(name.tag, image);
+  const double period = t->period[axis][axis], reach = taps->reach + ACE_EDGE - 0.5;
+  const double distance = ACE_EDGE * (double)name.at[1] - offset_of(t, axis, image);
+  const bool sums_images = axis < t->lattice.periodic && !name.at[2];
+  const int lowest = sums_images ? (int)ceil((distance - reach) / period) : 0;
+  const int highest = sums_images ? (int)floor((distance + reach) / period) : 0;
+
+  double element[ACE_EDGE][ACE_EDGE] = {{0}};
+  for (int m = lowest; m <= highest; m++) {
+    const double whole = round(distance - m * period), offset = whole - (distance - m * period);
+    if (!(fabs(offset - fits[axis].offset) < 1e-13)) {
+      fits[axis].offset = offset;
+      ace_taps_fit(taps, sigma, offset, power, fits[axis].tap);
+    }
+    for (int j = 0; j < ACE_EDGE; j++)
+      for (int i = 0; i < ACE_EDGE; i++)
+        if (fabs(whole + i - j) <= taps->reach)
+          element[j][i] += weight * fits[axis].tap[taps->reach + (int)whole + i - j];
+  }
+  ace_operator_set(&t->op[n][power][number], t->tree->shape.width, element);
+}
+
+ace_status ace_translation_refresh(ace_translation *t, bool with_virial) {
+  ace_tree *tree = t->tree;
+  for (int power = 0; power < (with_virial ? 3 : 1); power++) {
+    for (int n = 0; n < t->octave->count; n++) {
+      fit fits[3];
+      fits[0].offset = fits[1].offset = fits[2].offset = NAN;
+      ACE_RESERVE(&tree->pool, t->op[n][power], t->names.count);
+      for (int number = t->current[power]; number < t->names.count; number++)
+        build_operator(t, n, power, number, fits);
+    }
+    t->current[power] = t->names.count;
+  }
+  const size_t blocks = with_virial ? (size_t)tree->level[t->level].owned : 0;
+  return ace_reserve(&tree->pool, &t->product, blocks * ACE_BLOCK, tree->shape.width);
+}
+
+static void run_pass(const ace_translation *t, int n, int axis, int power, void *out, bool add) {
+  const ace_tree *tree = t->tree;
+  const ace_level *level = &tree->level[t->level];
+  ace_pass_run(&level->m2l.pass[axis], tree->kernels, tree->pool.context->threads, t->op[n][power],
+               axis ? tree->between[axis - 1] : level->moments, out, add);
+}
+
+/* Strain puts a factor u_a u_b on a Gaussian. */
+static int power_along(int axis, int component) {
+  return component < 0 ? 0
+                       : (ace_tensor_axes[component][0] == axis) +
+                             (ace_tensor_axes[component][1] == axis);
+}
+
+void ace_translation_apply(const ace_translation *t, int component) {
+  for (int n = 0; n < t->octave->count; n++)
+    for (int axis = 0; axis < 3; axis++)
+      run_pass(t, n, axis, power_along(axis, component),
+               axis < 2 ? t->tree->between[axis] : t->tree->level[t->level].locals, axis == 2);
+}
+
+void ace_translation_apply_with_virial(const ace_translation *t, double virial[6]) {
+  /* In this order, each component shares as many passes as it can with the one before. */
+  static const int components[7] = {-1, 2, 5, 1, 4, 3, 0};
+  const ace_level *level = &t->tree->level[t->level];
+  for (int n = 0; n < t->octave->count; n++)
+    for (int k = 0; k < 7; k++) {
+      const int c = components[k];
+      bool stale = k == 0;
+      for (int axis = 0; axis < 2; axis++) {
+        stale = stale || power_along(axis, c) != power_along(axis, components[k - 1]);
+        if (stale)
+          run_pass(t, n, axis, power_along(axis, c), t->tree->between[axis], false);
+      }
+      run_pass(t, n, 2, power_along(2, c), c < 0 ? level->locals : t->product, c < 0);
+      if (c >= 0)
+        virial[c] +=
+            t->tree->kernels->dot(level->moments, t->product, (size_t)level->owned * ACE_BLOCK);
+    }
+}

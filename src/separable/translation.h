@@ -1,0 +1,52 @@
+/* M2L. Level l takes the octave g/2^(l+1) < s < g/2^l of the kernel's Gaussians, by Gauss-Legendre
+ * quadrature in ln s. A Gaussian is a product of three factors, so each is one sweep. A periodic
+ * axis sums its factor over the images, and a tilt offsets the factors of the axes before it. */
+#ifndef ACE_TRANSLATION_H
+#define ACE_TRANSLATION_H
+
+#include "cell/split.h"
+#include "separable/taps.h"
+#include "tree/tree.h"
+
+enum { ACE_MAX_GAUSSIANS = 10 };
+
+/* What all levels share: s times the spacing is the same on each. */
+typedef struct {
+  ace_split split;
+  int count;
+  double s[ACE_MAX_GAUSSIANS], weight[ACE_MAX_GAUSSIANS]; /* on level 0, for Coulomb */
+  ace_taps taps[ACE_MAX_GAUSSIANS][3];
+} ace_octave;
+
+ace_status ace_octave_init(ace_pool *pool, ace_octave *octave, ace_split split,
+                           const ace_shape *shape, const ace_lattice *lattice);
+int ace_octave_gaussians(double tolerance);
+/* The integral over space of the part of the kernel that a level takes. */
+double ace_octave_integral(const ace_octave *octave, int level);
+
+typedef struct {
+  const ace_octave *octave;
+  ace_tree *tree;
+  int level;
+  ace_lattice lattice;
+  double period[3][3], listed[3][3]; /* in spacings of this level: now, and as in the lists */
+  ace_set names;                     /* of the operators: axis, distance in blocks, images */
+  ace_operator *op[ACE_MAX_GAUSSIANS][3]; /* by the power of u */
+  int current[3];                         /* how many operators of each power fit the cell */
+  void *product;
+} ace_translation;
+
+/* Takes note of a new cell. Returns whether the interaction lists must be drawn anew. */
+bool ace_translation_set_cell(ace_translation *translation, const ace_lattice *lattice);
+/* The stencil for the present cell. */
+ace_stencil ace_translation_stencil(ace_translation *translation);
+/* Brings the operators up to date with the cell and the lists. */
+ace_status ace_translation_refresh(ace_translation *translation, bool with_virial);
+
+/* Adds this level's part of the potential to its local expansions; for component >= 0, its part of
+ * that component of the virial. */
+void ace_translation_apply(const ace_translation *translation, int component);
+/* The same for the potential, and adds moments * (virial kernel) * moments to `virial`. */
+void ace_translation_apply_with_virial(const ace_translation *translation, double virial[6]);
+
+#endif

@@ -1,0 +1,25 @@
+/* One table of kernels. The build defines ACE_ISA and ACE_WIDTH, and the flags to match. */
+#include "simd/leaf.h"
+#include "simd/linear.h"
+#include "simd/modes.h"
+#include "simd/pairs.h"
+
+#define QUOTE_NOW(text) #text
+#define QUOTE(text) QUOTE_NOW(text)
+
+const ace_kernels JOIN(ace_kernels_, ACE_ISA, JOIN(_, ACE_WIDTH, )) = {
+    .name = QUOTE(ACE_ISA),
+    .width = sizeof(real),
+    .lanes = LANES,
+    .contract = contract,
+    .multiply = multiply,
+    .move_block = move_block,
+    .dot = dot,
+    .locate = locate,
+    .c2m = c2m,
+    .l2o = l2o,
+    .rotate = rotate,
+    .filter = filter,
+    .mode_virial = mode_virial,
+    .pairs = pairs,
+};

@@ -1,0 +1,136 @@
+/* The table of vector kernels. kernels.c is compiled once for each instruction set and precision;
+ * `void *` stands for an array of that precision. */
+#ifndef ACE_KERNELS_H
+#define ACE_KERNELS_H
+
+#include "base/context.h"
+
+enum {
+  ACE_EDGE = 8,                               /* samples along a block */
+  ACE_BLOCK = ACE_EDGE * ACE_EDGE * ACE_EDGE, /* samples in a block */
+  ACE_LANES = 16,                             /* in the widest vector */
+  ACE_MAX_ORDER = 16,
+  ACE_CLUSTER = 4,    /* points that share a near list */
+  ACE_MAX_DEGREE = 47 /* of the polynomials of the short range */
+};
+
+/* One summand of `contract`: rows of `in`, and as many rows of 8 in `op`. */
+typedef struct {
+  const void *in, *op;
+  size_t rows;
+} ace_term;
+
+/* A matrix with element (i, j) at data[i * row + j * column]. */
+typedef struct {
+  const void *data;
+  size_t row, column;
+} ace_matrix;
+
+/* How `locate` cuts the brick into leaves. */
+typedef struct {
+  double corner[3], vector[3][3], per_leaf[3], per_charge;
+  int periodic, leaves[3];
+} ace_leaf_grid;
+
+/* The points of one leaf: local[order[k]] = (x, y, z in [-1, 1], charge) for k < count. */
+typedef struct {
+  const void *local;
+  const uint32_t *order;
+  size_t count;
+} ace_leaf;
+
+/* Where L2O adds its results, and their units. Either array may be NULL. */
+typedef struct {
+  double *potential, (*field)[3];
+  double potential_unit, field_unit[3];
+} ace_observers;
+
+/* The modes (h, +-k, +-l) of the top for one h and k, as products of cosines and sines:
+ * element [x][y][z][l] is at x * plane + (2 y + z) * width + l, where 0 is cos and 1 is sin. */
+typedef struct {
+  size_t plane, width;
+  /* The Green's function T, and twice its derivatives by k^2 along periodic and along open axes.
+   * The signs (sk, sl), 0 for plus, are at (2 sk + sl) * sign_stride. */
+  const void *green, *periodic_slope, *open_slope;
+  size_t sign_stride;
+  int periodic;
+  double kx, ky[2], kz[2], kz_step; /* k = (kx, ky[sk], kz[sk] +- l kz_step) */
+} ace_modes;
+
+/* Points sorted for the near sum. Coordinates are double, or in single precision uint32_t that wrap
+ * around: their differences are then exact in a cell of any size. */
+typedef struct {
+  const void *x[3], *q;
+  void *sum[10]; /* field, potential, and the virial per unit charge */
+} ace_near_points;
+
+/* A vector's worth of neighbours: the points first to first + min(count, lanes) - 1. */
+typedef struct {
+  int32_t first, count;
+} ace_strip;
+
+/* The short range as polynomials in t = scale * r + shift, for inner <= r < outer:
+ * potential = value(t)/r, field = slope(t)/r^3 * (vector from the source).
+ * Closer pairs count as if r were `inner` and are reported, or are left out if `hollow`. */
+typedef struct {
+  double inner, outer, scale, shift;
+  bool hollow;
+  int degree; /* odd */
+  const void *value, *slope;
+} ace_profile;
+
+/* The near list of the points first to first + count - 1 of `own`. In the first `overlapping`
+ * strips only points with a higher index count. */
+typedef struct {
+  const ace_near_points *own, *others;
+  int first, count;
+  const ace_strip *strip;
+  int strips, overlapping;
+} ace_cluster;
+
+typedef struct {
+  const char *name;
+  size_t width; /* bytes in a real */
+  int lanes;
+
+  /* out[m * stride + i] (+)= sum over terms and rows j of in[j * length + m] * op[j * 8 + i],
+   * for i < 8 and m < length, a multiple of 32.
+   * The contracted index moves last, so three calls restore the layout. */
+  void (*contract)(void *out, size_t stride, size_t length, const ace_term *term, int terms,
+                   bool add);
+  /* c[m][n] = sum_k a(m, k) * b[k][n], with `columns` a multiple of 16 */
+  void (*multiply)(void *c, size_t c_stride, ace_matrix a, const void *b, size_t b_stride,
+                   size_t rows, size_t columns, size_t depth);
+  /* to[x * t[0] + y * t[1] + z] (+)= from[x * f[0] + y * f[1] + z] for x, y, z < 8 */
+  void (*move_block)(void *to, const size_t t[2], const void *from, const size_t f[2], bool add);
+  /* for `count` a multiple of 512 */
+  double (*dot)(const void *a, const void *b, size_t count);
+
+  /* Wraps points into the brick, and finds their leaves and their places in them. */
+  void (*locate)(const ace_leaf_grid *grid, const double (*x)[3], const double *q, size_t count,
+                 int32_t (*leaf)[3], void *local);
+  /* moments[i][j][k] = sum of q T_i(x) T_j(y) T_k(z), for Chebyshev polynomials below `order`.
+   * Rows are 8 long up to order 8, and 16 beyond. */
+  void (*c2m)(int order, ace_leaf leaf, void *moments);
+  /* Adds the expansion sum of local[i][j][k] T_i(x) T_j(y) T_k(z), and its gradient. */
+  void (*l2o)(int order, ace_leaf leaf, const void *local, const ace_observers *observers);
+
+  /* (c[i] + i s[i]) *= (cosine[i] + i sense sine[i]) * exp(i sense phase) */
+  void (*rotate)(void *c, void *s, const void *cosine, const void *sine, const double phase[2],
+                 int sense, size_t count);
+  /* Multiplies each mode by T, or for a component ab >= 0 by delta_ab T + slope k_a k_b. */
+  void (*filter)(const ace_modes *modes, int component, const void *in, void *out);
+  /* virial[ab] += sum of |mode|^2 (delta_ab T + slope k_a k_b) */
+  void (*mode_virial)(const ace_modes *modes, const void *in, double virial[6]);
+
+  /* Adds each pair to both its points: 3, 4 or 10 `sums`. Returns how many strips held a pair
+   * closer than profile->inner, and their numbers in `close`. */
+  int (*pairs)(const ace_profile *profile, const ace_cluster *cluster, int sums, int *close);
+} ace_kernels;
+
+/* The fastest kernels that this processor runs, or those that ACE_PERIODIC_ISA names. */
+ace_status ace_kernels_choose(ace_context *context, size_t width, const ace_kernels **kernels);
+
+static inline size_t ace_leaf_row(int order) { return order <= 8 ? 8 : 16; }
+
+#endif

@@ -1,0 +1,237 @@
+/* From points to the expansions of their leaves, and back. */
+#include "simd/vector.h"
+
+static void locate(const ace_leaf_grid *grid, const double (*restrict x)[3],
+                   const double *restrict q, size_t count, int32_t (*restrict leaf)[3],
+                   void *places) {
+  real(*restrict local)[4] = places;
+  const ace_leaf_grid g = *grid;
+  double per_period[3], first[3], last[3];
+  for (int a = 0; a < 3; a++) {
+    per_period[a] = a < g.periodic ? 1 / g.vector[a][a] : 0;
+    first[a] = a < g.periodic ? 0 : -0x1p30;
+    last[a] = a < g.periodic ? g.leaves[a] - 1 : 0x1p30;
+  }
+#pragma omp simd
+  for (size_t i = 0; i < count; i++) {
+    double u0 = x[i][0] - g.corner[0], u1 = x[i][1] - g.corner[1], u2 = x[i][2] - g.corner[2];
+    const double n2 = floor(u2 * per_period[2]);
+    u2 -= n2 * g.vector[2][2];
+    u1 -= n2 * g.vector[2][1];
+    const double n1 = floor(u1 * per_period[1]);
+    u1 -= n1 * g.vector[1][1];
+    u0 -= n2 * g.vector[2][0] + n1 * g.vector[1][0];
+    u0 -= floor(u0 * per_period[0]) * g.vector[0][0];
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+      const double t = (a == 0 ? u0 : (a == 1 ? u1 : u2)) * g.per_leaf[a];
+      double box = floor(t); /* rounding may leave a point a hair outside the brick */
+      box = box < first[a] ? first[a] : box;
+      box = box > last[a] ? last[a] : box;
+      leaf[i][a] = (int32_t)box;
+      local[i][a] = (real)(2 * (t - box) - 1);
+    }
+    local[i][3] = (real)(q[i] * g.per_charge);
+  }
+}
+
+/* Coordinates and charges of up to LANES points, from `first` on. Spare lanes get no charge. */
+INLINE size_t gather(ace_leaf leaf, size_t first, vec point[4]) {
+  const real *local = leaf.local;
+  const size_t count = leaf.count - first < LANES ? leaf.count - first : LANES;
+#if LANES == 16
+  const __mmask16 used = (__mmask16)((1U << count) - 1);
+  const __m512i index = _mm512_slli_epi32(_mm512_maskz_loadu_epi32(used, leaf.order + first), 1);
+  UNROLL
+  for (int c = 0; c < 4; c++)
+    point[c] = _mm512_mask_i32gather_ps(splat(0), used, index, local + c, 8);
+#else
+  UNROLL
+  for (size_t lane = 0; lane < LANES; lane++) {
+    const real *p = local + (size_t)4 * leaf.order[first + (lane < count ? lane : 0)];
+    UNROLL
+    for (int c = 0; c < 4; c++)
+      point[c][lane] = c < 3 || lane < count ? p[c] : 0;
+  }
+#endif
+  return count;
+}
+
+/* t[k] = first * T_k(x) */
+INLINE void chebyshev(const int order, vec x, vec first, vec *t) {
+  t[0] = first;
+  t[1] = first * x;
+  UNROLL
+  for (int k = 2; k < order; k++)
+    t[k] = (x + x) * t[k - 1] - t[k - 2];
+}
+
+/* d[k] = T_k'(x) = k U_(k-1)(x) */
+INLINE void chebyshev_slope(const int order, vec x, vec *d) {
+  vec u = splat(1), below = splat(0);
+  d[0] = below;
+  UNROLL
+  for (int k = 1; k < order; k++) {
+    d[k] = (real)k * u;
+    const vec next = (x + x) * u - below;
+    below = u;
+    u = next;
+  }
+}
+
+enum { BATCH = 64 }; /* points whose polynomials C2M holds at a time */
+
+/* The polynomials of a batch. x and y are read one number at a time, and z as rows. */
+typedef struct {
+  _Alignas(64) real x[ACE_MAX_ORDER][BATCH], y[ACE_MAX_ORDER][BATCH], z[BATCH * ACE_MAX_ORDER];
+} batch;
+
+/* rows[lane][k] = t[k][lane] */
+INLINE void transpose(const size_t row, const vec *t, real *rows) {
+#if LANES == 16
+  /* Interleaving the first half of the vectors with the second, log2(row) times, transposes. */
+  const __m512i low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+  const __m512i high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
+  vec v[2][ACE_MAX_ORDER];
+  const vec *from = t;
+  UNROLL
+  for (size_t stage = 0; stage < 2 + row / 8; stage++) {
+    UNROLL
+    for (size_t k = 0; k < row / 2; k++) {
+      v[stage % 2][2 * k] = _mm512_permutex2var_ps(from[k], low, from[k + row / 2]);
+      v[stage % 2][2 * k + 1] = _mm512_permutex2var_ps(from[k], high, from[k + row / 2]);
+    }
+    from = v[stage % 2];
+  }
+  UNROLL
+  for (size_t k = 0; k < row; k++)
+    store(rows + k * LANES, from[k]);
+#else
+  for (size_t lane = 0; lane < LANES; lane++) {
+    UNROLL
+    for (size_t k = 0; k < row; k++)
+      rows[lane * row + k] = t[k][lane];
+  }
+#endif
+}
+
+/* T_j(y) T_k(z) of one point, for the vector that starts at element jk = j * row + k. */
+INLINE vec outer_product(const size_t row, const batch *b, size_t point, size_t jk) {
+  const size_t j = jk / row;
+#if LANES == 16
+  if (row == 8)
+    return _mm512_mask_blend_ps(0xFF00, splat(b->y[j][point]), splat(b->y[j + 1][point])) *
+           _mm512_broadcast_f32x8(load_row(b->z + point * row));
+#endif
+  return b->y[j][point] * load(b->z + point * row + jk % row);
+}
+
+/* moments[i][jk] (+)= sum over the batch, for 8 values of i and PARTS vectors of jk */
+enum { PARTS = MANY_REGISTERS ? 2 : 1 };
+INLINE void add_moments(const size_t row, const batch *b, size_t count, size_t i, size_t jk,
+                        real *moments, bool add) {
+  vec sum[8][PARTS];
+  real *out = moments + i * row * row + jk;
+  UNROLL
+  for (size_t n = 0; n < (size_t)8 * PARTS; n++)
+    sum[n % 8][n / 8] = add ? load(out + n % 8 * row * row + n / 8 * LANES) : splat(0);
+  for (size_t point = 0; point < count; point++) {
+    UNROLL
+    for (size_t p = 0; p < PARTS; p++) {
+      const vec yz = outer_product(row, b, point, jk + p * LANES);
+      UNROLL
+      for (size_t r = 0; r < 8; r++)
+        sum[r][p] += b->x[i + r][point] * yz;
+    }
+  }
+  UNROLL
+  for (size_t n = 0; n < (size_t)8 * PARTS; n++)
+    store(out + n % 8 * row * row + n / 8 * LANES, sum[n % 8][n / 8]);
+}
+
+INLINE void c2m_rows(const size_t row, size_t order, ace_leaf leaf, real *moments) {
+  batch b;
+  for (size_t first = 0; first < leaf.count; first += BATCH) {
+    size_t count = 0;
+    while (count < BATCH && first + count < leaf.count) {
+      vec point[4], t[ACE_MAX_ORDER];
+      const size_t fresh = gather(leaf, first + count, point);
+      UNROLL
+      for (int a = 0; a < 2; a++) {
+        chebyshev((int)row, point[a], a == 0 ? point[3] : splat(1), t);
+        UNROLL
+        for (size_t k = 0; k < row; k++)
+          store((a == 0 ? b.x : b.y)[k] + count, t[k]);
+      }
+      chebyshev((int)row, point[2], splat(1), t);
+      transpose(row, t, b.z + count * row);
+      count += fresh;
+    }
+    for (size_t i = 0; i < row; i += 8)
+      for (size_t jk = 0; jk < order * row; jk += (size_t)PARTS * LANES)
+        add_moments(row, &b, count, i, jk, moments, first > 0);
+  }
+}
+
+static void c2m(int order, ace_leaf leaf, void *moments) {
+  if (order <= 8)
+    c2m_rows(8, (size_t)order, leaf, moments);
+  else
+    c2m_rows(16, (size_t)order, leaf, moments);
+}
+
+/* Points lie across the lanes. `padded` >= order is a constant; coefficients between are zero. */
+INLINE void l2o_padded(const int padded, int order, ace_leaf leaf, const real *local,
+                       const ace_observers *out) {
+  const size_t row = ace_leaf_row(padded);
+  for (size_t first = 0; first < leaf.count; first += LANES) {
+    vec point[4], t[2][ACE_MAX_ORDER], d[2][ACE_MAX_ORDER], tz[ACE_MAX_ORDER], dz[ACE_MAX_ORDER];
+    const size_t count = gather(leaf, first, point);
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+      chebyshev(padded, point[a], splat(1), a < 2 ? t[a] : tz);
+      chebyshev_slope(padded, point[a], a < 2 ? d[a] : dz);
+    }
+    vec value = {0}, gradient[3] = {{0}};
+    for (size_t i = 0; i < (size_t)order; i++) {
+      vec plane = {0}, plane_y = {0}, plane_z = {0};
+      for (size_t j = 0; j < (size_t)order; j++) {
+        const real *c = local + (i * row + j) * row;
+        vec line = c[0] + c[1] * tz[1], line_z = splat(c[1]);
+        UNROLL
+        for (int k = 2; k < padded; k++) {
+          line += c[k] * tz[k];
+          line_z += c[k] * dz[k];
+        }
+        plane += line * t[1][j];
+        plane_y += line * d[1][j];
+        plane_z += line_z * t[1][j];
+      }
+      value += plane * t[0][i];
+      gradient[0] += plane * d[0][i];
+      gradient[1] += plane_y * t[0][i];
+      gradient[2] += plane_z * t[0][i];
+    }
+    const ace_observers o = *out;
+    for (size_t lane = 0; lane < count; lane++) {
+      const size_t index = leaf.order[first + lane];
+      if (o.potential)
+        o.potential[index] += o.potential_unit * value[lane];
+      UNROLL
+      for (int a = 0; a < 3; a++)
+        if (o.field)
+          o.field[index][a] += o.field_unit[a] * gradient[a][lane];
+    }
+  }
+}
+
+static void l2o(int order, ace_leaf leaf, const void *local, const ace_observers *observers) {
+  if (order <= 6)
+    l2o_padded(6, order, leaf, local, observers);
+  else if (order <= 8)
+    l2o_padded(8, order, leaf, local, observers);
+  else if (order <= 12)
+    l2o_padded(12, order, leaf, local, observers);
+  else
+    l2o_padded(16, order, leaf, local, observers);
+}

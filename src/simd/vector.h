@@ -1,0 +1,152 @@
+/* The vector type, and the few operations that differ between instruction sets.
+ * ACE_WIDTH, 4 or 8, selects the precision; the compiler's flags select the instructions. */
+#ifndef ACE_VECTOR_H
+#define ACE_VECTOR_H
+
+#include "simd/kernels.h"
+
+#include <math.h>
+#include <string.h>
+
+#ifdef __SSE2__
+#include <immintrin.h>
+#endif
+
+#if defined(__AVX512F__)
+#define VECTOR_BYTES 64
+#define INTRINSIC_PREFIX _mm512_
+#elif defined(__AVX2__)
+#define VECTOR_BYTES 32
+#define INTRINSIC_PREFIX _mm256_
+#else
+#define VECTOR_BYTES 16
+#define INTRINSIC_PREFIX _mm_
+#endif
+
+#if ACE_WIDTH == 4
+typedef float real;
+typedef uint32_t coordinate;
+typedef int32_t integer;
+#define INTRINSIC_SUFFIX _ps
+#else
+typedef double real;
+typedef double coordinate;
+typedef int64_t integer;
+#define INTRINSIC_SUFFIX _pd
+#endif
+
+#define JOIN_NOW(a, b, c) a##b##c
+#define JOIN(a, b, c) JOIN_NOW(a, b, c)
+#define INTRINSIC(name) JOIN(INTRINSIC_PREFIX, name, INTRINSIC_SUFFIX)
+
+#define LANES (VECTOR_BYTES / ACE_WIDTH)
+#define MANY_REGISTERS (VECTOR_BYTES == 64)
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 32")
+
+typedef real vec __attribute__((vector_size(VECTOR_BYTES)));
+typedef integer ivec __attribute__((vector_size(VECTOR_BYTES)));
+typedef coordinate cvec __attribute__((vector_size(VECTOR_BYTES)));
+
+/* A row of 8 reals is this many vectors of ROW_LANES each. */
+#define ROW_LANES (LANES < 8 ? LANES : 8)
+typedef real rvec __attribute__((vector_size(ROW_LANES * ACE_WIDTH)));
+
+INLINE vec splat(real x) { return x - (vec){0}; }
+
+INLINE vec load(const real *p) {
+  vec v;
+  memcpy(&v, p, sizeof v);
+  return v;
+}
+
+INLINE void store(real *p, vec v) { memcpy(p, &v, sizeof v); }
+
+INLINE rvec load_row(const real *p) {
+  rvec v;
+  memcpy(&v, p, sizeof v);
+  return v;
+}
+
+INLINE void store_row(real *p, rvec v) { memcpy(p, &v, sizeof v); }
+
+/* own - others[0..LANES) */
+INLINE vec difference(coordinate own, const coordinate *others) {
+  cvec v;
+  memcpy(&v, others, sizeof v);
+#if ACE_WIDTH == 4
+  return __builtin_convertvector((ivec)(own - v), vec);
+#else
+  return own - v;
+#endif
+}
+
+/* v where a < b, and zero elsewhere */
+INLINE vec where_less(vec a, vec b, vec v) {
+#if VECTOR_BYTES == 64
+  return INTRINSIC(maskz_mov)(JOIN(_mm512_cmp, INTRINSIC_SUFFIX, _mask)(a, b, _CMP_LT_OQ), v);
+#else
+  return (vec)((ivec)v & (ivec)(a < b));
+#endif
+}
+
+INLINE bool any_less(vec a, vec b) {
+#if VECTOR_BYTES == 64
+  return JOIN(_mm512_cmp, INTRINSIC_SUFFIX, _mask)(a, b, _CMP_LT_OQ) != 0;
+#elif defined(__SSE2__)
+  return INTRINSIC(movemask)((vec)(a < b)) != 0;
+#else
+  bool any = false;
+  for (int i = 0; i < LANES; i++)
+    any |= a[i] < b[i];
+  return any;
+#endif
+}
+
+INLINE vec larger(vec a, vec b) {
+#ifdef __SSE2__
+  return INTRINSIC(max)(a, b);
+#else
+  const ivec less = (ivec)(a < b);
+  return (vec)(((ivec)b & less) | ((ivec)a & ~less));
+#endif
+}
+
+INLINE vec smaller(vec a, vec b) {
+#ifdef __SSE2__
+  return INTRINSIC(min)(a, b);
+#else
+  return -larger(-a, -b);
+#endif
+}
+
+INLINE vec newton_step(vec x, vec y) { return y + (y * (real)0.5) * (1 - (x * y) * y); }
+
+INLINE vec inverse_sqrt(vec x) {
+#if VECTOR_BYTES == 64
+  const vec y = newton_step(x, INTRINSIC(rsqrt14)(x));
+  return ACE_WIDTH == 4 ? y : newton_step(x, y);
+#elif defined(__SSE2__) && ACE_WIDTH == 4
+  return newton_step(x, INTRINSIC(rsqrt)(x));
+#elif defined(__SSE2__)
+  return 1 / INTRINSIC(sqrt)(x);
+#else
+  for (int i = 0; i < LANES; i++)
+    x[i] = (real)sqrt(x[i]);
+  return 1 / x;
+#endif
+}
+
+INLINE real sum_lanes(vec v) {
+#if VECTOR_BYTES == 64
+  return INTRINSIC(reduce_add)(v);
+#else
+  real sum = 0;
+  UNROLL
+  for (int i = 0; i < LANES; i++)
+    sum += v[i];
+  return sum;
+#endif
+}
+
+#endif

@@ -1,0 +1,106 @@
+#include "solver/results.h"
+
+#include "parallel/comm.h"
+
+#include <string.h>
+
+enum { FORCE = 0, ENERGY = 3, VIRIAL = 4, TOTALS = 10, PARTS = 16 };
+
+unsigned ace_results_want(const ace_results *results) {
+  return (results->potential || results->flags & ACE_ENERGY ? ACE_WANT_POTENTIAL : 0U) |
+         (results->flags & ACE_VIRIAL ? ACE_WANT_VIRIAL : 0U) |
+         (results->atom_virial ? ACE_WANT_POINT_VIRIAL : 0U);
+}
+
+static void sum_part(const ace_system *system, const ace_fields *fields, int part, double *out) {
+  double total[TOTALS] = {0};
+  const size_t from = ace_share(system->count, part, PARTS);
+  const size_t to = ace_share(system->count, part + 1, PARTS);
+  for (size_t i = from; i < to; i++)
+    for (int a = 0; a < 3; a++)
+      total[FORCE + a] += system->q[i] * fields->field[i][a];
+  for (size_t i = from; i < to && fields->want & ACE_WANT_POTENTIAL; i++)
+    total[ENERGY] += system->q[i] * fields->potential[i] / 2;
+  for (size_t i = from; i < to && fields->want & ACE_WANT_POINT_VIRIAL; i++)
+    for (int c = 0; c < 6; c++)
+      total[VIRIAL + c] += fields->point_virial[i][c];
+  memcpy(out, total, sizeof total);
+}
+
+static void sum_totals(ace_context *context, const ace_system *system, const ace_fields *fields,
+                       double total[TOTALS]) {
+  double partial[PARTS][TOTALS];
+  ACE_PARALLEL_FOR(context->threads)
+  for (int part = 0; part < PARTS; part++)
+    sum_part(system, fields, part, partial[part]);
+  for (int part = 0; part < PARTS; part++)
+    for (int c = 0; c < TOTALS; c++)
+      total[c] += partial[part][c];
+  for (int c = 0; c < 6 && fields->want & ACE_WANT_VIRIAL; c++)
+    total[VIRIAL + c] += fields->virial[c];
+  ace_sum(context, total, TOTALS);
+}
+
+static void clear(double *array, size_t count) {
+  if (array)
+    memset(array, 0, count * sizeof *array);
+}
+
+/* The tree follows the centroid of the charges, so each of them has a share in the net force. */
+static void add_forces(const ace_context *context, const ace_system *system,
+                       const ace_fields *fields, const double net[3], double scale, double *force) {
+  const double share[3] = {net[0] / system->charges, net[1] / system->charges,
+                           net[2] / system->charges};
+  ACE_PARALLEL_FOR(context->threads)
+  for (size_t i = 0; i < system->count; i++) {
+    const double q = system->q[i];
+    double f[3], *out = force + 3 * ace_system_atom(system, i);
+    for (int a = 0; a < 3; a++)
+      f[a] = q != 0 ? scale * (q * fields->field[i][a] - share[a]) : 0;
+    if (system->lattice.rotated)
+      ace_vector_to_caller(&system->lattice, f);
+    for (int a = 0; a < 3; a++)
+      out[a] += f[a];
+  }
+}
+
+static void fill_atom(const ace_system *system, const ace_fields *fields, size_t point, double scale,
+                      const ace_results *results) {
+  const size_t atom = ace_system_atom(system, point);
+  if (results->potential)
+    results->potential[atom] = scale * fields->potential[point];
+  if (results->field) {
+    for (size_t a = 0; a < 3; a++)
+      results->field[3 * atom + a] = scale * fields->field[point][a];
+    ace_vector_to_caller(&system->lattice, results->field + 3 * atom);
+  }
+  if (results->atom_virial) {
+    for (size_t c = 0; c < 6; c++)
+      results->atom_virial[6 * atom + c] = scale * fields->point_virial[point][c];
+    ace_tensor_to_caller(&system->lattice, results->atom_virial + 6 * atom);
+  }
+}
+
+void ace_results_fill(ace_context *context, const ace_system *system, const ace_fields *fields,
+                      ace_results *results) {
+  const size_t atoms = system->atoms->count;
+  const double scale = results->prefactor != 0 ? results->prefactor : 1;
+  clear(results->flags & ACE_ADD_FORCES ? NULL : results->force, 3 * atoms);
+  clear(results->potential, atoms);
+  clear(results->field, 3 * atoms);
+  clear(results->atom_virial, 6 * atoms);
+
+  double total[TOTALS] = {0};
+  if (fields) {
+    sum_totals(context, system, fields, total);
+    if (results->force)
+      add_forces(context, system, fields, total + FORCE, scale, results->force);
+    if (results->potential || results->field || results->atom_virial)
+      for (size_t point = 0; point < system->count; point++)
+        fill_atom(system, fields, point, scale, results);
+  }
+  results->energy = scale * total[ENERGY];
+  for (int c = 0; c < 6; c++)
+    results->virial[c] = scale * total[VIRIAL + c];
+  ace_tensor_to_caller(&system->lattice, results->virial);
+}

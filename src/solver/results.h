@@ -1,0 +1,13 @@
+/* From the fields at the points to what the caller asked for. */
+#ifndef ACE_RESULTS_H
+#define ACE_RESULTS_H
+
+#include "cell/system.h"
+
+unsigned ace_results_want(const ace_results *results);
+
+/* Collective. `fields` is NULL if there is no charge anywhere. */
+void ace_results_fill(ace_context *context, const ace_system *system, const ace_fields *fields,
+                      ace_results *results);
+
+#endif

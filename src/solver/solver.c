@@ -1,0 +1,60 @@
+#include "solver/solver.h"
+
+#include "ewald/ewald.h"
+
+ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_recipe *recipe,
+                           const ace_system *system) {
+  ace_solver_free(solver);
+  *solver = (ace_solver){.pool.context = context, .recipe = *recipe};
+  if (recipe->backend != ACE_SEPARABLE)
+    return ACE_OK;
+  if (recipe->has_far) {
+    ACE_RESERVE(&solver->pool, solver->far, 1);
+    ACE_TRY(ace_separable_init(context, solver->far, &recipe->shape, recipe->split,
+                               recipe->background, system));
+  }
+  if (recipe->has_near) {
+    ACE_RESERVE(&solver->pool, solver->near, 1);
+    ACE_TRY(ace_near_init(context, solver->near, &recipe->near));
+  }
+  return ACE_OK;
+}
+
+void ace_solver_free(ace_solver *solver) {
+  if (solver->far)
+    ace_separable_free(solver->far);
+  if (solver->near)
+    ace_near_free(solver->near);
+  ace_pool_free(&solver->pool);
+  *solver = (ace_solver){0};
+}
+
+bool ace_solver_covers(const ace_solver *solver, const ace_system *system) {
+  return !solver->far || ace_separable_covers(solver->far, system);
+}
+
+/* The background belongs to the long range. Without one, it is all that is left of it. */
+static void subtract_background(const ace_system *system, double kappa, ace_fields *fields) {
+  const double uniform = -4 * ACE_PI / (kappa * kappa * ace_lattice_measure(&system->lattice));
+  const ace_ewald_term term = {uniform, {0}, {uniform, uniform, uniform}};
+  for (size_t i = 0; i < system->count; i++)
+    ace_ewald_deposit(system, fields, i, system->net_charge, &term);
+}
+
+ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned want,
+                          ace_pool *pool, ace_fields *fields) {
+  const ace_recipe *recipe = &solver->recipe;
+  ACE_TRY(ace_fields_reset(pool, fields, system->count, want));
+  if (recipe->backend == ACE_EWALD) {
+    const ace_ewald_options options = {recipe->split.kappa, recipe->background, !recipe->has_near,
+                                       recipe->split.g};
+    return ace_ewald_add(solver->pool.context, &options, system, fields);
+  }
+  if (solver->far)
+    ACE_TRY(ace_separable_add(solver->far, system, fields));
+  else if (recipe->background)
+    subtract_background(system, recipe->split.kappa, fields);
+  if (solver->near)
+    ACE_TRY(ace_near_add(solver->near, system, fields));
+  return ACE_OK;
+}

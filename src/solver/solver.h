@@ -1,0 +1,37 @@
+/* The long and the short range together, with every parameter given. */
+#ifndef ACE_SOLVER_H
+#define ACE_SOLVER_H
+
+#include "near/near.h"
+#include "separable/separable.h"
+
+typedef struct {
+  int backend;
+  bool background;
+  ace_split split; /* g = 0: screening leaves no long range */
+  double cutoff;
+  bool has_far, has_near;
+  ace_shape shape;
+  ace_near_settings near;
+} ace_recipe;
+
+typedef struct {
+  ace_pool pool;
+  ace_recipe recipe;
+  ace_separable *far;
+  ace_near *near;
+} ace_solver;
+
+/* Frees what `solver` held before, so it must be zeroed at first. */
+ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_recipe *recipe,
+                           const ace_system *system);
+void ace_solver_free(ace_solver *solver);
+
+/* Whether the points still lie within what the solver was made for. */
+bool ace_solver_covers(const ace_solver *solver, const ace_system *system);
+
+/* Collective: sets `fields`, with arrays from `pool`. */
+ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned want,
+                          ace_pool *pool, ace_fields *fields);
+
+#endif

@@ -1,0 +1,240 @@
+#include "tree/expansion.h"
+
+enum { MAX_WINDOW = ACE_MAX_SPAN * ACE_EDGE, WINDOW_REALS = MAX_WINDOW * MAX_WINDOW * MAX_WINDOW };
+
+/* value[j] = B(x - j + n - 1) for j < MAX_WINDOW, where the B-spline B of order n lives on [0, n]. */
+static void spline_values(int n, double x, double value[MAX_WINDOW + 1]) {
+  const int cell = ace_imin((int)x, ACE_EDGE - 1);
+  const double t = x - cell;
+  memset(value, 0, (MAX_WINDOW + 1) * sizeof *value);
+  double *b = value + cell;
+  b[0] = 1;
+  for (int k = 1; k < n; k++)
+    for (int j = k; j >= 0; j--)
+      b[j] = ((j ? (t + k - j) * b[j - 1] : 0) + (j + 1 - t) * b[j]) / k;
+}
+
+/* The ends of [-1, 1] and the zeros of P'_(p-1). Neighbouring leaves share the nodes of their
+ * common face, so the potential is continuous there. */
+static void lobatto_nodes(int p, double *node) {
+  for (int i = 0; i < p; i++) {
+    double x = -cos(ACE_PI * i / (p - 1));
+    for (int newton = 0; newton < 8; newton++) {
+      double legendre = x, below = 1;
+      for (int k = 2; k < p; k++) {
+        const double next = ((2 * k - 1) * x * legendre - (k - 1) * below) / k;
+        below = legendre;
+        legendre = next;
+      }
+      x -= (x * legendre - below) / (p * legendre);
+    }
+    node[i] = x;
+  }
+}
+
+/* coefficient[k][j]: sum over k of it times T_k interpolates spline j at the nodes of a leaf. */
+static void interpolate_splines(const ace_shape *shape, int leaf,
+                                double coefficient[ACE_MAX_ORDER][MAX_WINDOW]) {
+  const int p = shape->order;
+  double node[ACE_MAX_ORDER];
+  lobatto_nodes(p, node);
+  memset(coefficient, 0, ACE_MAX_ORDER * sizeof *coefficient);
+  for (int i = 0; i < p; i++) {
+    double spline[MAX_WINDOW + 1];
+    spline_values(ace_shape_spline(shape),
+                  (leaf + (node[i] + 1) / 2) * ACE_EDGE / shape->tile_leaves, spline);
+    /* The Lagrange polynomial of node i, analysed at the Chebyshev points. */
+    for (int c = 0; c < p; c++) {
+      const double angle = ACE_PI * (c + 0.5) / p, x = cos(angle);
+      double lagrange = 1;
+      for (int other = 0; other < p; other++)
+        lagrange *= other == i ? 1 : (x - node[other]) / (node[i] - node[other]);
+      for (int k = 0; k < p; k++) {
+        const double weight = (k ? 2.0 : 1.0) / p * cos(k * angle) * lagrange;
+        for (int j = 0; j < MAX_WINDOW; j++)
+          coefficient[k][j] += weight * spline[j];
+      }
+    }
+  }
+}
+
+static size_t to_samples_at(size_t leaf, size_t panel) {
+  return (leaf * ACE_MAX_SPAN + panel) * ACE_MAX_ORDER * 8;
+}
+
+static size_t to_polynomials_at(size_t leaf, size_t panel) {
+  return (leaf * 2 + panel) * MAX_WINDOW * 8;
+}
+
+ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ace_kernels *kernels,
+                              const ace_shape *shape) {
+  const size_t width = kernels->width;
+  *expansion = (ace_expansion){kernels, *shape, NULL, NULL, NULL, NULL};
+  ACE_TRY(ace_reserve(pool, &expansion->to_samples, to_samples_at(2, 0), width));
+  ACE_TRY(ace_reserve(pool, &expansion->to_polynomials, to_polynomials_at(2, 0), width));
+  ACE_TRY(ace_reserve(pool, &expansion->scratch, (size_t)pool->context->threads * 4 * WINDOW_REALS,
+                      width));
+  for (size_t leaf = 0; leaf < (size_t)shape->tile_leaves; leaf++) {
+    double coefficient[ACE_MAX_ORDER][MAX_WINDOW];
+    interpolate_splines(shape, (int)leaf, coefficient);
+    for (size_t k = 0; k < ACE_MAX_ORDER; k++)
+      for (size_t j = 0; j < MAX_WINDOW; j++) {
+        /* The cube of a smaller number would be subnormal in float, and slow. */
+        const double c = width == 4 && fabs(coefficient[k][j]) < 1e-10 ? 0 : coefficient[k][j];
+        ace_real_set(expansion->to_samples, width, to_samples_at(leaf, j / 8) + k * 8 + j % 8, c);
+        ace_real_set(expansion->to_polynomials, width,
+                     to_polynomials_at(leaf, k / 8) + j * 8 + k % 8, c);
+      }
+  }
+  return ACE_OK;
+}
+
+/* A tile at work. Stage 0 holds leaves [x][y][z]. Each further stage has one more axis turned from
+ * polynomials into samples, so stage 3 is the tile's window of samples. */
+typedef struct {
+  const ace_expansion *expansion;
+  const ace_tiles *tiles;
+  int tile;
+  size_t width, leaves, row, window; /* bytes in a real; leaves, polynomials, samples per axis */
+  void *stage[4];
+} workspace;
+
+static workspace open_tile(const ace_expansion *expansion, const ace_tiles *tiles, int tile) {
+  const ace_shape *shape = &expansion->shape;
+  workspace w = {expansion,
+                 tiles,
+                 tile,
+                 expansion->kernels->width,
+                 (size_t)shape->tile_leaves,
+                 ace_leaf_row(shape->order),
+                 (size_t)shape->span * ACE_EDGE,
+                 {NULL}};
+  for (size_t s = 0; s < 4; s++)
+    w.stage[s] = ace_real_at(expansion->scratch, w.width, (4 * ace_thread() + s) * WINDOW_REALS);
+  return w;
+}
+
+static void move_window(const workspace *w, void *blocks, bool into_blocks) {
+  const size_t span = w->window / ACE_EDGE, reach = span * span * span;
+  const size_t in_block[2] = {(size_t)ACE_EDGE * ACE_EDGE, ACE_EDGE};
+  const size_t in_window[2] = {w->window * w->window, w->window};
+  for (size_t b = 0; b < reach; b++) {
+    const size_t corner = b / span / span * in_window[0] + b / span % span * in_window[1] + b % span;
+    const size_t number = (size_t)w->expansion->block[(size_t)w->tile * reach + b];
+    void *block = ace_real_at(blocks, w->width, number * ACE_BLOCK);
+    void *part = ace_real_at(w->stage[3], w->width, corner * ACE_EDGE);
+    if (into_blocks)
+      w->expansion->kernels->move_block(block, in_block, part, in_window, true);
+    else
+      w->expansion->kernels->move_block(part, in_window, block, in_block, false);
+  }
+}
+
+/* Merges the leaves along one axis: `length` is the size of the other two axes.
+ * False if all of them are empty. */
+static bool merge(const workspace *w, int stage, size_t length, const bool *filled, void *out) {
+  for (size_t panel = 0; panel < w->window / 8; panel++) {
+    ace_term term[2];
+    int terms = 0;
+    for (size_t leaf = 0; leaf < w->leaves; leaf++)
+      if (filled[leaf])
+        term[terms++] =
+            (ace_term){ace_real_at(w->stage[stage], w->width, leaf * w->row * length),
+                       ace_real_at(w->expansion->to_samples, w->width, to_samples_at(leaf, panel)),
+                       (size_t)w->expansion->shape.order};
+    if (!terms)
+      return false;
+    w->expansion->kernels->contract(ace_real_at(out, w->width, 8 * panel), w->window, length, term,
+                                    terms, false);
+  }
+  return true;
+}
+
+static ace_leaf leaf_at(const workspace *w, size_t x, size_t y, size_t z) {
+  return ace_tiles_leaf(w->tiles, w->tile, (int)(4 * x + 2 * y + z));
+}
+
+static void tile_c2m(const workspace *w, void *blocks) {
+  const size_t row = w->row, window = w->window;
+  bool plane[2] = {0}, line[2] = {0}, filled[2] = {0};
+  for (size_t z = 0; z < w->leaves; z++) {
+    for (size_t y = 0; y < w->leaves; y++) {
+      for (size_t x = 0; x < w->leaves; x++) {
+        const ace_leaf leaf = leaf_at(w, x, y, z);
+        filled[x] = leaf.count > 0;
+        w->expansion->kernels->c2m(w->expansion->shape.order, leaf,
+                                   ace_real_at(w->stage[0], w->width, x * row * row * row));
+      }
+      line[y] =
+          merge(w, 0, row * row, filled, ace_real_at(w->stage[1], w->width, y * row * row * window));
+    }
+    plane[z] = merge(w, 1, row * window, line,
+                     ace_real_at(w->stage[2], w->width, z * row * window * window));
+  }
+  if (merge(w, 2, window * window, plane, w->stage[3]))
+    move_window(w, blocks, true);
+}
+
+/* The transpose of `merge`, for one leaf. */
+static void split(const workspace *w, int stage, size_t length, size_t leaf) {
+  const size_t cells = ACE_EDGE / w->leaves, first = leaf * cells;
+  for (size_t panel = 0; panel < w->row / 8; panel++) {
+    const ace_term term = {ace_real_at(w->stage[stage], w->width, first * length),
+                           ace_real_at(w->expansion->to_polynomials, w->width,
+                                       to_polynomials_at(leaf, panel) + first * 8),
+                           w->window - ACE_EDGE + cells};
+    w->expansion->kernels->contract(ace_real_at(w->stage[stage - 1], w->width, 8 * panel), w->row,
+                                    length, &term, 1, false);
+  }
+}
+
+static void tile_l2o(const workspace *w, const void *blocks, const ace_observers *observers) {
+  move_window(w, (void *)blocks, false);
+  for (size_t x = 0; x < w->leaves; x++) {
+    bool has_plane = false;
+    for (size_t y = 0; y < w->leaves; y++) {
+      bool has_line = false;
+      for (size_t z = 0; z < w->leaves; z++) {
+        const ace_leaf leaf = leaf_at(w, x, y, z);
+        if (!leaf.count)
+          continue;
+        if (!has_plane)
+          split(w, 3, w->window * w->window, x);
+        if (!has_line)
+          split(w, 2, w->window * w->row, y);
+        has_plane = has_line = true;
+        split(w, 1, w->row * w->row, z);
+        w->expansion->kernels->l2o(w->expansion->shape.order, leaf, w->stage[0], observers);
+      }
+    }
+  }
+}
+
+void ace_expansion_c2m(const ace_expansion *expansion, const ace_tiles *tiles, int threads,
+                       void *blocks) {
+  /* Columns of one colour share no block, so threads never meet and sums repeat exactly. */
+  const int span = expansion->shape.span;
+  for (int colour = 0; colour < span * span; colour++) {
+    ACE_PARALLEL_FOR_UNEVEN(threads)
+    for (int column = 0; column < tiles->columns; column++) {
+      const int32_t *at = tiles->set.key[tiles->column_first[column]].at;
+      if ((at[0] - colour / span) % span || (at[1] - colour) % span)
+        continue;
+      for (int tile = tiles->column_first[column]; tile < tiles->column_first[column + 1]; tile++) {
+        const workspace w = open_tile(expansion, tiles, tile);
+        tile_c2m(&w, blocks);
+      }
+    }
+  }
+}
+
+void ace_expansion_l2o(const ace_expansion *expansion, const ace_tiles *tiles, int threads,
+                       const void *blocks, const ace_observers *observers) {
+  /* Equal runs keep the threads far apart, so that they seldom write to one cache line. */
+  ACE_PARALLEL_FOR(threads)
+  for (int tile = 0; tile < tiles->set.count; tile++)
+    if (ace_tiles_points(tiles, tile)) {
+      const workspace w = open_tile(expansion, tiles, tile);
+      tile_l2o(&w, blocks, observers);
+    }
+}

@@ -1,0 +1,30 @@
+/* C2M and L2O, with the change from a leaf's polynomials to the samples around it.
+ * Both work a tile at a time, so the expansions of the leaves never leave the cache. */
+#ifndef ACE_EXPANSION_H
+#define ACE_EXPANSION_H
+
+#include "tree/tiles.h"
+
+enum { ACE_MAX_SPAN = 3 };
+
+typedef struct {
+  const ace_kernels *kernels;
+  ace_shape shape;
+  /* For each leaf along a tile, in panels of 8 columns: */
+  void *to_samples;    /* [leaf][panel][polynomial][8 samples] */
+  void *to_polynomials; /* [leaf][panel][sample][8 polynomials] */
+  int *block;          /* [tile][span^3]: the blocks that each tile reaches */
+  void *scratch;
+} ace_expansion;
+
+ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ace_kernels *kernels,
+                              const ace_shape *shape);
+
+/* Adds the moments of all points to `blocks`. */
+void ace_expansion_c2m(const ace_expansion *expansion, const ace_tiles *tiles, int threads,
+                       void *blocks);
+/* Adds the potential whose samples are `blocks`, and its gradient, to the observers. */
+void ace_expansion_l2o(const ace_expansion *expansion, const ace_tiles *tiles, int threads,
+                       const void *blocks, const ace_observers *observers);
+
+#endif

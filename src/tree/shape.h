@@ -1,0 +1,54 @@
+/* The parameters of a tree.
+ *
+ * Space is cut into tiles of 8 spacings along each axis, and a tile into leaves. A leaf holds
+ * Cartesian moments. Above the leaves, each level holds moments against B-splines, called samples,
+ * in blocks of 8 x 8 x 8; the spacing doubles from one level to the next.
+ *
+ * No level wraps around. Samples spill over the faces of the brick, and periodic images enter only
+ * through the translations. So one layout serves periodic, tilted and open axes. */
+#ifndef ACE_SHAPE_H
+#define ACE_SHAPE_H
+
+#include "cell/lattice.h"
+#include "simd/kernels.h"
+
+#include <math.h>
+
+enum { ACE_MAX_LEVELS = 28 };
+
+typedef struct {
+  int order;       /* polynomials per axis in a leaf */
+  int tile_leaves; /* leaves along a tile: 1, or 2 up to order 8 */
+  int span;        /* blocks that a tile reaches along an axis: 2 or 3 */
+  int levels;      /* of samples, the top included */
+  size_t width;    /* bytes in a real */
+  /* A period holds `spacings` of them, not always a whole number, so they follow the cell. */
+  double spacings[3], open_spacing;
+  double tolerance; /* relative, for quadratures and cutoffs in the translations */
+} ace_shape;
+
+/* The order of the B-splines: the highest that stays within the span. */
+static inline int ace_shape_spline(const ace_shape *shape) {
+  return ACE_EDGE * (shape->span - 1) + 1;
+}
+
+static inline double ace_shape_spacing(const ace_shape *shape, const ace_lattice *lattice,
+                                       int axis) {
+  return axis < lattice->periodic ? lattice->vector[axis][axis] / shape->spacings[axis]
+                                  : shape->open_spacing;
+}
+
+/* Along a periodic axis */
+static inline int ace_shape_leaves(const ace_shape *shape, int axis) {
+  return (int)ceil(shape->spacings[axis] * shape->tile_leaves / ACE_EDGE);
+}
+
+/* Along a periodic axis, the blocks of a level are 0 to this less one. */
+static inline int ace_shape_blocks(const ace_shape *shape, int axis, int level) {
+  int last = (ace_shape_leaves(shape, axis) - 1) / shape->tile_leaves + shape->span - 1;
+  for (int l = 0; l < level; l++)
+    last = (last + shape->span - 1) / 2;
+  return last + 1;
+}
+
+#endif

@@ -1,0 +1,58 @@
+/* A separable operator between two sparse sets of blocks: one pass along x, y and z in turn.
+ * M2M, M2L and L2L are sweeps, and the entries of their passes are the interaction lists. */
+#ifndef ACE_SWEEP_H
+#define ACE_SWEEP_H
+
+#include "base/set.h"
+#include "simd/kernels.h"
+
+/* out[i] = sum over j of in[j] * element[j * 8 + i]. Only `rows` rows from `first` are non-zero. */
+typedef struct {
+  _Alignas(64) double element[ACE_EDGE * ACE_EDGE]; /* holds floats in single precision */
+  size_t first, rows;
+} ace_operator;
+
+void ace_operator_set(ace_operator *op, size_t width, double element[ACE_EDGE][ACE_EDGE]);
+
+typedef struct {
+  int source, op;
+} ace_entry;
+
+/* Block b of the output sums the entries first[b] to first[b + 1] - 1. */
+typedef struct {
+  int outputs, entries;
+  int *first;
+  ace_entry *entry;
+} ace_pass;
+
+typedef struct {
+  ace_pass pass[3];
+} ace_sweep;
+
+/* A pass while it is drawn up. */
+typedef struct {
+  ace_pool *pool;
+  ace_pass *pass;
+  ace_set *inputs;
+} ace_draft;
+
+ace_status ace_draft_add(ace_draft *draft, ace_key input, int op);
+
+/* Calls ace_draft_add for every block that can reach `output` along `axis`. The tags of the keys are
+ * the stencil's to use; they are zero before the first pass and after the last. */
+typedef struct {
+  ace_status (*inputs)(void *data, int axis, ace_key output, ace_draft *draft);
+  void *data;
+} ace_stencil;
+
+/* Works back from the outputs to all the blocks that they `want`. */
+ace_status ace_sweep_draw(ace_pool *pool, ace_sweep *sweep, const ace_key *output, int outputs,
+                          ace_stencil stencil, ace_set *want);
+/* Drops all that does not lead back to one of the first `count` members of `sources`. */
+ace_status ace_sweep_bind(ace_pool *pool, ace_sweep *sweep, const ace_set *want,
+                          const ace_set *sources, int count);
+
+void ace_pass_run(const ace_pass *pass, const ace_kernels *kernels, int threads,
+                  const ace_operator *op, const void *in, void *out, bool add);
+
+#endif
