@@ -32,7 +32,6 @@ list(APPEND objects $<TARGET_OBJECTS:ace_objects>)
 
 set(needs m)
 if(TARGET ace_mpi)
-  target_compile_definitions(ace_objects PRIVATE ACE_HAVE_MPI)
   list(APPEND needs ace_mpi)
 endif()
 if(ACE_OPENMP)

@@ -46,6 +46,7 @@ INLINE size_t gather(ace_leaf leaf, size_t first, vec point[4]) {
   for (int c = 0; c < 4; c++)
     point[c] = _mm512_mask_i32gather_ps(splat(0), used, index, local + c, 8);
 #else
+  point[0] = point[1] = point[2] = point[3] = splat(0);
   UNROLL
   for (size_t lane = 0; lane < LANES; lane++) {
     const real *p = local + (size_t)4 * leaf.order[first + (lane < count ? lane : 0)];
@@ -126,18 +127,18 @@ INLINE vec outer_product(const size_t row, const batch *b, size_t point, size_t 
   return b->y[j][point] * load(b->z + point * row + jk % row);
 }
 
-/* moments[i][jk] (+)= sum over the batch, for 8 values of i and PARTS vectors of jk */
-enum { PARTS = MANY_REGISTERS ? 2 : 1 };
+/* moments[i][jk] (+)= sum over the batch, for 8 values of i and VECTORS vectors of jk */
+enum { VECTORS = MANY_REGISTERS ? 2 : 1 };
 INLINE void add_moments(const size_t row, const batch *b, size_t count, size_t i, size_t jk,
                         real *moments, bool add) {
-  vec sum[8][PARTS];
+  vec sum[8][VECTORS];
   real *out = moments + i * row * row + jk;
   UNROLL
-  for (size_t n = 0; n < (size_t)8 * PARTS; n++)
+  for (size_t n = 0; n < (size_t)8 * VECTORS; n++)
     sum[n % 8][n / 8] = add ? load(out + n % 8 * row * row + n / 8 * LANES) : splat(0);
   for (size_t point = 0; point < count; point++) {
     UNROLL
-    for (size_t p = 0; p < PARTS; p++) {
+    for (size_t p = 0; p < VECTORS; p++) {
       const vec yz = outer_product(row, b, point, jk + p * LANES);
       UNROLL
       for (size_t r = 0; r < 8; r++)
@@ -145,7 +146,7 @@ INLINE void add_moments(const size_t row, const batch *b, size_t count, size_t i
     }
   }
   UNROLL
-  for (size_t n = 0; n < (size_t)8 * PARTS; n++)
+  for (size_t n = 0; n < (size_t)8 * VECTORS; n++)
     store(out + n % 8 * row * row + n / 8 * LANES, sum[n % 8][n / 8]);
 }
 
@@ -168,7 +169,7 @@ INLINE void c2m_rows(const size_t row, size_t order, ace_leaf leaf, real *moment
       count += fresh;
     }
     for (size_t i = 0; i < row; i += 8)
-      for (size_t jk = 0; jk < order * row; jk += (size_t)PARTS * LANES)
+      for (size_t jk = 0; jk < order * row; jk += (size_t)VECTORS * LANES)
         add_moments(row, &b, count, i, jk, moments, first > 0);
   }
 }

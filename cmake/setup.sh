@@ -1,0 +1,65 @@
+#!/usr/bin/env bash
+# Usage: cmake/setup.sh [wheel|system] [CMake options...]
+# Installs what the host lacks, builds into build/HOST, and writes build/HOST/env.sh.
+set -euo pipefail
+
+host=${1:-wheel}
+shift || true
+root=$(cd "$(dirname "$0")/.." && pwd)
+build=$root/build/$host
+
+install_debian_packages() {
+  local missing=() package as_root=()
+  for package; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing ${missing[*]}"
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}" >/dev/null
+}
+
+set_up_wheel() {
+  local venv=$build/venv wanted
+  for tool in python3 "${CC:-cc}" "${CXX:-c++}"; do
+    command -v "$tool" >/dev/null || { echo "The wheel host needs $tool; install it" >&2 && exit 1; }
+  done
+  mapfile -t wanted < <(grep -o -m1 'lammps\[mpi\]==[0-9.]*' "$root/pyproject.toml")
+  command -v cmake >/dev/null || wanted+=(cmake)
+  command -v make >/dev/null || { wanted+=(ninja) && export CMAKE_GENERATOR=Ninja; }
+  if [[ $(cat "$venv/installed" 2>/dev/null) != "${wanted[*]}" ]]; then
+    echo "Installing ${wanted[*]} into $venv"
+    python3 -m venv "$venv"
+    "$venv/bin/pip" install --quiet --disable-pip-version-check "${wanted[@]}"
+    echo "${wanted[*]}" >"$venv/installed"
+  fi
+  PATH=$PATH:$venv/bin
+  lmp=$venv/bin/lmp
+  mpiexec=$venv/bin/mpiexec
+  options=(-DACE_LAMMPS=wheel "-DPython_EXECUTABLE=$venv/bin/python")
+  exports=("LAMMPS_PLUGIN_PATH=$build/plugin")
+}
+
+set_up_system() {
+  install_debian_packages build-essential cmake lammps liblammps-dev lammps-data lammps-examples \
+    libfmt-dev libopenmpi-dev openmpi-bin
+  lmp=$build/plugin/lmp-ace
+  mpiexec="/usr/bin/mpiexec.openmpi --allow-run-as-root --oversubscribe --bind-to none"
+  options=(-DACE_LAMMPS=installed -DMPI_EXECUTABLE_SUFFIX=.openmpi)
+  exports=()
+}
+
+case $host in
+wheel | system) "set_up_$host" ;;
+*) echo "Unknown host '$host': choose wheel or system" >&2 && exit 2 ;;
+esac
+
+echo "Building into $build"
+cmake -S "$root" -B "$build" --log-level=WARNING "${options[@]}" \
+  "-DACE_LMP=$lmp" "-DACE_MPIEXEC=$mpiexec" "$@" >/dev/null
+cmake --build "$build" --parallel "$(nproc)" >"$build/build.log" 2>&1 ||
+  { grep -v 'Built target\|Building' "$build/build.log" >&2 && exit 1; }
+printf 'export %q\n' "LMP=$lmp" "MPIEXEC=$mpiexec" "${exports[@]}" >"$build/env.sh"
+echo "Ready: . $build/env.sh"

@@ -1,0 +1,38 @@
+add_library(ace_styles STATIC compute_madelung.cpp compute_potential.cpp kspace_style.cpp mode.cpp
+            report.cpp settings.cpp sites.cpp)
+target_link_libraries(ace_styles PUBLIC ace_lammps ace_static)
+
+# A plugin that accepts the LAMMPS release `version`. It links neither LAMMPS nor MPI, and stays
+# mapped, since releases before 2025 destroy a kspace style after unloading its code.
+function(ace_add_plugin target version)
+  set(folder ${PROJECT_SOURCE_DIR}/plugin)
+  add_library(${target} MODULE ${folder}/entry.cpp)
+  target_link_libraries(${target} PRIVATE ace_styles)
+  target_compile_definitions(${target} PRIVATE ACE_LAMMPS_VERSION=${version})
+  target_link_options(${target} PRIVATE LINKER:-z,nodelete LINKER:--version-script=${folder}/exports.map)
+  set_target_properties(${target} PROPERTIES PREFIX "")
+endfunction()
+
+set(first_release_with_kspace_plugins 20220504)
+set(last_release_with_style_maps 20260704)
+
+if(ace_lammps_version GREATER_EQUAL first_release_with_kspace_plugins)
+  ace_add_plugin(aceperiodicplugin ${ace_lammps_version})
+  if(SKBUILD)
+    install(TARGETS aceperiodicplugin DESTINATION lammps_ace_periodic)
+  else()
+    install(TARGETS aceperiodicplugin DESTINATION ${CMAKE_INSTALL_LIBDIR}/lammps/plugins)
+  endif()
+elseif(NOT ace_lammps_library)
+  message(FATAL_ERROR "LAMMPS ${ace_lammps_version} cannot load kspace plugins, and the launcher "
+                      "needs its shared library: rebuild LAMMPS with -DBUILD_SHARED_LIBS=ON")
+endif()
+
+if(ace_lammps_library AND ace_lammps_version LESS_EQUAL last_release_with_style_maps)
+  add_executable(lmp-ace launcher.cpp)
+  target_link_libraries(lmp-ace PRIVATE ace_styles ${ace_lammps_library} ${ace_mpi_library}
+                        ${CMAKE_DL_LIBS})
+  target_compile_definitions(lmp-ace PRIVATE ACE_LAMMPS_VERSION=${ace_lammps_version})
+  set_target_properties(lmp-ace PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS lmp-ace)
+endif()

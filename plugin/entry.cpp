@@ -1,0 +1,29 @@
+// What `plugin load` and LAMMPS_PLUGIN_PATH call.
+#include "styles.h"
+
+namespace {
+
+// LAMMPS's lammpsplugin_t, whose header not every installation has.
+struct Descriptor {
+  const char *version, *category, *name, *description, *author;
+  void *factory, *handle;
+};
+
+} // namespace
+
+extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *lammps, void *handle,
+                                                                         void *callback) {
+  using namespace ace_plugin;
+  const auto add = [=](const char *category, const char *name, const char *description,
+                       auto *factory) {
+    static const std::string version = static_cast<LAMMPS *>(lammps)->version;
+    Descriptor descriptor{version.c_str(), category,
+                          name,            description,
+                          "ace/periodic",  reinterpret_cast<void *>(factory),
+                          handle};
+    reinterpret_cast<void (*)(Descriptor *, void *)>(callback)(&descriptor, lammps);
+  };
+  add("kspace", kspace_name, "Coulomb and Yukawa sums in O(N)", make_kspace);
+  for (const ComputeStyle &style : compute_styles)
+    add("compute", style.name, style.description, style.make);
+}

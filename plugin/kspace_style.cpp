@@ -1,0 +1,252 @@
+#include "kspace_style.h"
+
+#include "mode.h"
+#include "report.h"
+
+#include <cmath>
+#include <cstring>
+
+namespace ace_plugin {
+
+KSpaceAce::KSpaceAce(LAMMPS *lammps) : KSpace(lammps), plan(lammps), sites(lammps) {
+  group_group_enable = 1;
+  scale = 1;
+  g_ewald = 0;
+}
+
+void KSpaceAce::settings(int count, char **word) {
+  given = parse_settings(lmp, count, word);
+  accuracy_relative = given.accuracy;
+  ace_options trial = given.options; // so that a bad value is refused on its own line
+  trial.accuracy = given.accuracy;
+  plan.configure(trial);
+  cite(lmp);
+}
+
+const KSpaceAce &KSpaceAce::of(LAMMPS *lmp, const char *user) {
+  const auto *style = dynamic_cast<const KSpaceAce *>(lmp->force->kspace);
+  if (!style)
+    fail(lmp, text("%s needs kspace_style ace/periodic", user));
+  return *style;
+}
+
+void KSpaceAce::check_input() {
+  if (!atom->q_flag)
+    fail(lmp, "the atoms have no charge attribute; use an atom style such as charge or full");
+  if (has_fix(lmp, {"^tune/kspace"}))
+    fail(lmp, "fix tune/kspace would replace this solver with another; remove the fix");
+  if (slabflag == 2)
+    fail(lmp, "kspace_modify slab nozforce is not supported; remove it, and use fix setforce to "
+              "hold atoms along z");
+  if (slabflag && domain->zperiodic && domain->dimension == 3)
+    fail(lmp, "kspace_modify slab contradicts a periodic z; use boundary p p f for a slab");
+  if (given.options.kappa > 0 && given.options.background &&
+      (domain->nonperiodic || domain->dimension == 2))
+    fail(lmp, "background yes needs three periodic axes");
+}
+
+// Converts from LAMMPS's units, in which a force is qqrd2e * charge^2/length^2.
+void KSpaceAce::choose_options() {
+  two_charge();
+  accuracy = accuracy_absolute >= 0 ? accuracy_absolute : accuracy_relative * two_charge_force;
+  options = given.options;
+  options.accuracy = accuracy / qqrd2e;
+  options.energy_accuracy = 2 * options.accuracy * force->angstrom;
+  options.cutoff = split_cutoff(lmp, options.kappa > 0);
+  if (update->whichflag == 2 && options.precision == ACE_AUTO)
+    options.precision = ACE_DOUBLE; // a line search compares nearly equal energies
+  if (!is_split())
+    return;
+  options.g = gewaldflag ? g_ewald : 0;
+  // The pair style freezes g for the run, so allow for charges to come: dense, and divalent if
+  // nothing is known of them.
+  if (qsqsum == 0 || has_fix(lmp, {"^deposit", "^gcmc", "^widom", "^adapt", "^qeq", "^atom/swap",
+                                   "^mol/swap", "^charge/regulation", "^bond/react", "^pour",
+                                   "^append/atoms", "^set$"})) {
+    const bool reduced = std::strcmp(update->unit_style, "lj") == 0;
+    options.expected_charge = 2 * force->qelectron;
+    options.expected_density = reduced ? 1 : 0.1 / std::pow(force->angstrom, 3);
+  }
+}
+
+ace_options KSpaceAce::whole_options() const {
+  ace_options whole = options;
+  whole.cutoff = whole.g = whole.expected_charge = whole.expected_density = 0;
+  return whole;
+}
+
+void KSpaceAce::init() {
+  check_input();
+  scale = 1;
+  qqrd2e = force->qqrd2e;
+  warn_nocharge = 0;
+  if (given.options.kappa > 0)
+    warn_nonneutral = 2; // a net charge is no mistake in a screened plasma
+  qsum_qsq();
+  choose_options();
+  sites.init(!is_split());
+  pppmflag = is_split();
+  tip4pflag = sites.is_tip4p();
+  plan.configure(options);
+  prepared = false;
+  last_verified = -1;
+  if (is_split()) {
+    pair_check();
+    prepare(sites.gather(false));
+    g_ewald = plan.info().g;
+    check_pair_tables();
+  } else if (!gewaldflag) {
+    // Whole mode prepares when forces are first asked for, so that commands such as delete_atoms
+    // can run on overlapping atoms. Only compute group/group reads this g, and it cancels there.
+    g_ewald = 0.1 / force->angstrom;
+  }
+  note_leftover_settings();
+}
+
+void KSpaceAce::prepare(const ace_atoms &atoms) {
+  const ace_cell cell = cell_of(lmp);
+  plan.call(ace_prepare, &cell, &atoms);
+  prepared = true;
+  report_plan(lmp, options, cell, plan.info(), qqrd2e / two_charge_force);
+}
+
+void KSpaceAce::note_leftover_settings() {
+  std::string names;
+  const std::pair<bool, const char *> settings[] = {
+      {gridflag, " mesh"},          {order != 5, " order"},
+      {minorder != 2, " minorder"}, {!overlap_allowed, " overlap"},
+      {kewaldflag, " kmax/ewald"},  {differentiation_flag, " diff"},
+      {slabflag, " slab"},          {gewaldflag && !is_split(), " gewald"}};
+  for (const auto &[is_set, name] : settings)
+    names += is_set ? name : "";
+  if (!names.empty() && !noted_leftovers) {
+    log_line(lmp, "  note: ace/periodic has no use for, and ignores, kspace_modify" + names);
+    noted_leftovers = true;
+  }
+}
+
+void KSpaceAce::check_pair_tables() {
+  const double rating = estimate_table_accuracy(1, HUGE_VAL);
+  const double atoms = std::fmax(1, static_cast<double>(atom->natoms));
+  const double error_of_pair = pair_style_error(rating, qsqsum / atoms, force->angstrom);
+  if (error_of_pair > 0.5 * options.accuracy && !warned_of_tables) {
+    warn(lmp, text("the pair style's %s limits the accuracy to about %.1g; use %s",
+                   rating > 0 ? "Coulomb table" : "polynomial for erfc",
+                   error_of_pair * qqrd2e / two_charge_force,
+                   rating > 0 ? "pair_modify table 0, or a pair style with no Coulomb term"
+                              : "a pair style with no Coulomb term"));
+    warned_of_tables = true;
+  }
+}
+
+void KSpaceAce::compute(int eflag, int vflag) {
+  ev_init(eflag, vflag);
+  const ace_cell cell = cell_of(lmp);
+  const ace_atoms atoms = sites.gather();
+  if (!prepared)
+    prepare(atoms);
+  if (scale == 0)
+    return;
+
+  const bool in_place = !sites.is_tip4p() && domain->dimension == 3;
+  double *f = atom->nlocal ? atom->f[0] : nullptr;
+  site_force.resize(in_place ? 0 : 3 * atoms.count);
+  // One more, so that a rank without atoms asks for the same results as the others.
+  site_potential.resize(eflag_atom ? atoms.count + 1 : 0);
+  site_virial.resize(vflag_atom ? 6 * atoms.count + 1 : 0);
+  ace_results results = no_results();
+  results.flags = (eflag_global ? ACE_ENERGY : 0) | (vflag_global ? ACE_VIRIAL : 0) |
+                  (in_place ? ACE_ADD_FORCES : 0);
+  results.prefactor = qqrd2e * scale;
+  results.force = in_place ? f : site_force.data();
+  results.potential = eflag_atom ? site_potential.data() : nullptr;
+  results.atom_virial = vflag_atom ? site_virial.data() : nullptr;
+  plan.call(ace_evaluate, &cell, &atoms, &results);
+
+  if (eflag_global)
+    energy = results.energy;
+  if (vflag_global)
+    std::memcpy(virial, results.virial, sizeof virial);
+  for (size_t i = 0; i < atoms.count && domain->dimension == 2; i++)
+    site_force[3 * i + 2] = 0;
+  for (size_t i = 0; i < atoms.count && eflag_atom; i++)
+    site_potential[i] *= atoms.charge[i] / 2;
+  if (!in_place)
+    sites.spread(site_force.data(), 3, f);
+  if (eflag_atom)
+    sites.spread(site_potential.data(), 1, eatom);
+  if (vflag_atom && atoms.count)
+    sites.spread(site_virial.data(), 6, vatom[0]);
+  watch_accuracy(cell, atoms);
+}
+
+void KSpaceAce::watch_accuracy(const ace_cell &cell, const ace_atoms &atoms) {
+  const double relative = qqrd2e / two_charge_force;
+  const LAMMPS_NS::bigint step = update->ntimestep;
+  if (given.verify_every && step % given.verify_every == 0 && step != last_verified) {
+    double measured = 0;
+    plan.call(ace_verify, &cell, &atoms, &measured);
+    last_verified = step;
+    log_line(lmp, text("ace/periodic: step %.0f, measured relative force error = %.3g",
+                       static_cast<double>(step), measured * relative));
+    if (measured > options.accuracy)
+      warn(lmp, text("the measured error %.3g exceeds the %.3g asked for", measured * relative,
+                     options.accuracy * relative));
+  }
+  const double beyond_cutoff = plan.info().cutoff_error;
+  if (is_split() && beyond_cutoff > 0.95 * options.accuracy && !warned_of_cutoff) {
+    warn(lmp, text("with the pair style's cutoff and g = %.4g, the error is %.3g, not the %.3g "
+                   "asked for; %s",
+                   g_ewald, beyond_cutoff * relative, options.accuracy * relative,
+                   gewaldflag ? "raise gewald or leave it out"
+                              : "g is frozen until the next run, so split the run, or use a pair "
+                                "style with no Coulomb term"));
+    warned_of_cutoff = true;
+  }
+}
+
+// The compute subtracts Ewald's self and background terms from what it gets, whatever the mode and
+// the cell. The library's sum is complete, so they are added here.
+void KSpaceAce::compute_group_group(int first, int second, int only_shared) {
+  const ace_cell cell = cell_of(lmp);
+  ace_atoms atoms = sites.gather();
+  const auto charge_in = [&](size_t i, int group) {
+    const int mask = atom->mask[i];
+    const bool is_shared = (mask & first) && (mask & second);
+    return (only_shared ? is_shared : mask & group) ? atom->q[i] : 0;
+  };
+  std::vector<double> source(atoms.count), potential(atoms.count + 1), field(3 * atoms.count + 1);
+  for (size_t i = 0; i < atoms.count; i++)
+    source[i] = charge_in(i, second);
+  atoms.charge = source.data();
+  ace_results results = no_results();
+  results.flags = ACE_PROBE;
+  results.potential = potential.data();
+  results.field = field.data();
+  plan.call(ace_evaluate, &cell, &atoms, &results);
+
+  enum { ENERGY = 3, SHARED_Q2, FIRST_Q, SECOND_Q, SUMS };
+  double mine[SUMS] = {}, sum[SUMS] = {};
+  for (size_t i = 0; i < atoms.count; i++) {
+    const double q = charge_in(i, first);
+    for (size_t a = 0; a < 3; a++)
+      mine[a] += q * field[3 * i + a];
+    mine[ENERGY] += q * potential[i] / 2;
+    mine[SHARED_Q2] += q * source[i];
+    mine[FIRST_Q] += q;
+    mine[SECOND_Q] += source[i];
+  }
+  MPI_Allreduce(mine, sum, SUMS, MPI_DOUBLE, MPI_SUM, world);
+  const double volume = domain->xprd * domain->yprd * domain->zprd * slab_volfactor;
+  e2group = qqrd2e * (scale * sum[ENERGY] + g_ewald * sum[SHARED_Q2] / std::sqrt(M_PI) +
+                      M_PI * sum[FIRST_Q] * sum[SECOND_Q] / (2 * g_ewald * g_ewald * volume));
+  for (int a = 0; a < 3; a++)
+    f2group[a] = only_shared ? 0 : qqrd2e * scale * sum[a];
+}
+
+double KSpaceAce::memory_usage() {
+  const size_t results = site_force.capacity() + site_potential.capacity() + site_virial.capacity();
+  return static_cast<double>(plan.info().bytes + sites.bytes() + sizeof(double) * results);
+}
+
+} // namespace ace_plugin

@@ -1,0 +1,49 @@
+// kspace_style ace/periodic
+#ifndef ACE_PLUGIN_KSPACE_STYLE_H
+#define ACE_PLUGIN_KSPACE_STYLE_H
+
+#include "plan.h"
+#include "settings.h"
+#include "sites.h"
+
+namespace ace_plugin {
+
+class KSpaceAce : public LAMMPS_NS::KSpace {
+public:
+  explicit KSpaceAce(LAMMPS *lammps);
+
+  void settings(int count, char **word) override;
+  void init() override;
+  void setup() override {} // the library notices a new cell or subdomain by itself
+  void compute(int eflag, int vflag) override;
+  void compute_group_group(int first, int second, int only_shared) override;
+  double memory_usage() override;
+
+  // The present kspace style, or an error on behalf of `user`.
+  static const KSpaceAce &of(LAMMPS *lmp, const char *user);
+  // After init: the options for summing the whole interaction.
+  ace_options whole_options() const;
+
+private:
+  bool is_split() const { return options.cutoff > 0; }
+  void check_input();
+  void choose_options();
+  void prepare(const ace_atoms &atoms);
+  void watch_accuracy(const ace_cell &cell, const ace_atoms &atoms);
+  void note_leftover_settings();
+  void check_pair_tables();
+
+  Settings given;
+  ace_options options{};
+  Plan plan;
+  Sites sites;
+  std::vector<double> site_force, site_potential, site_virial;
+
+  bool prepared = false;
+  LAMMPS_NS::bigint last_verified = -1;
+  bool noted_leftovers = false, warned_of_cutoff = false, warned_of_tables = false;
+};
+
+} // namespace ace_plugin
+
+#endif

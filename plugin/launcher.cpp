@@ -1,0 +1,28 @@
+// lmp-ace: `lmp` with the styles built in, for a LAMMPS that has no plugin loader.
+#include "styles.h"
+
+#include <dlfcn.h>
+#include <exception>
+
+// LAMMPS calls this at start-up and after each `clear`, when its tables of styles are new. This
+// definition goes before the one in the shared library, and passes the call on.
+__attribute__((visibility("default"))) void LAMMPS_NS::LAMMPS::post_create() {
+  (*force->kspace_map)[ace_plugin::kspace_name] = ace_plugin::make_kspace;
+  for (const ace_plugin::ComputeStyle &style : ace_plugin::compute_styles)
+    (*modify->compute_map)[style.name] = style.make;
+  void *original = dlsym(RTLD_NEXT, "_ZN9LAMMPS_NS6LAMMPS11post_createEv");
+  reinterpret_cast<void (*)(LAMMPS *)>(original)(this);
+}
+
+int main(int argc, char **argv) {
+  MPI_Init(&argc, &argv);
+  try {
+    LAMMPS_NS::LAMMPS lammps(argc, argv, MPI_COMM_WORLD);
+    lammps.input->file();
+  } catch (const std::exception &exception) {
+    (void)std::fprintf(stderr, "%s\n", exception.what());
+    MPI_Abort(MPI_COMM_WORLD, 1);
+  }
+  MPI_Barrier(MPI_COMM_WORLD);
+  MPI_Finalize();
+}

@@ -1,0 +1,51 @@
+// Owns a plan of the library, and turns its failures into LAMMPS errors.
+#ifndef ACE_PLUGIN_PLAN_H
+#define ACE_PLUGIN_PLAN_H
+
+#include "ace_periodic.h"
+#include "host.h"
+
+#include <memory>
+
+namespace ace_plugin {
+
+class Plan {
+public:
+  explicit Plan(LAMMPS *lammps) : lmp(lammps), plan(ace_create(), ace_destroy) {}
+
+  void configure(ace_options options) {
+    if (sum_over_ranks(lmp, plan ? 0 : 1) > 0)
+      fail(lmp, "cannot allocate a plan");
+    options.threads = lmp->comm->nthreads;
+#ifdef ACE_HAVE_MPI
+    options.communicator = &lmp->world;
+#endif
+    call(ace_configure, &options);
+  }
+
+  template <typename Function, typename... Args> void call(Function function, Args... args) {
+    if (function(plan.get(), args...) != ACE_OK)
+      fail(lmp, ace_message(plan.get()));
+  }
+
+  ace_info info() const {
+    ace_info info{};
+    info.size = sizeof info;
+    ace_describe(plan.get(), &info);
+    return info;
+  }
+
+private:
+  LAMMPS *lmp;
+  std::unique_ptr<ace_plan, void (*)(ace_plan *)> plan;
+};
+
+inline ace_results no_results() {
+  ace_results results{};
+  results.size = sizeof results;
+  return results;
+}
+
+} // namespace ace_plugin
+
+#endif

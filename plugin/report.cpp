@@ -1,0 +1,60 @@
+#include "report.h"
+
+#include <cmath>
+
+namespace ace_plugin {
+
+namespace {
+
+const char *convention(const ace_options &options, int periodic) {
+  static const char *const coulomb[] = {"in open space", "with the potential -(2Q/L) ln(rho/L)",
+                                        "with the potential -2 pi Q |z|/A",
+                                        "with a uniform neutralising background"};
+  if (options.kappa > 0)
+    return options.background ? coulomb[3] : "as a plain lattice sum";
+  return coulomb[periodic];
+}
+
+} // namespace
+
+void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
+                 const ace_info &info, double relative) {
+  static const char *const backend[] = {"separable", "taylor", "ewald"};
+  const int periodic = cell.periodic[0] + cell.periodic[1] + cell.periodic[2];
+  const bool is_split = options.cutoff > 0;
+  log_line(lmp, "ACE/periodic initialization ...");
+  log_line(lmp, text("  %s mode, %s, %d periodic axes, %s backend", is_split ? "split" : "whole",
+                     options.kappa > 0 ? text("Yukawa with kappa = %g", options.kappa).c_str()
+                                       : "Coulomb",
+                     periodic, backend[options.backend]));
+  if (info.cutoff > 0)
+    log_line(lmp, text("  G vector (1/distance) = %.8g, cutoff = %.6g", info.g, info.cutoff));
+  if (info.levels > 0)
+    log_line(lmp, text("  tree = %.0f x %.0f x %.0f leaves, levels = %d, order = %d",
+                       static_cast<double>(info.leaves[0]), static_cast<double>(info.leaves[1]),
+                       static_cast<double>(info.leaves[2]), info.levels, info.order));
+  log_line(lmp, text("  using %s kernels in %s precision, %d thread(s)", info.instruction_set,
+                     info.precision == ACE_MIXED ? "mixed" : "double", lmp->comm->nthreads));
+  log_line(lmp, text("  measured relative force error = %.3g, of %.3g asked for",
+                     info.error * relative, options.accuracy * relative));
+  if (std::fabs(info.net_charge) > 1e-5 * lmp->force->qelectron)
+    log_line(lmp, text("  net charge Q = %.8g, %s", info.net_charge, convention(options, periodic)));
+}
+
+// The factors were measured on water and molten salt, against whole mode.
+double pair_style_error(double rating, double mean_q2, double angstrom) {
+  const double polynomial = 2e-7;
+  return std::fmax(2 * rating, polynomial) * mean_q2 / (angstrom * angstrom);
+}
+
+void cite(LAMMPS *lmp) {
+  if (lmp->citeme)
+    lmp->citeme->add("kspace_style ace/periodic: periodic Accelerated Cartesian Expansions\n\n"
+                     "@Article{BaczewskiShanker,\n"
+                     " author = {A. D. Baczewski and B. Shanker},\n"
+                     " title = {An {O(N)} Method for Rapidly Computing Periodic Potentials Using\n"
+                     "    Accelerated {C}artesian Expansions}\n"
+                     "}\n\n");
+}
+
+} // namespace ace_plugin

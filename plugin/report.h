@@ -1,0 +1,22 @@
+// What the style tells the user at set-up.
+#ifndef ACE_PLUGIN_REPORT_H
+#define ACE_PLUGIN_REPORT_H
+
+#include "ace_periodic.h"
+#include "host.h"
+
+namespace ace_plugin {
+
+// `relative` turns the library's force errors into those that the accuracy is given in.
+void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
+                 const ace_info &info, double relative);
+
+// The RMS force error of a */coul/long pair style, in charge^2/length^2. `rating` is LAMMPS's for
+// its table, and zero without one.
+double pair_style_error(double rating, double mean_q2, double angstrom);
+
+void cite(LAMMPS *lmp);
+
+} // namespace ace_plugin
+
+#endif

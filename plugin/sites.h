@@ -1,0 +1,53 @@
+// LAMMPS's box and atoms as the library takes them. A site is where an atom's charge sits: on the
+// atom, or for a TIP4P oxygen at the M point.
+#ifndef ACE_PLUGIN_SITES_H
+#define ACE_PLUGIN_SITES_H
+
+#include "ace_periodic.h"
+#include "host.h"
+
+#include <vector>
+
+namespace ace_plugin {
+
+ace_cell cell_of(LAMMPS *lmp);
+
+class Sites {
+public:
+  explicit Sites(LAMMPS *lammps) : lmp(lammps) {}
+
+  // Reads the model of water from the pair style, if it is a TIP4P one.
+  void init(bool with_special_pairs);
+  bool is_tip4p() const { return oxygen_type > 0; }
+
+  // Collective. M points need ghost atoms, which exist only during a run.
+  ace_atoms gather(bool at_m_points = true);
+
+  // Adds values[site][width] to the atoms, ghosts included, that each site is made of.
+  void spread(const double *values, size_t width, double *per_atom) const;
+
+  size_t bytes() const;
+
+private:
+  struct Water {
+    int oxygen, hydrogen[2];
+  };
+
+  void init_tip4p();
+  void list_special_pairs();
+  void place_m_points();
+
+  LAMMPS *lmp;
+  bool special_pairs = false;
+  std::vector<int64_t> id, special_id;
+  std::vector<size_t> special_first;
+  std::vector<double> special_weight, position;
+
+  int oxygen_type = 0, hydrogen_type = 0;
+  double hydrogen_share = 0; // M = O + share * ((H1 - O) + (H2 - O))
+  std::vector<Water> waters;
+};
+
+} // namespace ace_plugin
+
+#endif

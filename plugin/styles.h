@@ -1,0 +1,67 @@
+// The factories of all styles, for the plugin's entry point and for the launcher.
+#ifndef ACE_PLUGIN_STYLES_H
+#define ACE_PLUGIN_STYLES_H
+
+#include "computes.h"
+#include "kspace_style.h"
+
+#include <cstring>
+
+namespace ace_plugin {
+
+// LAMMPS's classes change from release to release, and LAMMPS itself checks nothing.
+inline void check_host(LAMMPS *lmp) {
+  const auto refuse = [lmp](const std::string &built, const std::string &running) {
+    fail(lmp, "the plugin was built for LAMMPS " + built + ", but this is LAMMPS " + running +
+                  "; rebuild the plugin against this LAMMPS");
+  };
+  const int version = lammps_version(lmp);
+  if (version != ACE_LAMMPS_VERSION)
+    refuse(text("%d", ACE_LAMMPS_VERSION), text("%d", version));
+  const int id_bytes = lammps_extract_setting(lmp, "tagint");
+  const int count_bytes = lammps_extract_setting(lmp, "bigint");
+  if (id_bytes != sizeof(LAMMPS_NS::tagint) || count_bytes != sizeof(LAMMPS_NS::bigint))
+    refuse(text("with %zu-byte atom IDs and %zu-byte counts", sizeof(LAMMPS_NS::tagint),
+                sizeof(LAMMPS_NS::bigint)),
+           text("with %d and %d", id_bytes, count_bytes));
+#ifdef ACE_HAVE_MPI
+  if (!lammps_config_has_mpi_support())
+    refuse("with MPI", "without it");
+#ifndef OPEN_MPI // a plugin built with Open MPI does not even load with another
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> library{};
+  int length = 0;
+  MPI_Get_library_version(library.data(), &length);
+  if (std::strstr(library.data(), "Open MPI"))
+    refuse("with another MPI", "with Open MPI");
+#endif
+#else
+  if (lammps_config_has_mpi_support())
+    refuse("without MPI", "with it");
+#endif
+}
+
+inline LAMMPS_NS::KSpace *make_kspace(LAMMPS *lmp) {
+  check_host(lmp);
+  return new KSpaceAce(lmp);
+}
+
+template <auto construct> LAMMPS_NS::Compute *make_compute(LAMMPS *lmp, int count, char **word) {
+  check_host(lmp);
+  return construct(lmp, count, word);
+}
+
+struct ComputeStyle {
+  const char *name, *description;
+  LAMMPS_NS::Compute *(*make)(LAMMPS *, int, char **);
+};
+
+inline constexpr const char *kspace_name = "ace/periodic";
+inline constexpr ComputeStyle compute_styles[] = {
+    {"ace/madelung", "Madelung potential and image-charge correction",
+     make_compute<new_compute_madelung>},
+    {"ace/potential", "Electrostatic potential and field at each atom",
+     make_compute<new_compute_potential>}};
+
+} // namespace ace_plugin
+
+#endif
