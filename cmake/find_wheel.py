@@ -14,6 +14,6 @@ print(
     10000 * year + 100 * month + day,
     locate("lammps", "include/lammps/kspace.h").parent,
     locate("mpich", "include/mpi.h").parent,
-    locate("mpich", "lib/libmpi.so.12"),
+    locate("mpich", "/libmpi.so.12"),
     sep=";",
 )

@@ -70,7 +70,7 @@ static void add_image(const ewald *e, const double r[3], double weight, ace_ewal
   }
   add_radial(term, -1, smooth(kappa, e->eta, distance), r);
   if (e->options->split)
-    add_radial(term, 1, smooth(kappa, e->options->g, distance), r);
+    add_radial(term, weight, smooth(kappa, e->options->g, distance), r);
   else if (weight != 0)
     add_radial(term, weight, bare(kappa, distance), r);
 }

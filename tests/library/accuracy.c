@@ -1,0 +1,67 @@
+/* The promise on accuracy, from 1e-2 to 1e-10, and on systems that defeat a uniform estimate. */
+#include "support.h"
+
+static sample s;
+static answer got, exact;
+
+static void compare(const char *name, double accuracy, double cutoff) {
+  solve((ace_options){.accuracy = accuracy, .cutoff = cutoff}, &s, &got);
+  if (cutoff > 0)
+    add_direct_sum(&s, 0, got.info.g, cutoff, &got);
+  check_close(&got, &exact, accuracy, "%s, %s, %g", name, cutoff > 0 ? "split" : "whole", accuracy);
+  check_below(got.info.error - force_error(&got, &exact), 0.2 * accuracy, "the error it reports");
+}
+
+static void sweep(const char *name, int first_digit, int last_digit, int step) {
+  solve_exactly((ace_options){0}, &s, &exact);
+  for (int digits = first_digit; digits <= last_digit; digits += step) {
+    compare(name, pow(10, -digits), 0);
+    compare(name, pow(10, -digits), 9);
+  }
+}
+
+int main(void) {
+  seed(11);
+  box(&s, "ppp", 17, 19, 15);
+  scatter(&s, 300, 1, 0, 0.9);
+  sweep("liquid", 2, 10, 1);
+
+  box(&s, "ppp", 30, 30, 30);
+  scatter(&s, 2, 1, 0, 1);
+  sweep("two ions", 2, 10, 4);
+
+  box(&s, "ppp", 4, 9, 5);
+  scatter(&s, 20, 1, 0.2, 0.9);
+  sweep("a charged cell within the cutoff", 3, 9, 3);
+
+  box(&s, "ppp", 40, 40, 40);
+  scatter(&s, 300, cbrt(0.1), 0, 0.9);
+  sweep("a tenth of the box", 3, 7, 2);
+
+  box(&s, "ppp", 12000, 12000, 12000);
+  scatter(&s, 200, 1e-3, 0.1, 0.9);
+  sweep("a speck in the box", 3, 7, 2);
+
+  box(&s, "ppp", 400, 300, 500);
+  for (int droplet = 0; droplet < 8; droplet++) {
+    const size_t first = s.count;
+    scatter(&s, 40, 0.02, 0.1, 0.9);
+    for (int a = 0; a < 3; a++) {
+      const double shift = uniform(0.05, 0.9) * s.cell.vector[a][a];
+      for (size_t i = first; i < s.count; i++)
+        s.x[i][a] += shift;
+    }
+  }
+  sweep("droplets", 3, 7, 2);
+
+  box(&s, "ppp", 100, 100, 100);
+  scatter(&s, 200, 0.05, 0, 0.3);
+  scatter(&s, 100, 1, 0, 0.3);
+  sweep("a dense knot in a gas", 3, 7, 2);
+
+  box(&s, "fff", 14, 14, 14);
+  scatter(&s, 200, 1, 0, 0.9);
+  add_atom(&s, 3e5, -1e4, 50, 1);
+  sweep("a cluster and a stray ion", 3, 7, 2);
+  return verdict();
+}
