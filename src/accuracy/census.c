@@ -76,7 +76,7 @@ ace_status ace_census_find_scale(ace_context *context, ace_system *system, doubl
   for (int round = 0; round == 0 || (round < 100 && crowd > 2 * crowd_wanted); round++) {
     edge *= fmin(1, cbrt(crowd_wanted / crowd));
     ACE_TRY(ace_census_take(context, system, edge, true, census));
-    crowd = census->density * census->volume;
+    crowd = census->density * fmax(census->volume, pow(edge, 3)); /* images count */
   }
   return ACE_OK;
 }

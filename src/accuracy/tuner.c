@@ -144,6 +144,14 @@ static ace_status choose_solver(ace_tuner *t, ace_system *system, ace_yardstick 
   return out_of_reach(t);
 }
 
+/* Some ulps of the force between neighbours. */
+static double rounding_of_forces(const ace_system *system) {
+  double span = 0;
+  for (int a = 0; a < 3; a++)
+    span = fmax(span, ace_system_span(system, a));
+  return span > 0 ? 1e-14 * system->q2 / cbrt(system->charges) / ace_square(span) : 0;
+}
+
 static ace_status plan_with(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
                             bool g_is_free, double boost, double headroom) {
   const ace_options *o = &t->options;
@@ -162,6 +170,8 @@ static ace_status plan_with(ace_tuner *t, ace_system *system, ace_yardstick *yar
   }
   ace_anchor_drop(&t->anchor, system, 0.2 * recipe.cutoff);
   t->error = t->tail_error;
+  if (o->backend == ACE_EWALD && o->accuracy < rounding_of_forces(system))
+    return out_of_reach(t);
   if (o->backend == ACE_EWALD)
     return ace_solver_init(t->context, &t->solver, &recipe, system);
   return choose_solver(t, system, yardstick, &recipe, tail, headroom);

@@ -34,7 +34,7 @@ static bool shortest(const ace_lattice *lattice, double cutoff, const ace_near_a
   ace_lattice_nearest_image(lattice, image);
   bool same = true;
   for (int c = 0; c < 3; c++)
-    same &= image[c] == r[c] + nudge * way[c];
+    same &= fabs(image[c] - r[c]) < thinnest / 4;
   for (int c = 0; c < 3 && !same; c++)
     r[c] = image[c] - nudge * way[c];
   return same;

@@ -4,19 +4,46 @@
 static sample s, moved;
 static answer got, other;
 
+/* The energy of `moved`, with its forces in `other`. */
+static double energy_now(ace_plan *plan) {
+  const ace_atoms atoms = atoms_of(&moved);
+  ace_results results = {.size = sizeof results, .flags = ACE_ENERGY, .force = other.force[0]};
+  return ace_evaluate(plan, &moved.cell, &atoms, &results) == ACE_OK ? results.energy : NAN;
+}
+
+/* The derivative of the energy by strain ab, or for b < 0 by a coordinate, to fourth order. */
 static double slope(ace_plan *plan, int a, int b, size_t atom) {
-  const double step = 1e-4;
-  double energy[2];
-  for (int side = 0; side < 2; side++) {
+  static const double offset[4] = {-2, -1, 1, 2}, weight[4] = {1, -8, 8, -1};
+  const double step = 1e-3;
+  double sum = 0;
+  for (int n = 0; n < 4; n++) {
     moved = s;
     if (b < 0)
-      moved.x[atom][a] += side ? step : -step;
+      moved.x[atom][a] += offset[n] * step;
     else
-      deform(&moved, a, b, (side ? step : -step) / 10);
-    evaluate(plan, &moved, &other);
-    energy[side] = other.energy;
+      deform(&moved, a, b, offset[n] * step);
+    sum += weight[n] * energy_now(plan);
   }
-  return (energy[1] - energy[0]) / (2 * step) * (b < 0 ? 1 : 10);
+  return sum / (12 * step);
+}
+
+/* What the trapezoidal rule on the force misses of the change in energy, as atom 0 goes along x. */
+static double unexplained(ace_plan *plan, double from, double to) {
+  double missed = 0;
+  for (int end = 0; end < 2; end++) {
+    moved.x[0][0] = end ? to : from;
+    missed += (end ? 1 : -1) * energy_now(plan);
+    missed += (to - from) * other.force[0][0] / 2;
+  }
+  return fabs(missed);
+}
+
+/* A kink at a face leaves less and less as the interval narrows around it. A step stays. */
+static double step_between(ace_plan *plan, double from, double to) {
+  const double missed = unexplained(plan, from, to), middle = (from + to) / 2;
+  if (!(missed > 1e-8) || to - from < 1e-7)
+    return missed;
+  return fmax(step_between(plan, from, middle), step_between(plan, middle, to));
 }
 
 static void differences(const char *boundary, double tilt, ace_options options) {
@@ -53,18 +80,12 @@ static void loose_gradient(int levels) {
     check_below(net, 1e-13, "net force");
   }
 
-  /* An atom walks through every face on its way across the cell. The trapezoidal rule on the
-   * force predicts each change of the energy; a step in it would be about 1e-4. */
-  const double stride = 0.01;
+  /* An atom walks through every face on its way across the cell. */
   double worst = 0;
-  evaluate(plan, &s, &got);
-  for (int step = 0; step < 3200; step++) {
-    const double energy = got.energy, force = got.force[0][0];
-    s.x[0][0] += stride;
-    evaluate(plan, &s, &got);
-    worst = fmax(worst, fabs(got.energy - energy + stride * (force + got.force[0][0]) / 2));
-  }
-  check_below(worst, 3e-6, "levels %d: largest step in the energy", levels);
+  moved = s;
+  for (int n = 0; n < 640; n++)
+    worst = fmax(worst, step_between(plan, 0.05 * n, 0.05 * (n + 1)));
+  check_below(worst, 1e-8, "levels %d: largest step in the energy", levels);
   ace_destroy(plan);
 }
 
