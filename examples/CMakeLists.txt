@@ -1,0 +1,7 @@
+add_executable(scattering scattering/scattering.c)
+add_executable(tables paper/tables.c)
+foreach(program scattering tables)
+  target_link_libraries(${program} PRIVATE ace_periodic m)
+endforeach()
+add_test(NAME examples/scattering COMMAND scattering)
+add_test(NAME examples/paper COMMAND tables quick)

@@ -51,31 +51,31 @@ static ace_status finish(ace_plan *plan, ace_status status) {
 }
 
 static ace_status check_options(ace_context *context, const ace_options *o) {
-  const struct {
-    const char *name;
-    double value, low, high;
-  } range[] = {{"the accuracy", o->accuracy, 1e-300, 1e300},
+  const bool taylor = o->backend == ACE_TAYLOR;
+  const ace_limits limits[] = {{"the accuracy", o->accuracy, 1e-300, 1e300},
                {"energy_accuracy", o->energy_accuracy, 0, 1e300},
                {"kappa", o->kappa, 0, 1e150},
                {"the backend", o->backend, ACE_SEPARABLE, ACE_EWALD},
                {"the precision", o->precision, ACE_AUTO, ACE_DOUBLE},
-               {"the order", o->order, o->order ? 3 : 0, ACE_MAX_ORDER},
-               {"levels", o->levels, 0, ACE_MAX_LEVELS},
+               {"the order", o->order, o->order ? 3 : 0, taylor ? ACE_MAX_TAYLOR_ORDER : ACE_MAX_ORDER},
+               {"levels", o->levels, 0, taylor ? ACE_MAX_TAYLOR_LEVELS : ACE_MAX_LEVELS},
                {"threads", o->threads, 0, 1024},
                {"the cutoff", o->cutoff, 0, 1e100},
                {"g", o->g, 0, 1e100},
                {"expected_charge", fabs(o->expected_charge), 0, 1e50},
                {"expected_density", o->expected_density, 0, 1e100}};
-  for (size_t i = 0; i < sizeof range / sizeof *range; i++)
-    if (!(range[i].value >= range[i].low && range[i].value <= range[i].high))
-      return ACE_FAIL(context, ACE_BAD_INPUT, "%s is %g; it must be between %g and %g",
-                      range[i].name, range[i].value, range[i].low, range[i].high);
+  ACE_TRY(ace_check_limits(context, limits, sizeof limits / sizeof *limits));
   if (o->cutoff > 0 && o->kappa > 0)
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa needs whole mode: give no cutoff");
   if (o->cutoff == 0 && o->g > 0)
     return ACE_FAIL(context, ACE_BAD_INPUT, "g is for split mode: give a cutoff too");
-  if (o->backend == ACE_TAYLOR)
-    return ACE_FAIL(context, ACE_UNSUPPORTED, "the taylor backend is not available yet");
+  if (taylor && o->cutoff > 0)
+    return ACE_FAIL(context, ACE_UNSUPPORTED,
+                    "the taylor backend has only whole mode; leave the short range to it, or use "
+                    "backend separable");
+  if (taylor && o->precision == ACE_MIXED)
+    return ACE_FAIL(context, ACE_UNSUPPORTED,
+                    "the taylor backend works in double; backend separable has mixed precision");
   const ace_kernels *kernels;
   return ace_kernels_choose(context, sizeof(float), &kernels);
 }
@@ -231,6 +231,14 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
                            ? ace_shape_leaves(shape, a)
                            : 1 + (int64_t)(ace_system_span(&plan->system, a) * shape->tile_leaves /
                                            (ACE_EDGE * shape->open_spacing));
+  }
+  if (solver->taylor) {
+    const ace_grid *grid = &solver->taylor->taylor.grid;
+    info.g = info.cutoff = info.cutoff_error = 0;
+    info.order = grid->shape.order;
+    info.levels = grid->shape.levels;
+    for (int a = 0; a < 3; a++)
+      info.leaves[a] = ace_grid_boxes(grid, a, ace_imax(0, info.levels - 1));
   }
   ace_write_struct(&info, sizeof info, given);
 }

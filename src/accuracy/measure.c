@@ -53,7 +53,7 @@ ace_status ace_measure_tail(ace_yardstick *y, const ace_recipe *recipe, const ac
   /* A pair right on the cutoff may fall to either side, so it counts as beyond. */
   const ace_recipe shell = {
       .has_near = true,
-      .near = {recipe->split, outer, (1 - 1e-6) * cutoff, 0.01 * force, census->density, 4}};
+      .near = {recipe->split, outer, (1 - 1e-6) * cutoff, 0.01 * force, census->density, 4, false}};
   y->budget = 0;
   ACE_TRY(run_once(y, &shell, &y->tail));
   *tail = size_of(y, 1, (const ace_fields *[]){&y->tail}, (double[]){1});

@@ -2,6 +2,7 @@
 
 #include "accuracy/choose.h"
 #include "accuracy/estimate.h"
+#include "accuracy/order.h"
 
 /* Shares of the accuracy. The measured total stays below one, since atoms move on and the caller's
  * tables add their own error. The solver's part is never pressed below the last share. */
@@ -34,8 +35,10 @@ static size_t first_width(const ace_tuner *t, const ace_census *census, double c
 
 static ace_demands demands_of(const ace_tuner *t, const ace_system *system, const ace_census *census,
                               size_t width, double headroom) {
-  return (ace_demands){system, census, t->context->ranks, width, t->options.order, t->options.levels,
-                       headroom};
+  const ace_options *o = &t->options;
+  const bool given = o->backend == ACE_SEPARABLE;
+  return (ace_demands){system, census, t->context->ranks, width, given ? o->order : 0,
+                       given ? o->levels : 0, headroom};
 }
 
 /* Whole mode: the cutoff with the least modelled cost. It ignores the ranks, as g must. */
@@ -144,6 +147,40 @@ static ace_status choose_solver(ace_tuner *t, ace_system *system, ace_yardstick 
   return out_of_reach(t);
 }
 
+/* Raises the order until the measured error is within the accuracy. */
+static ace_status choose_taylor(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
+                                ace_recipe *recipe) {
+  enum { HIGHEST_ORDER = 24 };
+  const ace_options *o = &t->options;
+  ace_wave wave;
+  ace_grid grid;
+  ACE_TRY(ace_wave_on(t->context, &system->lattice, o->kappa, NULL, &wave));
+  const double unit = ace_grid_unit(&wave, system->lowest, system->highest);
+  const double force = ace_estimate_force(&t->census, (ace_split){1 / recipe->cutoff, 0});
+  recipe->has_far = recipe->split.g > 0;
+  recipe->near.density = t->census.density;
+  t->budget = 0.7 * o->accuracy;
+  int order = o->order ? o->order : ace_estimate_order(6 * o->accuracy / force);
+  while (order <= ace_imax(o->order, o->order ? 0 : HIGHEST_ORDER)) {
+    recipe->taylor = (ace_taylor_shape){order, ACE_RULE_WIDE, o->levels, 0, unit};
+    ACE_TRY(ace_grid_init(t->context, &grid, &recipe->taylor, &wave, system->lowest, system->highest));
+    ACE_TRY(ace_choose_depth(t->context, system, &grid));
+    recipe->taylor = grid.shape;
+    ACE_TRY(ace_solver_init(t->context, &t->solver, recipe, system));
+    ace_error own, total;
+    ACE_TRY(ace_measure_solver(yardstick, &t->solver, &t->census, t->budget, &own, &total));
+    t->error = total.force;
+    const double over = excess(t, total, 0.7);
+    if (over <= 1)
+      return ACE_OK;
+    order += 1 + (int)log2(fmin(over, 16));
+  }
+  return ACE_FAIL(t->context, ACE_OUT_OF_REACH,
+                  "the accuracy is out of reach of the taylor backend%s; ask for less, or use "
+                  "backend separable",
+                  o->order ? " at this order" : "");
+}
+
 /* Some ulps of the force between neighbours. */
 static double rounding_of_forces(const ace_system *system) {
   double span = 0;
@@ -174,6 +211,8 @@ static ace_status plan_with(ace_tuner *t, ace_system *system, ace_yardstick *yar
     return out_of_reach(t);
   if (o->backend == ACE_EWALD)
     return ace_solver_init(t->context, &t->solver, &recipe, system);
+  if (o->backend == ACE_TAYLOR)
+    return choose_taylor(t, system, yardstick, &recipe);
   return choose_solver(t, system, yardstick, &recipe, tail, headroom);
 }
 

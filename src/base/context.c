@@ -19,6 +19,14 @@ void ace_clear_failure(ace_context *context) {
   context->message[0] = '\0';
 }
 
+ace_status ace_check_limits(ace_context *context, const ace_limits *limits, size_t count) {
+  for (const ace_limits *l = limits; l < limits + count; l++)
+    if (!(l->value >= l->low && l->value <= l->high))
+      return ACE_FAIL(context, ACE_BAD_INPUT, "%s is %g; it must be between %g and %g", l->name,
+                      l->value, l->low, l->high);
+  return ACE_OK;
+}
+
 ace_status ace_read_struct(ace_context *context, const char *name, const void *theirs, void *ours,
                            size_t our_size) {
   enum { LARGEST_STRUCT = 4096 };

@@ -8,6 +8,7 @@
 
 #define ACE_PI 3.14159265358979323846
 #define ACE_SQRT_PI 1.77245385090551602730
+#define ACE_EULER_GAMMA 0.57721566490153286061
 
 enum { ACE_MESSAGE_LENGTH = 400 };
 
@@ -38,6 +39,14 @@ void ace_record_failure(ace_context *context, ace_status status, const char *for
   } while (0)
 
 void ace_clear_failure(ace_context *context);
+
+typedef struct {
+  const char *name;
+  double value, low, high;
+} ace_limits;
+
+/* Refuses the first value that is not within its limits. */
+ace_status ace_check_limits(ace_context *context, const ace_limits *limits, size_t count);
 
 /* Copies a caller's struct, of any release, into ours. Members that it lacks become zero. */
 ace_status ace_read_struct(ace_context *context, const char *name, const void *theirs, void *ours,

@@ -183,3 +183,14 @@ ace_status ace_fields_reset(ace_pool *pool, ace_fields *fields, size_t count, un
   }
   return ACE_OK;
 }
+
+void ace_fields_add(ace_fields *fields, const ace_system *system, size_t point, double charge,
+                    const ace_source_term *term) {
+  for (int a = 0; a < 3; a++)
+    fields->field[point][a] += charge * term->field[a];
+  if (fields->want & ACE_WANT_POTENTIAL)
+    fields->potential[point] += charge * term->potential;
+  double *virial = fields->want & ACE_WANT_POINT_VIRIAL ? fields->point_virial[point] : fields->virial;
+  for (int c = 0; c < 6; c++)
+    virial[c] += system->q[point] * charge * term->virial[c] / 2;
+}

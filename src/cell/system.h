@@ -64,6 +64,15 @@ typedef struct {
   double virial[6]; /* this rank's share; not computed if that of each point is */
 } ace_fields;
 
+/* What a unit source at distance r gives: the potential, the field, and the virial -r_a d_b. */
+typedef struct {
+  double potential, field[3], virial[6];
+} ace_source_term;
+
+/* Adds `charge` times a term to a point. */
+void ace_fields_add(ace_fields *fields, const ace_system *system, size_t point, double charge,
+                    const ace_source_term *term);
+
 /* Makes room for what is wanted at `count` points, and zeroes it. */
 ace_status ace_fields_reset(ace_pool *pool, ace_fields *fields, size_t count, unsigned want);
 

@@ -53,7 +53,7 @@ static radial smooth(double kappa, double eta, double r) {
   return (radial){m0 - m1 * r * r, 2 * (m1 - m2 * r * r)};
 }
 
-static void add_radial(ace_ewald_term *term, double factor, radial f, const double r[3]) {
+static void add_radial(ace_source_term *term, double factor, radial f, const double r[3]) {
   term->potential += factor * f.u;
   for (int a = 0; a < 3; a++)
     term->field[a] += factor * f.w * r[a];
@@ -62,7 +62,7 @@ static void add_radial(ace_ewald_term *term, double factor, radial f, const doub
 }
 
 /* The real-space term of one image, whose bare kernel has the factor `weight`. */
-static void add_image(const ewald *e, const double r[3], double weight, ace_ewald_term *term) {
+static void add_image(const ewald *e, const double r[3], double weight, ace_source_term *term) {
   const double distance = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]), kappa = e->options->kappa;
   if (weight == 1 && !e->options->split) {
     add_radial(term, 1, screened(kappa, e->eta, distance), r);
@@ -76,7 +76,7 @@ static void add_image(const ewald *e, const double r[3], double weight, ace_ewal
 }
 
 /* r is the nearest image, and alone takes the weight. */
-static void add_images(const ewald *e, const double r[3], double weight, ace_ewald_term *term) {
+static void add_images(const ewald *e, const double r[3], double weight, ace_source_term *term) {
   const ace_lattice *lattice = &e->system->lattice;
   const double(*v)[3] = lattice->vector;
   double reach[3];
@@ -109,17 +109,6 @@ static double weight_of(const ace_system *system, size_t point, int64_t id) {
   return 1;
 }
 
-void ace_ewald_deposit(const ace_system *system, ace_fields *fields, size_t point, double charge,
-                       const ace_ewald_term *term) {
-  for (int a = 0; a < 3; a++)
-    fields->field[point][a] += charge * term->field[a];
-  if (fields->want & ACE_WANT_POTENTIAL)
-    fields->potential[point] += charge * term->potential;
-  double *virial = fields->want & ACE_WANT_POINT_VIRIAL ? fields->point_virial[point] : fields->virial;
-  for (int c = 0; c < 6; c++)
-    virial[c] += system->q[point] * charge * term->virial[c] / 2;
-}
-
 static ace_status add_source(ace_context *context, const ewald *e, size_t point, const source *from,
                              bool is_itself, ace_fields *fields) {
   const ace_system *system = e->system;
@@ -139,11 +128,11 @@ static ace_status add_source(ace_context *context, const ewald *e, size_t point,
   }
   if (system->lattice.periodic == 3 && r2 > ace_square(e->cutoff) && weight == 1)
     return ACE_OK;
-  ace_ewald_term term = {0};
+  ace_source_term term = {0};
   add_images(e, r, weight, &term);
   if (e->layer.periodic)
     ace_ewald_layer_add(&e->layer, r, &term);
-  ace_ewald_deposit(system, fields, point, from->q, &term);
+  ace_fields_add(fields, system, point, from->q, &term);
   return ACE_OK;
 }
 

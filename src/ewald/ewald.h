@@ -25,15 +25,6 @@ ace_status ace_ewald_madelung(ace_context *context, const ace_ewald_options *opt
 /* exp(-ACE_EWALD_DECAY^2) is where every sum stops. */
 #define ACE_EWALD_DECAY 5.9
 
-/* What a unit charge at distance r gives: the potential, the field, and the virial -r_a d_b. */
-typedef struct {
-  double potential, field[3], virial[6];
-} ace_ewald_term;
-
-/* Adds `charge` times a term to a point. */
-void ace_ewald_deposit(const ace_system *system, ace_fields *fields, size_t point, double charge,
-                       const ace_ewald_term *term);
-
 /* The half of the reciprocal lattice within `limit`, less zero. */
 ace_status ace_ewald_modes(ace_pool *pool, const ace_lattice *lattice, double limit,
                            double (**k)[3], size_t *count);
@@ -56,6 +47,6 @@ enum { ACE_EWALD_MOST_NODES = 1024 };
 
 ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ace_system *system,
                                 double kappa, double eta);
-void ace_ewald_layer_add(const ace_ewald_layer *layer, const double r[3], ace_ewald_term *term);
+void ace_ewald_layer_add(const ace_ewald_layer *layer, const double r[3], ace_source_term *term);
 
 #endif

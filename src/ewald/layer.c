@@ -11,7 +11,6 @@
 #include <math.h>
 
 enum { PANEL = 14 };
-static const double euler_gamma = 0.57721566490153286;
 
 ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ace_system *system,
                                 double kappa, double eta) {
@@ -51,13 +50,13 @@ ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ac
   }
   if (kappa == 0) { /* the conventions: -2 pi |z|/A, and -(2/L) ln(rho/L) */
     layer->constant = mu == 2 ? -2 * ACE_SQRT_PI / (measure * eta)
-                              : (2 * log(eta * measure) + euler_gamma) / measure;
+                              : (2 * log(eta * measure) + ACE_EULER_GAMMA) / measure;
     layer->constant_strain = mu == 2 ? 0 : -2 / measure;
   }
   return ACE_OK;
 }
 
-void ace_ewald_layer_add(const ace_ewald_layer *layer, const double r[3], ace_ewald_term *term) {
+void ace_ewald_layer_add(const ace_ewald_layer *layer, const double r[3], ace_source_term *term) {
   const int mu = layer->periodic;
   const double rho[3] = {0, mu < 2 ? r[1] : 0, r[2]}, rho2 = rho[1] * rho[1] + rho[2] * rho[2];
   double less_one[ACE_EWALD_MOST_NODES];

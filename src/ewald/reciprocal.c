@@ -58,7 +58,7 @@ ace_status ace_ewald_bulk(ace_pool *pool, const ace_ewald_options *options, doub
   const double zero_mode = kappa2 == 0 ? -1 : (options->background ? expm1(-y2) : exp(-y2)) / y2;
   const double uniform = ACE_PI / (eta * eta * volume) * zero_mode * system->net_charge;
   for (size_t i = 0; i < system->count; i++) {
-    ace_ewald_term term = {uniform, {0}, {uniform, uniform, uniform}};
+    ace_source_term term = {uniform, {0}, {uniform, uniform, uniform}};
     for (size_t m = 0; m < modes; m++) {
       const double c = cos(phase(k[m], x[i])), s = sin(phase(k[m], x[i]));
       const double even = c * factor[m][0] + s * factor[m][1];
@@ -71,7 +71,7 @@ ace_status ace_ewald_bulk(ace_pool *pool, const ace_ewald_options *options, doub
         term.virial[n] +=
             even * ((n < 3) - fall * k[m][ace_tensor_axes[n][0]] * k[m][ace_tensor_axes[n][1]]);
     }
-    ace_ewald_deposit(system, fields, i, 1, &term);
+    ace_fields_add(fields, system, i, 1, &term);
   }
   return ACE_OK;
 }

@@ -149,6 +149,74 @@ ACE_API void ace_describe(const ace_plan *plan, ace_info *info);
 /* The cause of the last call's failure; empty after a success. */
 ACE_API const char *ace_message(const ace_plan *plan);
 
+/* ---- Fixed points: complex strengths and the kernel exp(-(kappa + i wavenumber) r)/r ----
+ * Complex numbers are pairs of doubles. The cell is orthogonal, and one process holds all points. */
+
+typedef struct ace_convolution ace_convolution;
+
+/* Which boxes translate to a box. */
+enum {
+  ACE_RULE_PARENTS = 1,  /* one box apart, with parents where they serve: 56 translations */
+  ACE_RULE_CHILDREN = 2, /* one box apart: 189 */
+  ACE_RULE_WIDE = 3      /* centres three edges apart: 651, and much faster convergence */
+};
+
+typedef struct {
+  size_t size;
+  double kappa, wavenumber; /* both zero: Coulomb; both given: a lossy medium */
+  double bloch[3];          /* potential(r + t) = exp(i bloch.t) potential(r) */
+  int drop_anomalies;       /* leave out the divergent part of a Wood anomaly instead of failing */
+  int backend;              /* ACE_EWALD for the reference; else taylor */
+  double tolerance;         /* relative RMS error. Give this or the order. */
+  int order;                /* total degree of the expansions */
+  int levels;               /* of the octree; 0: from the cost model */
+  int rule;                 /* 0: ACE_RULE_PARENTS for an order, ACE_RULE_WIDE for a tolerance */
+  int threads;              /* 0: one */
+} ace_convolution_options;
+
+typedef struct {
+  size_t size;
+  size_t sources, targets;
+  const double *source; /* [sources][3] */
+  const double *target; /* [targets][3]; NULL: the sources */
+} ace_points;
+
+typedef struct {
+  size_t size;
+  int order, levels, rule;
+  double error; /* measured with random strengths, if a tolerance was given */
+  int64_t operators, translations;
+  size_t bytes;
+} ace_convolution_info;
+
+/* The pairs in near leaves, with all their images, and the other pairs. */
+enum { ACE_NEAR = 1, ACE_FAR = 2 };
+
+/* Returns NULL if memory is short. */
+ACE_API ace_convolution *ace_convolution_create(void);
+ACE_API void ace_convolution_destroy(ace_convolution *convolution);
+
+/* Copies the points, and does all that does not depend on the strengths. */
+ACE_API ace_status ace_convolution_set(ace_convolution *convolution,
+                                       const ace_convolution_options *options, const ace_cell *cell,
+                                       const ace_points *points);
+
+/* From strength[sources][2] to potential[targets][2] and gradient[targets][3][2]; either may be
+ * NULL. A target on a source feels that source's images, but not the source. */
+ACE_API ace_status ace_convolution_apply(ace_convolution *convolution, int parts,
+                                         const double *strength, double *potential,
+                                         double *gradient);
+
+ACE_API void ace_convolution_describe(const ace_convolution *convolution,
+                                      ace_convolution_info *info);
+ACE_API const char *ace_convolution_message(const ace_convolution *convolution);
+
+/* The bound of Baczewski and Shanker on the error in the Coulomb potential of a unit charge within
+ * `radius` of a centre, seen from offset[3], when its multipole expansion stops at `order`.
+ * Infinite from radius = |offset|/2 on. NaN unless the cell is orthogonal and fully periodic. */
+ACE_API double ace_truncation_bound(const ace_cell *cell, int order, double radius,
+                                    const double *offset);
+
 #ifdef __cplusplus
 }
 #endif

@@ -22,9 +22,16 @@ ace_status ace_near_init(ace_context *context, ace_near *near, const ace_near_se
                       settings->hollow > 0 ? settings->hollow : close_range * cutoff, cutoff,
                       settings->tolerance, near->layout.length_unit, settings->width);
   near->fit.profile.hollow = settings->hollow > 0;
+  if (settings->only_corrections) { /* the kernels then do nothing but find the close pairs */
+    memset(near->fit.value, 0, sizeof near->fit.value);
+    memset(near->fit.slope, 0, sizeof near->fit.slope);
+    near->fit.at_inner = ace_full_kernel(settings->split.kappa, ace_near_softening(near));
+  }
   ACE_RESERVE(&near->pool, near->part, context->threads);
   return ACE_OK;
 }
+
+double ace_near_softening(const ace_near *near) { return close_range * near->settings.cutoff; }
 
 void ace_near_free(ace_near *near) { ace_pool_free(&near->pool); }
 

@@ -11,6 +11,7 @@ typedef struct {
   double tolerance; /* on the force between unit charges */
   double density;   /* of points, where they are */
   size_t width;     /* bytes in a real */
+  bool only_corrections; /* another sum has every pair, softened within ace_near_softening */
 } ace_near_settings;
 
 typedef struct {
@@ -30,6 +31,8 @@ typedef struct {
 
 ace_status ace_near_init(ace_context *context, ace_near *near, const ace_near_settings *settings);
 void ace_near_free(ace_near *near);
+
+double ace_near_softening(const ace_near *near);
 
 /* Collective. */
 ace_status ace_near_add(ace_near *near, const ace_system *system, ace_fields *fields);

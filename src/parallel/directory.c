@@ -27,6 +27,14 @@ ace_status ace_mail_send(ace_pool *pool, const ace_set *keys, const int *destina
   return ACE_OK;
 }
 
+ace_status ace_mail_home(ace_pool *pool, const ace_set *keys, ace_mail *mail) {
+  int *home = NULL;
+  ACE_RESERVE(pool, home, keys->count);
+  for (int k = 0; k < keys->count; k++)
+    home[k] = ace_home_of(pool->context, keys->key[k]);
+  return ace_mail_send(pool, keys, home, mail);
+}
+
 typedef void combiner(double *total, const double *value, int width);
 
 static void add(double *total, const double *value, int width) {
@@ -44,12 +52,9 @@ static ace_status meet(ace_pool *scratch, const ace_set *keys, double *value, in
                        combiner *combine) {
   ace_context *context = scratch->context;
   const size_t w = (size_t)width, bytes = w * sizeof *value;
-  int *home = NULL, *number = NULL;
-  ACE_RESERVE(scratch, home, keys->count);
-  for (int k = 0; k < keys->count; k++)
-    home[k] = (int)((uint64_t)ace_key_hash(keys->key[k]) * (uint64_t)context->ranks >> 32);
+  int *number = NULL;
   ace_mail mail = {0};
-  ACE_TRY(ace_mail_send(scratch, keys, home, &mail));
+  ACE_TRY(ace_mail_home(scratch, keys, &mail));
 
   const size_t sent = (size_t)keys->count, received = ace_peers_items(&mail.from);
   double *outgoing = NULL, *incoming = NULL, *total = NULL;

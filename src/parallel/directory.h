@@ -1,5 +1,6 @@
 /* Questions about boxes that several ranks know of. Each key has a home rank, given by its hash,
- * where all that is said about it meets. These calls are all-to-all: not for every step. */
+ * where all that is said about it meets. These calls are all-to-all, so the separable backend
+ * makes them only when its tree changes. */
 #ifndef ACE_DIRECTORY_H
 #define ACE_DIRECTORY_H
 
@@ -16,6 +17,13 @@ typedef struct {
 /* Sends key k of `keys` to rank destination[k], or nowhere if that is negative. */
 ace_status ace_mail_send(ace_pool *pool, const ace_set *keys, const int *destination,
                          ace_mail *mail);
+
+static inline int ace_home_of(const ace_context *context, ace_key key) {
+  return (int)((uint64_t)ace_key_hash(key) * (uint64_t)context->ranks >> 32);
+}
+
+/* Sends each key to its home. */
+ace_status ace_mail_home(ace_pool *pool, const ace_set *keys, ace_mail *mail);
 
 /* Replaces value[k][0..width) by its sum over all ranks that have key k. */
 ace_status ace_directory_sum(ace_pool *scratch, const ace_set *keys, double *value, int width);

@@ -3,6 +3,9 @@
 #include "simd/linear.h"
 #include "simd/modes.h"
 #include "simd/pairs.h"
+#if ACE_WIDTH == 8
+#include "simd/taylor.h"
+#endif
 
 #define QUOTE_NOW(text) #text
 #define QUOTE(text) QUOTE_NOW(text)
@@ -22,4 +25,8 @@ const ace_kernels JOIN(ace_kernels_, ACE_ISA, JOIN(_, ACE_WIDTH, )) = {
     .filter = filter,
     .mode_virial = mode_virial,
     .pairs = pairs,
+#if ACE_WIDTH == 8
+    .correlate = correlate,
+    .direct = direct,
+#endif
 };

@@ -10,6 +10,7 @@ enum {
   ACE_BLOCK = ACE_EDGE * ACE_EDGE * ACE_EDGE, /* samples in a block */
   ACE_LANES = 16,                             /* in the widest vector */
   ACE_MAX_ORDER = 16,
+  ACE_BATCH = 16,     /* translations that the taylor backend does at once */
   ACE_CLUSTER = 4,    /* points that share a near list */
   ACE_MAX_DEGREE = 47 /* of the polynomials of the short range */
 };
@@ -88,6 +89,18 @@ typedef struct {
   int strips, overlapping;
 } ace_cluster;
 
+/* The kernel exp(-kappa r)/r from some sources, moved by `shift` and turned by `phase`, on some
+ * targets. Pairs of doubles are complex. The sums are the potential, its gradient and the virial. */
+typedef struct {
+  const double *target[3], *source[3], *strength[2];
+  size_t first_target, end_target, first_source, end_source;
+  double shift[3], phase[2], kappa[2];
+  double softening;       /* closer pairs count as if they were this far apart, */
+  bool leaves_out_closer; /* or not at all */
+  int components, sums;   /* 1 and 4 or 10, or 2 and 4 */
+  double *sum[2][10];
+} ace_direct;
+
 typedef struct {
   const char *name;
   size_t width; /* bytes in a real */
@@ -126,10 +139,19 @@ typedef struct {
   /* Adds each pair to both its points: 3, 4 or 10 `sums`. Returns how many strips held a pair
    * closer than profile->inner, and their numbers in `close`. */
   int (*pairs)(const ace_profile *profile, const ace_cluster *cluster, int sums, int *close);
+
+  /* In double only. For |n| + |m| <= order, with [element][ACE_BATCH] arrays:
+   * out[n] += sign * sum over m of cube[place[n] + place[m]] * in[m]; a sign of zero overwrites. */
+  void (*correlate)(int order, const int *place, const double *cube, const double *in, double sign,
+                    double *out);
+  void (*direct)(const ace_direct *direct);
 } ace_kernels;
 
 /* The fastest kernels that this processor runs, or those that ACE_PERIODIC_ISA names. */
 ace_status ace_kernels_choose(ace_context *context, size_t width, const ace_kernels **kernels);
+
+/* The monomials in three variables up to a total degree. */
+static inline int ace_terms(int degree) { return (degree + 1) * (degree + 2) * (degree + 3) / 6; }
 
 static inline size_t ace_leaf_row(int order) { return order <= 8 ? 8 : 16; }
 

@@ -46,14 +46,15 @@ INLINE size_t gather(ace_leaf leaf, size_t first, vec point[4]) {
   for (int c = 0; c < 4; c++)
     point[c] = _mm512_mask_i32gather_ps(splat(0), used, index, local + c, 8);
 #else
-  point[0] = point[1] = point[2] = point[3] = splat(0);
+  real column[4][LANES];
   UNROLL
   for (size_t lane = 0; lane < LANES; lane++) {
     const real *p = local + (size_t)4 * leaf.order[first + (lane < count ? lane : 0)];
     UNROLL
     for (int c = 0; c < 4; c++)
-      point[c][lane] = c < 3 || lane < count ? p[c] : 0;
+      column[c][lane] = c < 3 || lane < count ? p[c] : 0;
   }
+  memcpy(point, column, sizeof column);
 #endif
   return count;
 }

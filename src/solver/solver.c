@@ -2,12 +2,32 @@
 
 #include "ewald/ewald.h"
 
+/* The near lists see to special pairs and to very close ones, which lie well within a leaf. */
+static ace_status init_taylor(ace_solver *solver) {
+  ace_context *context = solver->pool.context;
+  const ace_recipe *recipe = &solver->recipe;
+  const double kappa = recipe->split.kappa;
+  ACE_RESERVE(&solver->pool, solver->taylor, 1);
+  ACE_RESERVE(&solver->pool, solver->near, 1);
+  *solver->taylor =
+      (ace_moving){.shape = recipe->taylor, .kappa = kappa, .background = recipe->background};
+  ACE_TRY(ace_taylor_init(context, &solver->taylor->taylor, recipe->taylor.order));
+  const double leaf = ldexp(recipe->taylor.unit, 1 - recipe->taylor.levels);
+  const ace_near_settings corrections = {.split.kappa = kappa,
+                                         .cutoff = fmin(recipe->cutoff / 2, 6 * leaf),
+                                         .tolerance = 1e300,
+                                         .density = recipe->near.density,
+                                         .width = sizeof(double),
+                                         .only_corrections = true};
+  return ace_near_init(context, solver->near, &corrections);
+}
+
 ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_recipe *recipe,
                            const ace_system *system) {
   ace_solver_free(solver);
   *solver = (ace_solver){.pool.context = context, .recipe = *recipe};
   if (recipe->backend != ACE_SEPARABLE)
-    return ACE_OK;
+    return recipe->backend == ACE_TAYLOR ? init_taylor(solver) : ACE_OK;
   if (recipe->has_far) {
     ACE_RESERVE(&solver->pool, solver->far, 1);
     ACE_TRY(ace_separable_init(context, solver->far, &recipe->shape, recipe->split,
@@ -23,6 +43,8 @@ ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_r
 void ace_solver_free(ace_solver *solver) {
   if (solver->far)
     ace_separable_free(solver->far);
+  if (solver->taylor)
+    ace_taylor_free(&solver->taylor->taylor);
   if (solver->near)
     ace_near_free(solver->near);
   ace_pool_free(&solver->pool);
@@ -36,9 +58,9 @@ bool ace_solver_covers(const ace_solver *solver, const ace_system *system) {
 /* The background belongs to the long range. Without one, it is all that is left of it. */
 static void subtract_background(const ace_system *system, double kappa, ace_fields *fields) {
   const double uniform = -4 * ACE_PI / (kappa * kappa * ace_lattice_measure(&system->lattice));
-  const ace_ewald_term term = {uniform, {0}, {uniform, uniform, uniform}};
+  const ace_source_term term = {uniform, {0}, {uniform, uniform, uniform}};
   for (size_t i = 0; i < system->count; i++)
-    ace_ewald_deposit(system, fields, i, system->net_charge, &term);
+    ace_fields_add(fields, system, i, system->net_charge, &term);
 }
 
 ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned want,
@@ -50,7 +72,9 @@ ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned
                                        recipe->split.g};
     return ace_ewald_add(solver->pool.context, &options, system, fields);
   }
-  if (solver->far)
+  if (solver->taylor)
+    ACE_TRY(ace_moving_add(solver->taylor, system, ace_near_softening(solver->near), fields));
+  else if (solver->far)
     ACE_TRY(ace_separable_add(solver->far, system, fields));
   else if (recipe->background)
     subtract_background(system, recipe->split.kappa, fields);

@@ -4,6 +4,7 @@
 
 #include "near/near.h"
 #include "separable/separable.h"
+#include "taylor/moving.h"
 
 typedef struct {
   int backend;
@@ -13,12 +14,14 @@ typedef struct {
   bool has_far, has_near;
   ace_shape shape;
   ace_near_settings near;
+  ace_taylor_shape taylor; /* for that backend; the split then serves only to measure its error */
 } ace_recipe;
 
 typedef struct {
   ace_pool pool;
   ace_recipe recipe;
   ace_separable *far;
+  ace_moving *taylor;
   ace_near *near;
 } ace_solver;
 

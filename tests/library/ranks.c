@@ -88,6 +88,7 @@ int main(int argc, char **argv) {
   compare("ppf", 0, (ace_options){.accuracy = 1e-5, .kappa = 0.1});
   compare("fff", 0, (ace_options){.accuracy = 1e-5, .levels = 3});
   compare("ppp", 3, (ace_options){.accuracy = 1e-11, .backend = ACE_EWALD});
+  compare("ppf", 0, (ace_options){.accuracy = 1e-4, .backend = ACE_TAYLOR, .levels = 2});
   MPI_Finalize();
   return verdict();
 }
