@@ -26,9 +26,9 @@ double split_cutoff(LAMMPS *lmp, bool yukawa) {
   if (pair->pppmflag) {
     if (yukawa)
       fail(lmp, text("yukawa needs a pair style with no Coulomb term, and %s has one", style));
-    int dimension = -1;
+    int dimension = 0; // a hybrid leaves that of its last sub-style here, so it tells nothing
     const auto *cutoff = static_cast<double *>(pair->extract("cut_coul", dimension));
-    if (!cutoff || dimension != 0 || !(*cutoff > 0))
+    if (!cutoff || !(*cutoff > 0))
       fail(lmp, text("pair style %s must have a single, positive Coulomb cutoff", style));
     return *cutoff;
   }

@@ -1,3 +1,19 @@
 set(ACE_LMP "" CACHE STRING "The command that runs LAMMPS with the style available")
 set(ACE_MPIEXEC "${MPIEXEC_EXECUTABLE}" CACHE STRING "The MPI launcher, with its options")
+if(NOT ACE_LMP AND TARGET lmp-ace)
+  set(ACE_LMP ${PROJECT_BINARY_DIR}/plugin/lmp-ace)
+endif()
+
+# A test that is a CMake script, with a folder of its own to work in.
+function(ace_script_test name script)
+  add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} "-DLMP=${ACE_LMP}" "-DMPIEXEC=${ACE_MPIEXEC}"
+           -DSOURCE=${PROJECT_SOURCE_DIR} -DWORK=${PROJECT_BINARY_DIR}/work/${name} ${ARGN} -P ${script})
+  # Open MPI starts several times faster without its network transports.
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT
+    "LAMMPS_PLUGIN_PATH=${PROJECT_BINARY_DIR}/plugin;OMP_NUM_THREADS=1;OMPI_MCA_pml=ob1;OMPI_MCA_mpi_yield_when_idle=1")
+endfunction()
+
 add_subdirectory(library)
+if(ACE_LMP)
+  add_subdirectory(lammps)
+endif()

@@ -67,7 +67,7 @@ static void far_part(problem p, int order, double (*result)[2]) {
   p.options.backend = order ? ACE_TAYLOR : ACE_EWALD;
   p.options.order = order;
   p.options.levels = LEVELS;
-  p.options.rule = order > 11 ? ACE_RULE_CHILDREN : ACE_RULE_PARENTS;
+  p.options.rule = ACE_RULE_CHILDREN; /* along periodic axes, 3 levels have no use for parents */
   set(p, POINTS, targets);
   require(ace_convolution_apply(convolution, ACE_FAR, strength[0], result[0], NULL));
 }
@@ -99,11 +99,11 @@ static problem with_kernel(int kernel, double kappa, int periodic, int filled) {
 }
 
 /* Returns the error at order 11, and goes on from there until `goal` is met. */
-static double converge(const char *table, int kernel, int periodic, int filled, const double *theirs,
-                       double goal) {
-  const problem p = with_kernel(kernel, 2 * PI, periodic, filled);
+static double converge(const char *table, problem p, const double *theirs, double goal) {
   char series[32];
-  (void)snprintf(series, sizeof series, "%s %dD", kernel_name[kernel], periodic);
+  const int kernel = p.options.wavenumber > 0 ? HELMHOLTZ : (p.options.kappa > 0 ? YUKAWA : COULOMB);
+  (void)snprintf(series, sizeof series, "%s %dD%s", kernel_name[kernel], p.periodic,
+                 p.filled > p.periodic ? " off lattice" : "");
   start(&p);
   double at_11 = 0;
   for (int n = 0; n < ORDERS; n++)
@@ -115,11 +115,16 @@ static double converge(const char *table, int kernel, int periodic, int filled, 
 }
 
 static void errors(void) {
-  for (int periodic = 1; periodic <= 3; periodic++)
+  const double detuned = 2 * PI * (1 + 1e-4); /* just off the anomaly, with nothing dropped */
+  for (int d = 1; d <= 3; d++) {
     for (int kernel = 0; kernel < KERNELS; kernel++)
-      converge("order", kernel, periodic, periodic, by_order[periodic - 1][kernel], 1e-8);
-  for (int periodic = 1; periodic <= 2; periodic++)
-    converge("off lattice", HELMHOLTZ, periodic, 3, off_lattice[periodic - 1], 1);
+      converge("order", with_kernel(kernel, 2 * PI, d, d), by_order[d - 1][kernel], 1e-8);
+    converge("detuned", with_kernel(HELMHOLTZ, detuned, d, d), by_order[d - 1][HELMHOLTZ], 1);
+  }
+  for (int d = 1; d <= 2; d++) {
+    converge("order", with_kernel(HELMHOLTZ, 2 * PI, d, 3), off_lattice[d - 1], 1);
+    converge("detuned", with_kernel(HELMHOLTZ, detuned, d, 3), off_lattice[d - 1], 1);
+  }
 
   static const char *const azimuth_name[] = {"0 degrees", "22.5 degrees", "45 degrees"};
   for (int azimuth = 0; azimuth < 3; azimuth++)
@@ -151,9 +156,9 @@ static double now(void) {
   return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
-static double best_time(int parts) {
+static double best_time(int parts, size_t count) {
   double best = INFINITY;
-  for (int repeat = 0; repeat < 3; repeat++) {
+  for (size_t repeat = 0; repeat < (parts == ACE_FAR ? 3 + 200000 / count : 1); repeat++) {
     const double before = now();
     require(ace_convolution_apply(convolution, parts, strength[0], potential[0], NULL));
     best = fmin(best, now() - before);
@@ -177,8 +182,8 @@ static void scaling(size_t most) {
       ace_convolution_info info = {.size = sizeof info};
       ace_convolution_describe(convolution, &info);
       printf("%s %dD,%zu,%d,%.3g,%.3g,%.3g,%lld,%lld\n", kernel_name[c < 2 ? 1 - c : c], p->periodic,
-             count, p->options.levels++, setting_up, best_time(ACE_FAR),
-             best_time(ACE_NEAR | ACE_FAR), (long long)info.operators, (long long)info.translations);
+             count, p->options.levels++, setting_up, best_time(ACE_FAR, count),
+             best_time(ACE_NEAR | ACE_FAR, count), (long long)info.operators, (long long)info.translations);
       (void)fflush(stdout);
     }
   }
@@ -197,7 +202,8 @@ int main(int argc, char **argv) {
     targets = 100;
     for (int periodic = 1; periodic <= 3; periodic++) {
       const double *theirs = by_order[periodic - 1][YUKAWA];
-      good &= converge("order", YUKAWA, periodic, periodic, theirs, 1) < 3 * theirs[ORDERS - 1];
+      const problem p = with_kernel(YUKAWA, 2 * PI, periodic, periodic);
+      good &= converge("order", p, theirs, 1) < 3 * theirs[ORDERS - 1];
     }
     scaling(4096);
   } else {

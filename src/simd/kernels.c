@@ -27,6 +27,8 @@ const ace_kernels JOIN(ace_kernels_, ACE_ISA, JOIN(_, ACE_WIDTH, )) = {
     .pairs = pairs,
 #if ACE_WIDTH == 8
     .correlate = correlate,
+    .to_lanes = to_lanes,
+    .from_lanes = from_lanes,
     .direct = direct,
 #endif
 };

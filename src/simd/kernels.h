@@ -144,6 +144,9 @@ typedef struct {
    * out[n] += sign * sum over m of cube[place[n] + place[m]] * in[m]; a sign of zero overwrites. */
   void (*correlate)(int order, const int *place, const double *cube, const double *in, double sign,
                     double *out);
+  /* panel[k][lane] = row[lane][k] for k < count, and the reverse, which adds. Rows may repeat. */
+  void (*to_lanes)(const double *const row[ACE_BATCH], size_t count, double *panel);
+  void (*from_lanes)(const double *panel, size_t count, double *const row[ACE_BATCH]);
   void (*direct)(const ace_direct *direct);
 } ace_kernels;
 

@@ -88,35 +88,6 @@ typedef struct {
   _Alignas(64) real x[ACE_MAX_ORDER][BATCH], y[ACE_MAX_ORDER][BATCH], z[BATCH * ACE_MAX_ORDER];
 } batch;
 
-/* rows[lane][k] = t[k][lane] */
-INLINE void transpose(const size_t row, const vec *t, real *rows) {
-#if LANES == 16
-  /* Interleaving the first half of the vectors with the second, log2(row) times, transposes. */
-  const __m512i low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
-  const __m512i high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
-  vec v[2][ACE_MAX_ORDER];
-  const vec *from = t;
-  UNROLL
-  for (size_t stage = 0; stage < 2 + row / 8; stage++) {
-    UNROLL
-    for (size_t k = 0; k < row / 2; k++) {
-      v[stage % 2][2 * k] = _mm512_permutex2var_ps(from[k], low, from[k + row / 2]);
-      v[stage % 2][2 * k + 1] = _mm512_permutex2var_ps(from[k], high, from[k + row / 2]);
-    }
-    from = v[stage % 2];
-  }
-  UNROLL
-  for (size_t k = 0; k < row; k++)
-    store(rows + k * LANES, from[k]);
-#else
-  for (size_t lane = 0; lane < LANES; lane++) {
-    UNROLL
-    for (size_t k = 0; k < row; k++)
-      rows[lane * row + k] = t[k][lane];
-  }
-#endif
-}
-
 /* T_j(y) T_k(z) of one point, for the vector that starts at element jk = j * row + k. */
 INLINE vec outer_product(const size_t row, const batch *b, size_t point, size_t jk) {
   const size_t j = jk / row;
@@ -166,7 +137,10 @@ INLINE void c2m_rows(const size_t row, size_t order, ace_leaf leaf, real *moment
           store((a == 0 ? b.x : b.y)[k] + count, t[k]);
       }
       chebyshev((int)row, point[2], splat(1), t);
-      transpose(row, t, b.z + count * row);
+      transpose(row, t);
+      UNROLL
+      for (size_t k = 0; k < row; k++)
+        store(b.z + count * row + k * LANES, t[k]);
       count += fresh;
     }
     for (size_t i = 0; i < row; i += 8)

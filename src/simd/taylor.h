@@ -42,6 +42,42 @@ static void correlate(int order, const int *place, const double *cube, const dou
       correlate_rows(place, cube, in, n, ace_terms(degree), ace_terms(order - degree), sign, out);
 }
 
+static void to_lanes(const double *const row[ACE_BATCH], size_t count, double *panel) {
+  size_t k = 0;
+  for (; k + LANES <= count; k += LANES)
+    for (size_t first = 0; first < ACE_BATCH; first += LANES) {
+      vec square[LANES];
+      UNROLL
+      for (size_t lane = 0; lane < LANES; lane++)
+        square[lane] = load(row[first + lane] + k);
+      transpose(LANES, square);
+      UNROLL
+      for (size_t i = 0; i < LANES; i++)
+        store(panel + (k + i) * ACE_BATCH + first, square[i]);
+    }
+  for (; k < count; k++)
+    for (size_t lane = 0; lane < ACE_BATCH; lane++)
+      panel[k * ACE_BATCH + lane] = row[lane][k];
+}
+
+static void from_lanes(const double *panel, size_t count, double *const row[ACE_BATCH]) {
+  size_t k = 0;
+  for (; k + LANES <= count; k += LANES)
+    for (size_t first = 0; first < ACE_BATCH; first += LANES) {
+      vec square[LANES];
+      UNROLL
+      for (size_t i = 0; i < LANES; i++)
+        square[i] = load(panel + (k + i) * ACE_BATCH + first);
+      transpose(LANES, square);
+      UNROLL
+      for (size_t lane = 0; lane < LANES; lane++)
+        store(row[first + lane] + k, load(row[first + lane] + k) + square[lane]);
+    }
+  for (; k < count; k++)
+    for (size_t lane = 0; lane < ACE_BATCH; lane++)
+      row[lane][k] += panel[k * ACE_BATCH + lane];
+}
+
 typedef uint64_t bits __attribute__((vector_size(VECTOR_BYTES)));
 /* Adding this leaves the nearest integer in the lowest bits. */
 static const double rounder = 0x1.8p52;

@@ -137,6 +137,43 @@ INLINE vec inverse_sqrt(vec x) {
 #endif
 }
 
+/* a[0], b[0], a[1], b[1], ... from the lanes `first` on */
+#define ZIP_2(first) (first), (first) + LANES
+#define ZIP_4(first) ZIP_2(first), ZIP_2((first) + 1)
+#define ZIP_8(first) ZIP_4(first), ZIP_4((first) + 2)
+#define ZIP_16(first) ZIP_8(first), ZIP_8((first) + 4)
+#if LANES == 2
+#define ZIP ZIP_2
+#elif LANES == 4
+#define ZIP ZIP_4
+#elif LANES == 8
+#define ZIP ZIP_8
+#else
+#define ZIP ZIP_16
+#endif
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (ivec){__VA_ARGS__})
+#endif
+
+/* Turns v[count][LANES] into v[LANES][count], for a power of two up to 16: interleaving the first
+ * half of the vectors with the second, log2(count) times, does that. */
+INLINE void transpose(const size_t count, vec *v) {
+  UNROLL
+  for (int stage = 0; stage < __builtin_ctzl(count); stage++) {
+    vec zipped[16];
+    UNROLL
+    for (size_t k = 0; k < count / 2; k++) {
+      zipped[2 * k] = SHUFFLE(v[k], v[k + count / 2], ZIP(0));
+      zipped[2 * k + 1] = SHUFFLE(v[k], v[k + count / 2], ZIP(LANES / 2));
+    }
+    UNROLL
+    for (size_t k = 0; k < count; k++)
+      v[k] = zipped[k];
+  }
+}
+
 INLINE real sum_lanes(vec v) {
 #if VECTOR_BYTES == 64
   return INTRINSIC(reduce_add)(v);

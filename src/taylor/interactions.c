@@ -126,7 +126,8 @@ typedef struct {
   size_t count;
   double complex phase[27];
   double *cube[2];        /* the operator, real and imaginary */
-  double *in[2], *out[2]; /* [element][ACE_BATCH] */
+  double *in[2], *out;    /* [element][ACE_BATCH] */
+  double *discarded;      /* what spare lanes add to */
 } translator;
 
 static void unfold_operator(const translator *t, const ace_bundle *bundle, int cubes) {
@@ -141,29 +142,43 @@ static void unfold_operator(const translator *t, const ace_bundle *bundle, int c
   }
 }
 
+static void turn_by_phases(const translator *t, const ace_link *link, size_t lanes) {
+  double c[ACE_BATCH] = {0}, s[ACE_BATCH] = {0}, *restrict re = t->in[0], *restrict im = t->in[1];
+  bool any = false;
+  for (size_t lane = 0; lane < lanes; lane++) {
+    c[lane] = creal(t->phase[link[lane].image]);
+    s[lane] = cimag(t->phase[link[lane].image]);
+    any |= t->phase[link[lane].image] != 1;
+  }
+  for (size_t k = 0; k < t->count && any; k++, re += ACE_BATCH, im += ACE_BATCH)
+    for (size_t lane = 0; lane < ACE_BATCH; lane++) {
+      const double turned = c[lane] * re[lane] - s[lane] * im[lane];
+      im[lane] = s[lane] * re[lane] + c[lane] * im[lane];
+      re[lane] = turned;
+    }
+}
+
 static void translate_batch(const translator *t, const ace_link *link, size_t lanes, int cubes) {
   const ace_m2l *m = t->m2l;
   const size_t count = t->count, components = (size_t)m->components;
-  for (size_t lane = 0; lane < lanes; lane++) {
-    const double *re = m->moments + (size_t)link[lane].source * components * count;
-    const double c = creal(t->phase[link[lane].image]), s = cimag(t->phase[link[lane].image]);
-    for (size_t k = 0; k < count && components == 1; k++)
-      t->in[0][k * ACE_BATCH + lane] = re[k];
-    for (size_t k = 0; k < count && components == 2; k++) {
-      t->in[0][k * ACE_BATCH + lane] = c * re[k] - s * re[count + k];
-      t->in[1][k * ACE_BATCH + lane] = s * re[k] + c * re[count + k];
-    }
-  }
   for (size_t c = 0; c < components; c++) {
-    m->kernels->correlate(m->tensors->order, m->tensors->place, t->cube[0], t->in[c], 0, t->out[c]);
+    const double *moments[ACE_BATCH];
+    for (size_t lane = 0; lane < ACE_BATCH; lane++)
+      moments[lane] = m->moments + ((size_t)link[lane < lanes ? lane : 0].source * components + c) * count;
+    m->kernels->to_lanes(moments, count, t->in[c]);
+  }
+  if (cubes == 2)
+    turn_by_phases(t, link, lanes);
+  for (size_t c = 0; c < components; c++) {
+    m->kernels->correlate(m->tensors->order, m->tensors->place, t->cube[0], t->in[c], 0, t->out);
     if (cubes == 2)
       m->kernels->correlate(m->tensors->order, m->tensors->place, t->cube[1], t->in[1 - c],
-                            c ? 1 : -1, t->out[c]);
-    for (size_t lane = 0; lane < lanes; lane++) {
-      double *local = m->locals + ((size_t)link[lane].target * components + c) * count;
-      for (size_t k = 0; k < count; k++)
-        local[k] += t->out[c][k * ACE_BATCH + lane];
-    }
+                            c ? 1 : -1, t->out);
+    double *locals[ACE_BATCH];
+    for (size_t lane = 0; lane < ACE_BATCH; lane++)
+      locals[lane] = lane < lanes ? m->locals + ((size_t)link[lane].target * components + c) * count
+                                  : t->discarded;
+    m->kernels->from_lanes(t->out, count, locals);
   }
 }
 
@@ -183,8 +198,9 @@ ace_status ace_interactions_run(ace_pool *pool, ace_interactions *lists, const a
     for (size_t c = 0; c < 2; c++) {
       t.cube[c] = lists->scratch + (2 * ace_thread() + c) * half;
       t.in[c] = t.cube[c] + cube;
-      t.out[c] = t.in[c] + panel;
     }
+    t.out = t.in[0] + panel;
+    t.discarded = t.in[1] + panel;
     for (int b = lists->chunk_first[chunk]; b < lists->chunk_first[chunk + 1]; b++) {
       const ace_bundle *bundle = &lists->bundle[b];
       if (!(bundle->part & m2l->parts))

@@ -1,0 +1,18 @@
+add_executable(compare compare.c)
+target_link_libraries(compare PRIVATE m)
+
+if(TARGET aceperiodicplugin)
+  ace_add_plugin(stranger 20230802) # one that was built for another release
+  set(plugins -DSTRANGER=$<TARGET_FILE:stranger> -DPLUGIN=$<TARGET_FILE:aceperiodicplugin>)
+endif()
+find_path(ACE_LAMMPS_EXAMPLES peptide/in.peptide PATH_SUFFIXES share/lammps/examples
+          HINTS ${LAMMPS_SOURCE_DIR}/examples)
+
+set(names analysis cells charges control drift errors memory molecules solvers)
+if(ACE_LAMMPS_EXAMPLES)
+  list(APPEND names stock)
+endif()
+foreach(name IN LISTS names)
+  ace_script_test(lammps/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake
+                  -DCOMPARE=$<TARGET_FILE:compare> -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins})
+endforeach()

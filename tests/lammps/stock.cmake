@@ -1,0 +1,57 @@
+# LAMMPS's own examples, with only the kspace_style line changed. Each input runs up to its first
+# run or minimize command. The forces there are compared with a tight stock solver's, and it then
+# takes a few steps.
+include(${CMAKE_CURRENT_LIST_DIR}/support.cmake)
+
+# name, and a hundred-thousandth of the force between unit charges 1 angstrom apart in its units
+set(real 3.32e-3)
+set(metal 1.44e-4)
+set(inputs peptide/in.peptide real coreshell/in.coreshell metal coreshell/in.coreshell.thermostats metal
+    gcmc/in.gcmc.h2o real gcmc/in.gcmc.co2 real qeq/in.qeq.buck metal
+    streitz/in.streitz.ewald metal PACKAGES/e3b/in.e3b-tip4p2005 real dreiding/in.dreiding real
+    HEAT/in.spce.ehex real rdf-adf/in.spce real template/in.hybrid real VISCOSITY/in.cos.1000SPCE real)
+
+while(inputs)
+  list(POP_FRONT inputs name units)
+  get_filename_component(folder ${name} DIRECTORY)
+  get_filename_component(leaf ${folder} NAME)
+  file(COPY ${EXAMPLES}/${folder} DESTINATION ${WORK})
+  file(GLOB potentials ${EXAMPLES}/../potentials/*streitz*)
+  file(COPY ${potentials} DESTINATION ${WORK}/${leaf})
+  file(GLOB archives ${WORK}/${leaf}/*.gz)
+  foreach(archive IN LISTS archives)
+    execute_process(COMMAND gzip -dkf ${archive})
+  endforeach()
+  file(READ ${EXAMPLES}/${name} text)
+  if(text MATCHES "\ninclude[ \t]+(buck.inc)")
+    file(READ ${EXAMPLES}/${folder}/${CMAKE_MATCH_1} included)
+    string(REGEX REPLACE "\ninclude[ \t]+buck.inc" "\n${included}" text "${text}")
+  endif()
+  string(REGEX REPLACE "\n[ \t]*(run|minimize)[ \t].*" "\n" text "${text}")
+
+  set(tight "ewald 1e-9")
+  if(text MATCHES "pppm/tip4p")
+    set(tight "pppm/tip4p 1e-7\nkspace_modify order 7")
+  endif()
+  set(dump "write_dump all custom ../@solver@.dump id fx fy fz modify sort id format float %.16g")
+  foreach(solver stock ours)
+    set(style "ace/periodic 1e-5")
+    set(steps "run 10")
+    if(solver STREQUAL stock)
+      set(style "${tight}")
+      set(steps "")
+    endif()
+    string(REGEX REPLACE "\n[ \t]*kspace_style[^\n]*" "\nkspace_style ${style}" input "${text}")
+    file(REMOVE ${WORK}/${solver}.dump)
+    run("${input}\nrun 0\n@dump@\n${steps}" IN ${WORK}/${leaf} MAY_FAIL)
+    if(output MATCHES "Unrecognized [a-z]+ style '([^']+)' is part of")
+      message(STATUS "skip ${name}: this LAMMPS has no ${CMAKE_MATCH_1}")
+      break()
+    elseif(solver STREQUAL ours)
+      string(COMPARE EQUAL "${status}" 0 holds)
+      string(REGEX MATCH "ERROR[^\n]*" said "${output}")
+      verdict(${holds} "${name} runs ${said}")
+      compare_dumps(stock.dump ours.dump ${${units}} "${name}, forces")
+    endif()
+  endforeach()
+endwhile()

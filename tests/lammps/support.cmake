@@ -1,0 +1,189 @@
+# What the LAMMPS tests share. Each test is a CMake script that gets LMP, MPIEXEC, COMPARE, SOURCE
+# and WORK. In an input, @NAME@ stands for the CMake variable NAME.
+cmake_minimum_required(VERSION 3.18)
+separate_arguments(MPIEXEC UNIX_COMMAND "${MPIEXEC}")
+file(REMOVE_RECURSE ${WORK})
+file(MAKE_DIRECTORY ${WORK})
+execute_process(COMMAND ${LMP} -h OUTPUT_VARIABLE help)
+
+function(host_has style result)
+  set(${result} OFF PARENT_SCOPE)
+  if(help MATCHES "[ \n]${style}[ \n]")
+    set(${result} ON PARENT_SCOPE)
+  else()
+    message(STATUS "skip this LAMMPS has no ${style}")
+  endif()
+endfunction()
+
+function(verdict holds what)
+  if(${holds})
+    message(STATUS "ok   ${what}")
+  else()
+    message(SEND_ERROR "FAIL ${what}")
+  endif()
+endfunction()
+
+# run(INPUT [RANKS n] [MAY_FAIL] [IN folder] [FLAGS ...]) sets `output` and `status`.
+# A line "expect WHAT: EXPRESSION < LIMIT" checks the size of a LAMMPS expression.
+function(run input)
+  cmake_parse_arguments(PARSE_ARGV 1 arg MAY_FAIL "RANKS;IN" FLAGS)
+  foreach(depth RANGE 5)
+    string(CONFIGURE "${input}" input @ONLY)
+  endforeach()
+  string(REGEX REPLACE "\n *expect ([^:\n]+): ([^\n]+) < ([^\n]+)"
+         "\nprint \"EXPECT $(abs(\\2)<=\\3) \\1: $(abs(\\2):%.3g), limit $(\\3:%.3g)\"" input
+         "${input}")
+  if(NOT arg_IN)
+    set(arg_IN ${WORK})
+  endif()
+  if(arg_RANKS GREATER 1)
+    set(launcher ${MPIEXEC} -n ${arg_RANKS})
+  endif()
+  file(WRITE ${arg_IN}/in.test "${input}\n")
+  execute_process(COMMAND ${launcher} ${LMP} -in in.test -log none -nocite ${arg_FLAGS}
+                  WORKING_DIRECTORY ${arg_IN} TIMEOUT 300 RESULT_VARIABLE status
+                  OUTPUT_VARIABLE output ERROR_VARIABLE output)
+  if(NOT status EQUAL 0 AND NOT arg_MAY_FAIL)
+    string(REGEX MATCHALL "ERROR[^\n]*\n[^\n]*" errors "${output}")
+    message(SEND_ERROR "FAIL LAMMPS stopped (${status}): ${errors}\n${input}")
+  endif()
+  string(REGEX MATCHALL "\nEXPECT [^\n]+" checks "${output}")
+  foreach(check IN LISTS checks)
+    string(REGEX MATCH "EXPECT ([^ ]+) (.*)" check "${check}")
+    verdict(${CMAKE_MATCH_1} "${CMAKE_MATCH_2}")
+  endforeach()
+  set(output "${output}" PARENT_SCOPE)
+  set(status "${status}" PARENT_SCOPE)
+endfunction()
+
+# The last run printed `pattern` this many times.
+function(printed times pattern)
+  string(REPLACE ";" "," plain "${output}")
+  string(REGEX MATCHALL "${pattern}" found "${plain}")
+  list(LENGTH found count)
+  string(COMPARE EQUAL ${count} ${times} holds)
+  verdict(${holds} "printed ${count} times, wanted ${times}: ${pattern}")
+endfunction()
+
+# All ranks stop together, with an error of ours that matches `pattern`.
+function(refused pattern input)
+  run("${input}" MAY_FAIL ${ARGN})
+  set(holds OFF)
+  if(status MATCHES "^[1-9]$" AND output MATCHES "ERROR: ace/periodic: [^\n]*${pattern}")
+    set(holds ON)
+  endif()
+  string(REGEX MATCH "ERROR[^\n]*" said "${output}")
+  verdict(${holds} "refused for '${pattern}': ${said}")
+endfunction()
+
+function(compare_dumps first second limit what)
+  execute_process(COMMAND ${COMPARE} ${first} ${second} ${limit} WORKING_DIRECTORY ${WORK}
+                  RESULT_VARIABLE status OUTPUT_VARIABLE figures)
+  string(COMPARE EQUAL "${status}" 0 holds)
+  verdict(${holds} "${what}: ${figures}")
+endfunction()
+
+# A millionth of the force between unit charges 1 angstrom apart, in real units
+set(force_limit 3.32e-4)
+
+# same_physics(NAME INPUT [RANKS n] [MODES split whole] [REFERENCE "kspace style"] [OURS "arguments"]
+#              [FORCES limit] [COLUMNS "dump columns"] [VALUES "expression < limit" ...] [FLAGS ...])
+# Runs the input with stock LAMMPS, then with each mode, and compares how they end.
+# The input has the pair style's suffix as @COUL@, and the kspace style as @KSPACE@.
+function(same_physics name input)
+  cmake_parse_arguments(PARSE_ARGV 2 arg "" "RANKS;REFERENCE;OURS;FORCES;COLUMNS" "MODES;VALUES;FLAGS")
+  foreach(default "MODES=split;whole" "REFERENCE=ewald 1e-10" OURS=1e-8 FORCES=${force_limit}
+                  "COLUMNS=fx fy fz" RANKS=2)
+    string(REGEX MATCH "([A-Z]+)=(.*)" default "${default}")
+    if(NOT DEFINED arg_${CMAKE_MATCH_1})
+      set(arg_${CMAKE_MATCH_1} "${CMAKE_MATCH_2}")
+    endif()
+  endforeach()
+  foreach(mode stock ${arg_MODES})
+    set(COUL /coul/long)
+    set(KSPACE "ace/periodic ${arg_OURS}")
+    if(mode STREQUAL stock)
+      set(KSPACE "${arg_REFERENCE}")
+    elseif(mode STREQUAL whole)
+      set(COUL "")
+    endif()
+    set(ending "\nwrite_dump all custom ${mode}.dump id ${arg_COLUMNS} modify sort id format float %.16g")
+    set(number 0)
+    foreach(value IN LISTS arg_VALUES)
+      string(REGEX MATCH "(.*) < (.*)" value "${value}")
+      math(EXPR number "${number} + 1")
+      if(mode STREQUAL stock)
+        string(APPEND ending "\nprint \"VALUE${number} $(${CMAKE_MATCH_1})\"")
+      else()
+        set(expression "${CMAKE_MATCH_1}")
+        set(limit "${CMAKE_MATCH_2}")
+        string(REGEX MATCH "VALUE${number} ([^\n]+)" value "${stock_output}")
+        string(APPEND ending
+               "\nexpect ${name}, ${mode}, ${expression}: ${expression}-(${CMAKE_MATCH_1}) < ${limit}")
+      endif()
+    endforeach()
+    file(REMOVE ${WORK}/${mode}.dump)
+    run("${input}${ending}" RANKS ${arg_RANKS} FLAGS ${arg_FLAGS})
+    if(mode STREQUAL stock)
+      set(stock_output "${output}")
+    else()
+      compare_dumps(stock.dump ${mode}.dump ${arg_FORCES} "${name}, ${mode}, ${arg_COLUMNS}")
+    endif()
+  endforeach()
+  set(output "${output}" PARENT_SCOPE)
+endfunction()
+
+# ---- Systems. A test may change the variables that they use. ----
+
+set(BOUNDARY "p p p")
+set(SHAPE "block 0 3 0 3 0 3")
+set(COUL "")
+set(KSPACE "ace/periodic 1e-5")
+set(THERMO "thermo_style custom step atoms pe press pxx pyy pzz pxy pxz pyz vol")
+# The polynomial for erfc, and the default table, are too coarse for a reference.
+set(FINE_TABLE "pair_modify table 18 tabinner 0.7")
+
+# 216 ions of rock salt, well off their sites
+set(IONS [[
+units real
+boundary @BOUNDARY@
+atom_style full
+atom_modify map array
+lattice custom 5.8 origin 0.25 0.25 0.25 basis 0 0 0 basis 0.5 0.5 0 basis 0.5 0 0.5 basis 0 0.5 0.5 &
+  basis 0.5 0 0 basis 0 0.5 0 basis 0 0 0.5 basis 0.5 0.5 0.5
+region box @SHAPE@
+create_box 3 box
+create_atoms 1 box basis 5 2 basis 6 2 basis 7 2 basis 8 2
+set type 1 charge 1
+set type 2 charge -1
+mass * 30
+displace_atoms all random 0.4 0.4 0.4 11 units box
+]])
+set(FORCE_FIELD [[
+pair_style lj/cut@COUL@ 9
+pair_coeff * * 0.1 3.1
+@FINE_TABLE@
+kspace_style @KSPACE@
+@THERMO@
+]])
+set(SALT "@IONS@\n@FORCE_FIELD@")
+set(MOVE "velocity all create 1000 5 loop geom\nfix move all nve\ntimestep 2")
+
+set(MOLECULES [[
+units real
+atom_style full
+read_data @SOURCE@/examples/water/water.data
+bond_style harmonic
+bond_coeff 1 450 1.0
+angle_style harmonic
+angle_coeff 1 55 109.47
+]])
+set(WATER [[
+@MOLECULES@
+pair_style lj/cut@COUL@ 9
+pair_coeff * 2 0 1
+pair_coeff 1 1 0.15535 3.166
+@FINE_TABLE@ shift yes
+kspace_style @KSPACE@
+@THERMO@
+]])

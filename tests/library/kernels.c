@@ -1,0 +1,273 @@
+/* Every kernel, in each instruction set and precision that this processor has, against plain loops. */
+#include "support.h"
+
+#include "base/pool.h"
+#include "simd/kernels.h"
+
+#include <complex.h>
+
+enum { SIZE = 8192 };
+
+static const ace_kernels *kernels;
+static double a[SIZE], b[SIZE], c[SIZE], plain[SIZE]; /* the first three hold floats in turn */
+
+static double get(const void *array, size_t i) { return ace_real_get(array, kernels->width, i); }
+static void set(void *array, size_t i, double x) { ace_real_set(array, kernels->width, i, x); }
+static void *at(void *array, size_t i) { return ace_real_at(array, kernels->width, i); }
+
+static void randomise(void) {
+  for (size_t i = 0; i < SIZE; i++) {
+    set(a, i, uniform(-1, 1));
+    set(b, i, uniform(-1, 1));
+    set(c, i, uniform(-1, 1));
+    plain[i] = get(c, i);
+  }
+}
+
+static void agree(const char *name, const void *got, size_t width) {
+  double error = 0, size = 0;
+  for (size_t i = 0; i < SIZE; i++) {
+    error += fabs(ace_real_get(got, width, i) - plain[i]);
+    size += fabs(plain[i]);
+  }
+  check_below(error / size, kernels->width == 4 ? 3e-6 : 1e-14, "%s, %zu bytes: %s", kernels->name,
+              kernels->width, name);
+}
+
+static void linear(void) {
+  randomise();
+  const ace_term term[2] = {{a, b, 8}, {at(a, 512), at(b, 64), 5}};
+  for (size_t n = 0; n < (size_t)13 * 64 * 8; n++)
+    plain[n / 8 % 64 * 16 + n % 8] += get(a, n / 8) * get(b, n / 512 * 8 + n % 8);
+  kernels->contract(c, 16, 64, term, 2, true);
+  agree("contract", c, kernels->width);
+
+  for (size_t columns = 16; columns <= 80; columns += 32) {
+    randomise();
+    for (size_t m = 0; m < 11; m++)
+      for (size_t n = 0; n < columns; n++) {
+        plain[m * 96 + n] = 0;
+        for (size_t k = 0; k < 7; k++)
+          plain[m * 96 + n] += get(a, m + 20 * k) * get(b, k * 80 + n);
+      }
+    kernels->multiply(c, 96, (ace_matrix){a, 1, 20}, b, 80, 11, columns, 7);
+    agree("multiply", c, kernels->width);
+  }
+
+  randomise();
+  double dot = 0;
+  for (size_t n = 0; n < 512; n++) {
+    plain[n / 64 * 256 + n / 8 % 8 * 16 + n % 8] += get(a, n);
+    dot += get(a, n) * get(a, n);
+  }
+  kernels->move_block(c, (size_t[]){256, 16}, a, (size_t[]){64, 8}, true);
+  agree("move_block", c, kernels->width);
+  check_below(kernels->dot(a, a, 512) / dot - 1, 1e-6, "dot");
+}
+
+static void locate(void) {
+  enum { N = 37 };
+  const ace_leaf_grid grid = {
+      {1, 2, 3}, {{4, 0, 0}, {1, 5, 0}, {0, 0, 1}}, {0.75, 0.4, 2}, 0.5, 2, {3, 2, 0}};
+  double x[N][3], q[N], worst = 0;
+  int32_t leaf[N][3];
+  for (size_t i = 0; i < N; i++)
+    x[i][0] = uniform(-20, 20), x[i][1] = uniform(-20, 20), x[i][2] = q[i] = uniform(-20, 20);
+  kernels->locate(&grid, (const double(*)[3])x, q, N, leaf, c);
+  for (size_t i = 0; i < N; i++) {
+    const double rows = floor((x[i][1] - 2) / 5), along = x[i][0] - 1 - rows;
+    const double u[3] = {along - 4 * floor(along / 4), x[i][1] - 2 - 5 * rows, x[i][2] - 3};
+    for (size_t k = 0; k < 3; k++) {
+      const double t = u[k] * grid.per_leaf[k];
+      worst += fabs(leaf[i][k] - floor(t)) + fabs(get(c, 4 * i + k) - (2 * (t - floor(t)) - 1));
+    }
+    worst += fabs(get(c, 4 * i + 3) / q[i] - 0.5);
+  }
+  check_below(worst, 1e-5, "locate");
+}
+
+/* T_i(x) T_j(y) T_k(z) for the element n of a leaf, or its derivative along `axis`. */
+static double chebyshev(size_t point, size_t n, size_t row, int axis) {
+  const size_t degree[3] = {n / row / row, n / row % row, n % row};
+  double product = 1;
+  for (int k = 0; k < 3; k++) {
+    const double angle = acos(get(a, 4 * point + (size_t)k)), d = (double)degree[k];
+    product *= k == axis ? d * sin(d * angle) / sin(angle) : cos(d * angle);
+  }
+  return product;
+}
+
+static void leaves(int order, size_t count) {
+  static double observed[SIZE];
+  const size_t row = ace_leaf_row(order), p = (size_t)order;
+  uint32_t index[100];
+  for (size_t i = 0; i < count; i++)
+    index[i] = (uint32_t)(7 * i % 101);
+  const ace_leaf leaf = {a, index, count};
+  randomise();
+  kernels->c2m(order, leaf, c);
+  for (size_t n = 0; n < row * row * row; n++) {
+    plain[n] = 0;
+    if (n / row / row >= p || n / row % row >= p || n % row >= p)
+      set(c, n, 0), set(b, n, 0);
+    else
+      for (size_t i = 0; i < count; i++)
+        plain[n] += get(a, 4 * index[i] + 3) * chebyshev(index[i], n, row, -1);
+  }
+  agree("c2m", c, kernels->width);
+
+  memset(plain, 0, sizeof plain);
+  memset(observed, 0, sizeof observed);
+  for (size_t i = 0; i < count; i++)
+    for (size_t n = 0; n < row * row * row; n++)
+      for (int k = -1; k < 3 && get(b, n) != 0; k++)
+        plain[k < 0 ? index[i] : 200 + 3 * index[i] + (size_t)k] +=
+            (k + 2) * get(b, n) * chebyshev(index[i], n, row, k);
+  kernels->l2o(order, leaf, b, &(ace_observers){observed, (double(*)[3])(observed + 200), 1, {2, 3, 4}});
+  agree("l2o", observed, sizeof(double));
+}
+
+/* The factor of element [x][y][z] in the mode with the given signs of k and l. */
+static double complex in_mode(size_t xyz, size_t signs) {
+  return (xyz & 4 ? I : 1) * (xyz & 2 ? (signs & 2 ? -I : I) : 1) *
+         (xyz & 1 ? (signs & 1 ? -I : I) : 1);
+}
+
+static void modes(void) {
+  const ace_modes m = {64, 16, b, at(b, 64), at(b, 128), 16, 2, 0.3, {0.2, -0.5}, {0.1, -0.4}, 0.15};
+  double virial[6] = {0}, expected = 0;
+  randomise();
+  memset(plain, 0, 128 * sizeof *plain);
+  for (size_t n = 0; n < 64; n++) {
+    const size_t signs = n / 16, l = n % 16;
+    double complex z = 0;
+    for (size_t xyz = 0; xyz < 8; xyz++)
+      z += in_mode(xyz, signs) * get(a, 16 * xyz + l);
+    const double kz = m.kz[signs / 2] + (signs & 1 ? -0.15 : 0.15) * (double)l;
+    for (size_t xyz = 0; xyz < 8; xyz++)
+      plain[16 * xyz + l] += creal(conj(in_mode(xyz, signs)) * z) * (get(b, n) + get(b, 128 + n) * kz * kz);
+    expected += pow(cabs(z), 2) * get(b, 64 + n) * m.kx * m.ky[signs / 2];
+  }
+  kernels->filter(&m, 2, a, c);
+  agree("filter", c, kernels->width);
+  kernels->mode_virial(&m, a, virial);
+  check_below(virial[3] - expected, 1e-4, "mode_virial");
+
+  randomise();
+  for (size_t i = 0; i < 32; i++) {
+    const double complex z = (plain[i] + I * plain[32 + i]) * (get(a, i) - I * get(b, i)) * (0.6 - 0.8 * I);
+    plain[i] = creal(z), plain[32 + i] = cimag(z);
+  }
+  kernels->rotate(c, at(c, 32), a, b, (double[]){0.6, 0.8}, -1, 32);
+  agree("rotate", c, kernels->width);
+}
+
+/* Points 0 to 2 against each other and 3 to 39, with value = 1 + t/2 and slope = 2 - t. */
+static void pairs(void) {
+  enum { N = 64 };
+  double x[3][N], value[2], slope[2];
+  ace_near_points points = {.q = b};
+  ace_strip strip[N];
+  int close[N], strips = 0;
+  randomise();
+  memset(c, 0, sizeof c), memset(plain, 0, sizeof plain);
+  set(value, 0, 1), set(value, 1, 0.5), set(slope, 0, 2), set(slope, 1, -1);
+  for (size_t k = 0; k < (size_t)3 * N; k++) {
+    x[k / N][k % N] = floor(uniform(-400, 400));
+    points.x[k / N] = at(a, k / N * N);
+    if (kernels->width == 4)
+      memcpy(at(a, k), &(int32_t){(int32_t)x[k / N][k % N]}, 4);
+    else
+      a[k] = x[k / N][k % N];
+  }
+  for (size_t s = 0; s < 10; s++)
+    points.sum[s] = at(c, s * N);
+  for (int first = 1; first < 40; first += kernels->lanes)
+    strip[strips++] = (ace_strip){first, 40 - first};
+  for (size_t n = 0; n < (size_t)40 * 40; n++) {
+    const size_t i = n / 40, j = n % 40;
+    const double r[3] = {x[0][i] - x[0][j], x[1][i] - x[1][j], x[2][i] - x[2][j]};
+    const double d = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]), t = d / 300 - 1;
+    for (size_t s = 0; s < 10 && i != j && (i < 3 || j < 3) && d < 600.5; s++) {
+      const int *ab = ace_tensor_axes[s > 3 ? s - 4 : 0];
+      plain[s * N + i] += get(b, j) * (s == 3 ? (1 + t / 2) / d
+                                              : (2 - t) / (d * d * d) * (s < 3 ? r[s] : r[ab[0]] * r[ab[1]]));
+    }
+  }
+  const ace_profile profile = {1, 600.5, 1 / 300.0, -1, false, 1, value, slope};
+  kernels->pairs(&profile, &(ace_cluster){&points, &points, 0, 3, strip, strips, 2}, 10, close);
+  agree("pairs", c, kernels->width);
+}
+
+static void translations(void) {
+  enum { ORDER = 4, TERMS = 35 };
+  int place[TERMS], degree[TERMS], count = 0;
+  for (int total = 0; total <= ORDER; total++)
+    for (int n = 0; n < 125; n++)
+      if (n / 25 + n / 5 % 5 + n % 5 == total)
+        place[count] = n, degree[count++] = total;
+  const double *from[ACE_BATCH];
+  double *to[ACE_BATCH], in[TERMS * ACE_BATCH], out[TERMS * ACE_BATCH];
+  randomise();
+  for (size_t lane = 0; lane < ACE_BATCH; lane++) {
+    from[lane] = a + 40 * lane, to[lane] = c + 50 * lane;
+    for (size_t n = 0; n < TERMS; n++)
+      for (size_t m = 0; m < TERMS && degree[n] + degree[m] <= ORDER; m++)
+        plain[50 * lane + n] += 3 * b[place[n] + place[m]] * from[lane][m];
+  }
+  kernels->to_lanes(from, TERMS, in);
+  kernels->correlate(ORDER, place, b, in, 0, out);
+  kernels->correlate(ORDER, place, b, in, 2, out);
+  kernels->from_lanes(out, TERMS, to);
+  agree("correlate", c, sizeof(double));
+}
+
+static void direct(double complex kappa, int components, int sums) {
+  ace_direct d = {{a, a + 50, a + 100}, {b, b + 50, b + 100}, {b + 150, b + 200}, 2, 21, 1, 30,
+                  {0.5, 0, -1}, {components == 2 ? 0.6 : 1, components == 2 ? 0.8 : 0},
+                  {creal(kappa), cimag(kappa)}, 1e-9, true, components, sums, {{0}}};
+  randomise();
+  for (size_t s = 0; s < (size_t)sums; s++) {
+    d.sum[0][s] = c + 100 * s, d.sum[1][s] = c + 100 * s + 50;
+    for (size_t n = 0; n < (size_t)19 * 29; n++) {
+      const size_t i = 2 + n / 29, j = 1 + n % 29;
+      const double r[3] = {a[i] - b[j] - 0.5, a[50 + i] - b[50 + j], a[100 + i] - b[100 + j] + 1};
+      const double length = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]);
+      const int *ab = ace_tensor_axes[s > 3 ? s - 4 : 0];
+      double complex u = (b[150 + j] + I * (components - 1) * b[200 + j]) *
+                         (d.phase[0] + I * d.phase[1]) * cexp(-kappa * length) / length;
+      if (s > 0)
+        u *= (1 + kappa * length) / (length * length) * (s < 4 ? -r[s - 1] : r[ab[0]] * r[ab[1]]);
+      plain[100 * s + i] += creal(u), plain[100 * s + 50 + i] += cimag(u);
+    }
+  }
+  kernels->direct(&d);
+  agree("direct", c, sizeof(double));
+}
+
+int main(void) {
+  static const char *const sets[] = {"baseline", "avx2", "avx512"};
+  ace_context context = {0};
+  for (int n = 0; n < 2 * COUNT(sets); n++) {
+    setenv("ACE_PERIODIC_ISA", sets[n / 2], 1);
+    if (ace_kernels_choose(&context, n % 2 ? 8 : 4, &kernels) != ACE_OK)
+      continue;
+    check(strcmp(kernels->name, sets[n / 2]) == 0, "the environment forces the instruction set");
+    linear();
+    locate();
+    for (int order = 3; order <= 16; order += order < 9 ? 1 : 3)
+      leaves(order, (size_t)(order % 3 ? 3 * order : 70));
+    modes();
+    pairs();
+    if (kernels->width == 4)
+      continue;
+    translations();
+    for (int kind = 0; kind < 4; kind++)
+      direct(kind % 2 ? 1.7 : 0, 1, kind < 2 ? 4 : 10);
+    direct(0, 2, 4);
+    direct(0.4 - 9 * I, 2, 4);
+  }
+  setenv("ACE_PERIODIC_ISA", "abacus", 1);
+  check(ace_kernels_choose(&context, 4, &kernels) == ACE_UNSUPPORTED, "an unknown set is refused");
+  return verdict();
+}
