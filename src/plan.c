@@ -153,8 +153,7 @@ static ace_status evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms
   ACE_TRY(load(plan, cell, atoms, results.field != NULL || results.potential != NULL));
   ACE_TRY(ace_tuner_update(&plan->tuner, system, false, results.flags & ACE_PROBE));
   if (system->charges > 0)
-    ACE_TRY(ace_solver_run(&plan->tuner.solver, system, ace_results_want(&results), &plan->pool,
-                           &plan->fields));
+    ACE_TRY(ace_tuner_run(&plan->tuner, system, ace_results_want(&results), results.flags & ACE_PROBE, &plan->pool, &plan->fields));
   ace_results_fill(context, system, system->charges > 0 ? &plan->fields : NULL, &results);
   ace_write_struct(&results, sizeof results, given);
   return ACE_OK;

@@ -45,7 +45,7 @@ static double breadth(const ace_demands *d, const ace_shape *shape, int axis) {
 static double tiles_of(const ace_demands *d, const ace_shape *shape) {
   double all = 1, volume = 1;
   for (int a = 0; a < 3; a++) {
-    all *= ceil(breadth(d, shape, a) * shape->tile_leaves / ACE_EDGE) / shape->tile_leaves;
+    all *= ceil(breadth(d, shape, a) / ACE_EDGE);
     volume *= fmin(ACE_EDGE, a < d->system->lattice.periodic ? shape->spacings[a] : ACE_EDGE) *
               ace_shape_spacing(shape, &d->system->lattice, a);
   }
@@ -56,7 +56,8 @@ static double tiles_of(const ace_demands *d, const ace_shape *shape) {
 static double leaves_cost(const ace_demands *d, const ace_shape *shape, double tiles) {
   const double p = shape->order, row = (double)ace_leaf_row(shape->order), t = shape->tile_leaves;
   const double window = ACE_EDGE * shape->span, wide = t * row;
-  const double per_tile = (t * p + wide) * window * (wide * wide + wide * window + window * window);
+  const double merging = t * p * 16 * (shape->span - 1) * (wide * wide + wide * window + window * window);
+  const double per_tile = merging + 16 * window * (256 + 16 * window + window * window);
   const double idle_lanes = 0.5 * ACE_LANES * tiles * t * t * t;
   return tile_factor * (tiles * per_tile + 1.3 * d->system->charges * row * row * p +
                         2.2 * (d->system->charges + idle_lanes) * p * p * p);
@@ -88,7 +89,7 @@ static double levels_cost(const ace_demands *d, const ace_shape *shape, double g
 
 /* Completes a shape whose leaves and splines are given, and returns its cost. */
 static double complete(const ace_demands *d, ace_split split, double budget, ace_shape *shape) {
-  const double spacing = widest_spacing(d, split, shape, budget);
+  const double spacing = widest_spacing(d, split, shape, budget / d->screening);
   double least = INFINITY;
   ace_shape trial = *shape;
   for (trial.levels = 1; trial.levels <= ACE_MAX_LEVELS && spacing > 0; trial.levels++) {

@@ -14,6 +14,7 @@ typedef struct {
   size_t width;      /* bytes in a real */
   int order, levels; /* 0: free */
   double headroom;   /* the factor by which the periods may grow within the budget */
+  double screening;  /* the share of the estimated error of the leaves that is expected */
 } ace_demands;
 
 /* Returns the modelled time per evaluation, or infinity if no tree meets the budget. */

@@ -62,7 +62,7 @@ ace_status ace_measure_tail(ace_yardstick *y, const ace_recipe *recipe, const ac
 
 static ace_status make_reference(ace_yardstick *y, ace_recipe recipe, const ace_census *census,
                                  double budget) {
-  const ace_demands demands = {y->system, census, y->pool.context->ranks, sizeof(double), 0, 0, 1};
+  const ace_demands demands = {y->system, census, y->pool.context->ranks, sizeof(double), 0, 0, 1, 1};
   recipe.backend = ACE_SEPARABLE;
   recipe.near = ace_near_for(&recipe, census, budget, sizeof(double));
   if (recipe.has_far && isinf(ace_choose_shape(&demands, recipe.split, budget, &recipe.shape)))

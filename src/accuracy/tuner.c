@@ -9,7 +9,11 @@
 static const double total_share = 0.9, tail_share = 0.5, least_share = 0.25;
 /* A plan lasts while the cell and the load stay within these factors. */
 static const double most_strain = 0.05, most_load = 1.2, least_load = 0.3;
-enum { CENSUS_EVERY = 20, MEASURE_EVERY = 1000, ATTEMPTS = 7 };
+enum { CENSUS_EVERY = 20, MEASURE_EVERY = 1000, ATTEMPTS = 8 };
+/* A plan that counts on screening needs enough charges for a steady error. It is measured again
+ * when the long-range forces, which rise as screening fades, have grown by the factor. */
+enum { FEWEST_TO_RELAX = 1000 };
+static const double most_long_range = 1.12;
 
 void ace_tuner_drop_plan(ace_tuner *t) {
   ace_solver_free(&t->solver);
@@ -38,7 +42,7 @@ static ace_demands demands_of(const ace_tuner *t, const ace_system *system, cons
   const ace_options *o = &t->options;
   const bool given = o->backend == ACE_SEPARABLE;
   return (ace_demands){system, census, t->context->ranks, width, given ? o->order : 0,
-                       given ? o->levels : 0, headroom};
+                       given ? o->levels : 0, headroom, 1};
 }
 
 /* Whole mode: the cutoff with the least modelled cost. It ignores the ranks, as g must. */
@@ -53,6 +57,7 @@ static ace_status choose_cutoff(ace_tuner *t, ace_system *system, double tail, d
       ACE_TRY(ace_census_take(t->context, system, 1.2 * trial, true, &census));
     ace_demands demands = demands_of(t, system, &census, first_width(t, &census, trial), 1);
     demands.ranks = 1;
+    demands.screening = system->charges < FEWEST_TO_RELAX ? 1 : 0.35; /* as in most liquids */
     const ace_split split = {ace_estimate_g(&census, kappa, trial, tail), kappa};
     ace_shape shape;
     const double cost = ace_near_cost(&demands, trial) +
@@ -115,12 +120,32 @@ static bool is_good_enough(const ace_tuner *t, ace_error own, ace_error total, d
   return excess(t, total, share) <= 1 || excess(t, own, least_share) <= 1;
 }
 
-/* Tightens the solver until its measured error, with the tail, is within the accuracy. */
+/* The share of the accuracy that a tail leaves to the solver. */
+static double share_beside(const ace_tuner *t, double total, double tail) {
+  const double room = ace_square(total) - ace_square(tail / t->options.accuracy);
+  return sqrt(fmax(room, ace_square(0.9 * least_share)));
+}
+
+/* The estimate is for charges placed at random, and a liquid screens itself: water shows a quarter
+ * of it. Returns the share that may be counted on. Far less means a crystal, which may melt. */
+static double screening_of(const ace_tuner *t, const ace_system *system, const ace_recipe *recipe,
+                           double measured) {
+  if (!recipe->has_far || system->charges < FEWEST_TO_RELAX)
+    return 1;
+  double spacing = 0;
+  for (int a = 0; a < 3; a++)
+    spacing = fmax(spacing, ace_shape_spacing(&recipe->shape, &system->lattice, a));
+  const double ratio =
+      measured / ace_estimate_tree(&t->census, recipe->split, &recipe->shape, spacing);
+  return ratio > 0.12 && ratio < 0.8 ? fmax(ratio, 0.22) : 1;
+}
+
+/* Starts from the estimate, relaxes once if the system allows, and tightens until the measured error
+ * with the tail is within the accuracy. */
 static ace_status choose_solver(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
                                 ace_recipe *recipe, double tail, double headroom) {
   const double accuracy = t->options.accuracy;
-  const double room = ace_square(total_share) - ace_square(tail / accuracy);
-  const double share = sqrt(fmax(room, ace_square(0.9 * least_share)));
+  double share = share_beside(t, total_share, tail);
   ace_demands demands =
       demands_of(t, system, &t->census, first_width(t, &t->census, recipe->cutoff), headroom);
   recipe->has_far = recipe->split.g > 0;
@@ -133,16 +158,24 @@ static ace_status choose_solver(ace_tuner *t, ace_system *system, ace_yardstick 
     ace_error own, total;
     ACE_TRY(ace_measure_solver(yardstick, &t->solver, &t->census, t->budget, &own, &total));
     t->error = total.force;
-    if (is_good_enough(t, own, total, total_share)) {
-      /* The error grows as the spacing to the power order - 1, or as that of the splines. */
-      const double spare = fmax(1.1, sqrt(fmax(0, 0.95 - ace_square(tail / accuracy))) /
-                                         fmax(excess(t, own, 1), share / pow(headroom, 8)));
-      t->growth = pow(spare, 1.0 / ace_imax(recipe->shape.order, 8));
-      return ACE_OK;
+    if (!is_good_enough(t, own, total, total_share)) {
+      t->budget /= fmin(fmax(1.1 * excess(t, own, share), attempt == 1 ? 1.15 : 1.3), 30);
+      if (attempt > 1 && t->options.precision == ACE_AUTO)
+        demands.width = sizeof(double);
+      continue;
     }
-    t->budget /= fmin(fmax(1.1 * excess(t, own, share), 1.3), 30);
-    if (attempt > 0 && t->options.precision == ACE_AUTO)
-      demands.width = sizeof(double);
+    if (attempt == 0 && (demands.screening = screening_of(t, system, recipe, own.force)) < 1) {
+      tail = fmin(tail, 1.2 * t->tail_error);
+      share = share_beside(t, total_share, tail);
+      t->budget = 0.9 * share * accuracy;
+      continue;
+    }
+    /* The error grows as the spacing to the power order - 1, or as that of the splines. */
+    const double spare = fmax(1.1, share_beside(t, 0.975, tail) /
+                                       fmax(excess(t, own, 1), share / pow(headroom, 8)));
+    t->growth = pow(spare, 1.0 / ace_imax(recipe->shape.order, 8));
+    t->is_relaxed = demands.screening < 1;
+    return ACE_OK;
   }
   return out_of_reach(t);
 }
@@ -199,6 +232,7 @@ static ace_status plan_with(ace_tuner *t, ace_system *system, ace_yardstick *yar
   double tail = 0;
   t->error = t->tail_error = 0;
   t->growth = 1 + most_strain;
+  t->is_relaxed = false;
   if (is_split(t) || o->backend != ACE_EWALD) {
     ACE_TRY(choose_split(t, system, yardstick, g_is_free, boost, &recipe, &tail));
     ace_census rough;
@@ -216,6 +250,13 @@ static ace_status plan_with(ace_tuner *t, ace_system *system, ace_yardstick *yar
   return choose_solver(t, system, yardstick, &recipe, tail, headroom);
 }
 
+/* In the solver's last run */
+static double long_range_force(const ace_tuner *t) {
+  double sum[2] = {t->solver.long_range_squares, t->solver.long_range_samples};
+  ace_sum(t->context, sum, 2);
+  return sqrt(sum[0] / fmax(sum[1], 1));
+}
+
 static ace_status plan(ace_tuner *t, ace_system *system, bool may_choose_g, double boost,
                        double headroom) {
   const bool g_is_free = !is_split(t) || (t->options.g == 0 && (may_choose_g || t->g == 0));
@@ -231,6 +272,7 @@ static ace_status plan(ace_tuner *t, ace_system *system, bool may_choose_g, doub
   t->q2 = system->q2;
   t->charges = system->charges;
   t->since_census = t->since_measurement = 0;
+  t->long_range = t->ready && t->is_relaxed ? long_range_force(t) : 0;
   return status;
 }
 
@@ -264,6 +306,7 @@ ace_status ace_tuner_verify(ace_tuner *t, ace_system *system, double *error) {
   ACE_TRY(status);
   *error = t->error;
   t->since_measurement = 0;
+  t->long_range = t->is_relaxed ? long_range_force(t) : 0;
   return good ? ACE_OK : plan(t, system, false, most_load, 1);
 }
 
@@ -289,8 +332,17 @@ static ace_status review(ace_tuner *t, ace_system *system, bool may_choose_g) {
                          (t->options.g == 0 && t->tail_error > 0.8 * t->options.accuracy)))
       return plan(t, system, true, 1, 1);
   }
-  double error;
-  return ++t->since_measurement < MEASURE_EVERY ? ACE_OK : ace_tuner_verify(t, system, &error);
+  return ++t->since_measurement < MEASURE_EVERY ? ACE_OK : ace_tuner_verify(t, system, &(double){0});
+}
+
+ace_status ace_tuner_run(ace_tuner *t, ace_system *system, unsigned want, bool probe, ace_pool *pool,
+                         ace_fields *fields) {
+  ACE_TRY(ace_solver_run(&t->solver, system, want, pool, fields));
+  if (!t->is_relaxed || probe || long_range_force(t) <= most_long_range * t->long_range)
+    return ACE_OK;
+  const int64_t plans = t->plans;
+  ACE_TRY(ace_tuner_verify(t, system, &(double){0}));
+  return t->plans == plans ? ACE_OK : ace_solver_run(&t->solver, system, want, pool, fields);
 }
 
 ace_status ace_tuner_update(ace_tuner *t, ace_system *system, bool may_choose_g, bool probe) {

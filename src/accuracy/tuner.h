@@ -22,6 +22,8 @@ typedef struct {
   double growth;       /* by which the periods may grow */
   double rough_load;   /* by a census that is not exact */
   double q2, charges;  /* at the last census */
+  bool is_relaxed;     /* it counts on the screening that was measured, */
+  double long_range;   /* with this RMS long-range force */
   int since_census, since_measurement;
 } ace_tuner;
 
@@ -30,6 +32,10 @@ void ace_tuner_drop_plan(ace_tuner *tuner);
 /* Collective: makes the solver fit the system, and sets the system's anchor. `may_choose_g` is for
  * split mode. A `probe` changes nothing unless it must. */
 ace_status ace_tuner_update(ace_tuner *tuner, ace_system *system, bool may_choose_g, bool probe);
+
+/* Collective: runs the solver, and again with a new plan if the result shows a need for one. */
+ace_status ace_tuner_run(ace_tuner *tuner, ace_system *system, unsigned want, bool probe,
+                         ace_pool *pool, ace_fields *fields);
 
 /* Collective: measures the error, and plans again if it is too large. */
 ace_status ace_tuner_verify(ace_tuner *tuner, ace_system *system, double *error);

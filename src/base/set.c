@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 static void place(ace_set *set, int number) {
+  set->size[0] = 0;
   uint32_t i = ace_key_hash(set->key[number]);
   while (set->slot[i & set->mask])
     i++;
@@ -10,6 +11,7 @@ static void place(ace_set *set, int number) {
 }
 
 static void rehash(ace_set *set) {
+  set->size[0] = 0;
   if (set->slot)
     memset(set->slot, 0, (set->mask + (size_t)1) * sizeof *set->slot);
   for (int number = 0; number < set->count; number++)
@@ -57,4 +59,32 @@ void ace_set_sort(ace_set *set) {
   if (set->count)
     qsort(set->key, (size_t)set->count, sizeof *set->key, compare);
   rehash(set);
+}
+
+ace_status ace_set_tabulate(ace_pool *pool, ace_set *set) {
+  enum { MOST_CELLS_PER_MEMBER = 16 };
+  double size[3], cells = 1;
+  set->size[0] = 0;
+  for (int a = 0; a < 3; a++) {
+    int32_t high = INT32_MIN;
+    set->low[a] = INT32_MAX;
+    for (int k = 0; k < set->count; k++) {
+      set->low[a] = ace_imin(set->low[a], set->key[k].at[a]);
+      high = ace_imax(high, set->key[k].at[a]);
+    }
+    cells *= size[a] = (double)high - set->low[a] + 1;
+  }
+  if (!set->count || cells > MOST_CELLS_PER_MEMBER * (double)set->count)
+    return ACE_OK;
+  ACE_RESERVE(pool, set->table, cells);
+  memset(set->table, -1, (size_t)cells * sizeof *set->table);
+  for (int a = 0; a < 3; a++)
+    set->size[a] = (uint32_t)size[a];
+  for (int k = 0; k < set->count; k++) {
+    size_t cell = 0;
+    for (int a = 0; a < 3; a++)
+      cell = cell * set->size[a] + (size_t)(set->key[k].at[a] - set->low[a]);
+    set->table[cell] = k;
+  }
+  return ACE_OK;
 }

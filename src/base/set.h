@@ -16,6 +16,9 @@ typedef struct {
   ace_key *key;  /* [count] */
   int32_t *slot; /* open addressing: the number of a member plus one, or zero */
   uint32_t mask;
+  /* After ace_set_tabulate, if they are compact: the numbers of all keys within their bounds. */
+  int32_t *table, low[3];
+  uint32_t size[3]; /* the first is zero without a table */
 } ace_set;
 
 static inline uint32_t ace_key_hash(ace_key key) {
@@ -36,10 +39,21 @@ static inline int ace_set_find(const ace_set *set, ace_key key) {
   }
 }
 
+/* The same for a key with no tag, and faster if the set has a table. */
+static inline int ace_set_look_up(const ace_set *set, int32_t x, int32_t y, int32_t z) {
+  const uint32_t i = (uint32_t)x - (uint32_t)set->low[0], j = (uint32_t)y - (uint32_t)set->low[1];
+  const uint32_t k = (uint32_t)z - (uint32_t)set->low[2];
+  if (i < set->size[0] && j < set->size[1] && k < set->size[2])
+    return set->table[(i * set->size[1] + j) * set->size[2] + k];
+  return ace_set_find(set, (ace_key){{x, y, z}, 0});
+}
+
 /* Adds `key` unless it is there. `number` may be NULL. */
 ace_status ace_set_add(ace_pool *pool, ace_set *set, ace_key key, int *number);
 void ace_set_clear(ace_set *set);
 /* Renumbers the members by tag, then x, y and z. */
 void ace_set_sort(ace_set *set);
+/* Makes a table, which lasts until the set changes. */
+ace_status ace_set_tabulate(ace_pool *pool, ace_set *set);
 
 #endif

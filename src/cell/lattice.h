@@ -34,9 +34,9 @@ void ace_tensor_to_caller(const ace_lattice *lattice, double t[6]);
 /* x = sum_a fraction[a] * vector[a] */
 static inline void ace_to_fraction(const ace_lattice *lattice, const double x[3], double f[3]) {
   const double(*v)[3] = lattice->vector;
-  f[2] = x[2] / v[2][2];
-  f[1] = (x[1] - f[2] * v[2][1]) / v[1][1];
-  f[0] = (x[0] - f[2] * v[2][0] - f[1] * v[1][0]) / v[0][0];
+  f[2] = x[2] * (1 / v[2][2]); /* the inverses move out of loops */
+  f[1] = (x[1] - f[2] * v[2][1]) * (1 / v[1][1]);
+  f[0] = (x[0] - f[2] * v[2][0] - f[1] * v[1][0]) * (1 / v[0][0]);
 }
 
 static inline void ace_from_fraction(const ace_lattice *lattice, const double f[3], double x[3]) {

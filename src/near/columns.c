@@ -2,61 +2,69 @@
 
 #include <math.h>
 
-/* Leaves spare[0] holding the atoms, column by column. */
-static ace_status group(ace_pool *pool, ace_columns *c, const ace_near_atom *atom, double width) {
-  const double per_width = 1 / width;
-  ace_set_clear(&c->set);
-  for (size_t i = 0; i < c->count; i++) {
-    const ace_key key = {
-        {(int32_t)ace_floor(atom[i].x[1] * per_width), (int32_t)ace_floor(atom[i].x[2] * per_width)},
-        0};
-    c->column_of[i] = ace_set_find(&c->set, key);
-    if (c->column_of[i] < 0)
-      ACE_TRY(ace_set_add(pool, &c->set, key, &c->column_of[i]));
-  }
-  /* Sort the columns, with the old number riding along in the unused coordinate. */
-  int *renumbered = c->spare[1];
-  for (int k = 0; k < c->set.count; k++)
-    c->set.key[k].at[2] = k;
-  ace_set_sort(&c->set);
-  for (int k = 0; k < c->set.count; k++) {
-    renumbered[c->set.key[k].at[2]] = k;
-    c->set.key[k].at[2] = 0;
-  }
-  ace_set_sort(&c->set);
+static ace_key column_at(const ace_near_atom *atom, double per_width) {
+  return (ace_key){
+      {(int32_t)ace_floor(atom->x[1] * per_width), (int32_t)ace_floor(atom->x[2] * per_width)}, 0};
+}
 
+/* False if a point lies in no known column. */
+static bool find_columns(int threads, ace_columns *c, const ace_near_atom *atom, double width) {
+  const ace_set set = c->set;
+  const double per_width = 1 / width;
+  ACE_PARALLEL_FOR(threads)
+  for (size_t i = 0; i < c->count; i++) {
+    const ace_key key = column_at(&atom[i], per_width);
+    c->column_of[i] = ace_set_look_up(&set, key.at[0], key.at[1], 0);
+  }
+  int lowest = 0;
+  for (size_t i = 0; i < c->count; i++)
+    lowest |= c->column_of[i];
+  return lowest >= 0;
+}
+
+/* Leaves spare holding the atoms, column by column. Columns stay until a new one is needed. */
+static ace_status group(ace_pool *pool, ace_columns *c, const ace_near_atom *atom, double width) {
+  if (!find_columns(pool->context->threads, c, atom, width)) {
+    ace_set_clear(&c->set);
+    for (size_t i = 0; i < c->count; i++)
+      ACE_TRY(ace_set_add(pool, &c->set, column_at(&atom[i], 1 / width), NULL));
+    ace_set_sort(&c->set);
+    ACE_TRY(ace_set_tabulate(pool, &c->set));
+    find_columns(pool->context->threads, c, atom, width);
+  }
   ACE_RESERVE(pool, c->first, c->set.count + 2);
   memset(c->first, 0, (size_t)(c->set.count + 2) * sizeof *c->first);
   for (size_t i = 0; i < c->count; i++)
-    c->first[renumbered[c->column_of[i]] + 2]++;
+    c->first[c->column_of[i] + 2]++;
   for (int k = 0; k < c->set.count; k++)
     c->first[k + 2] += c->first[k + 1];
   for (size_t i = 0; i < c->count; i++)
-    c->spare[0][c->first[renumbered[c->column_of[i]] + 1]++] = (int)i;
+    c->spare[c->first[c->column_of[i] + 1]++] = (int)i;
   return ACE_OK;
 }
 
-/* One bucket for each point, then insertion. */
-static void sort_column(ace_columns *c, const ace_near_atom *atom, int first, int count) {
-  const int *member = c->spare[0] + first;
-  int *bucket = c->column_of + first, *place = c->spare[1] + first;
+/* Into the bins, then by insertion. */
+static void sort_column(ace_columns *c, const ace_near_atom *atom, int k) {
+  const int first = c->first[k], count = c->first[k + 1] - first, *member = c->spare + first;
   uint32_t *sorted = c->atom + first;
   double *x = c->x + first, low = INFINITY, high = -INFINITY;
   for (int i = 0; i < count; i++) {
-    const double at = atom[member[i]].x[0];
-    low = at < low ? at : low;
-    high = at > high ? at : high;
-    place[i] = 0;
+    x[i] = atom[member[i]].x[0];
+    low = x[i] < low ? x[i] : low;
+    high = x[i] > high ? x[i] : high;
   }
-  const double per_length = high - low > 1e-200 ? (count - 0.5) / (high - low) : 0;
+  const ace_ruler ruler = c->ruler[k] = (ace_ruler){
+      low, high - low > 1e-200 ? (2 * count - 0.5) / (high - low) : 0, 2 * first + k, 2 * count - 1};
+  int *bin = c->column_of + first, *place = c->bin_first + ruler.bins;
+  memset(place, 0, (size_t)(ruler.last + 2) * sizeof *place);
   for (int i = 0; i < count; i++) {
-    bucket[i] = (int)((atom[member[i]].x[0] - low) * per_length);
-    place[bucket[i]]++;
+    bin[i] = (int)((x[i] - low) * ruler.per_length);
+    place[bin[i]]++;
   }
-  for (int i = 1; i < count; i++)
-    place[i] += place[i - 1];
+  for (int b = 0, end = first; b <= ruler.last + 1; b++)
+    place[b] = end += place[b];
   for (int i = count - 1; i >= 0; i--)
-    sorted[--place[bucket[i]]] = (uint32_t)member[i];
+    c->atom[--place[bin[i]]] = (uint32_t)member[i];
   for (int i = 0; i < count; i++) {
     const uint32_t moving = sorted[i];
     const double at = atom[moving].x[0];
@@ -93,15 +101,16 @@ ace_status ace_columns_sort(ace_pool *pool, ace_columns *c, const ace_column_lay
   ACE_RESERVE(pool, c->atom, count);
   ACE_RESERVE(pool, c->x, c->stride);
   ACE_RESERVE(pool, c->column_of, count);
-  ACE_RESERVE(pool, c->spare[0], count);
-  ACE_RESERVE(pool, c->spare[1], count);
+  ACE_RESERVE(pool, c->spare, count);
   ACE_TRY(ace_reserve(pool, &c->data, 4 * c->stride, width));
   ACE_TRY(ace_reserve(pool, &c->sum, (size_t)threads * sums * c->stride, width));
 
   ACE_TRY(group(pool, c, atom, layout->width));
+  ACE_RESERVE(pool, c->ruler, c->set.count);
+  ACE_RESERVE(pool, c->bin_first, 2 * count + (size_t)c->set.count);
   ACE_PARALLEL_FOR(threads)
   for (int k = 0; k < c->set.count; k++) {
-    sort_column(c, atom, c->first[k], c->first[k + 1] - c->first[k]);
+    sort_column(c, atom, k);
     fill(c, layout, atom, (size_t)c->first[k], (size_t)c->first[k + 1]);
   }
   for (size_t a = 0; a < 4; a++)

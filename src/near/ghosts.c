@@ -13,25 +13,47 @@ static const double spare_range = 0.15, spare_margin = 1.05, most_images = 1e6;
 
 static bool is_empty(const ace_region *region) { return region->low[0] > region->high[0]; }
 
-/* Wraps the points around `centre`, and returns their bounds. */
-static ace_region wrap(ace_ghosts *ghosts, const ace_system *system, const double centre[3]) {
+static const ace_region nowhere = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+
+static inline void widen(ace_region *region, const double low[3], const double high[3]) {
+  for (int a = 0; a < 3; a++) {
+    region->low[a] = low[a] < region->low[a] ? low[a] : region->low[a];
+    region->high[a] = high[a] > region->high[a] ? high[a] : region->high[a];
+  }
+}
+
+static ace_region wrap_some(ace_ghosts *ghosts, const ace_system *system, const double centre[3],
+                            size_t from, size_t to) {
   const ace_lattice lattice = system->lattice;
-  ace_region bounds = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-  for (size_t i = 0; i < system->count; i++) {
+  ace_region bounds = nowhere;
+  for (size_t i = from; i < to; i++) {
     double x[3], f[3];
     for (int a = 0; a < 3; a++)
       x[a] = system->x[i][a] - lattice.origin[a];
     ace_to_fraction(&lattice, x, f);
     for (int a = 0; a < 3; a++) {
       f[a] -= a < lattice.periodic ? ace_nearest(f[a] - centre[a]) : 0;
-      bounds.low[a] = f[a] < bounds.low[a] ? f[a] : bounds.low[a];
-      bounds.high[a] = f[a] > bounds.high[a] ? f[a] : bounds.high[a];
       ghosts->fraction[i][a] = f[a];
     }
+    widen(&bounds, f, f);
     ace_from_fraction(&lattice, f, ghosts->atom[i].x);
     ghosts->atom[i].q = system->q[i];
     ghosts->atom[i].id = ace_system_id(system, i);
   }
+  return bounds;
+}
+
+/* Wraps the points around `centre`, and returns their bounds. */
+static ace_region wrap(const ace_context *context, ace_ghosts *ghosts, const ace_system *system,
+                       const double centre[3]) {
+  enum { PARTS = 16 };
+  ace_region some[PARTS], bounds = nowhere;
+  ACE_PARALLEL_FOR(context->threads)
+  for (int part = 0; part < PARTS; part++)
+    some[part] = wrap_some(ghosts, system, centre, ace_share(system->count, part, PARTS),
+                           ace_share(system->count, part + 1, PARTS));
+  for (int part = 0; part < PARTS; part++)
+    widen(&bounds, some[part].low, some[part].high);
   return bounds;
 }
 
@@ -107,7 +129,7 @@ static ace_status announce(ace_pool *pool, ace_ghosts *ghosts, const ace_system 
   double centre[3] = {0};
   for (int a = 0; a < periodic; a++)
     centre[a] = centre_of(ghosts, a);
-  ace_region mine = wrap(ghosts, system, centre);
+  ace_region mine = wrap(context, ghosts, system, centre);
   for (int a = 0; a < 3; a++) {
     ghosts->margin[a] = spare_margin * margin[a];
     const double middle = (mine.low[a] + mine.high[a]) / 2;
@@ -134,7 +156,7 @@ static ace_status settle(ace_pool *pool, ace_ghosts *ghosts, const ace_system *s
   double centre[3];
   for (int a = 0; a < 3; a++)
     centre[a] = (mine->low[a] + mine->high[a]) / 2;
-  const ace_region bounds = wrap(ghosts, system, centre);
+  const ace_region bounds = wrap(pool->context, ghosts, system, centre);
   bool stale = false;
   for (int a = 0; a < 3; a++)
     stale |= margin[a] > ghosts->margin[a] || bounds.low[a] < mine->low[a] ||
@@ -143,25 +165,46 @@ static ace_status settle(ace_pool *pool, ace_ghosts *ghosts, const ace_system *s
   return stale ? announce(pool, ghosts, system, margin) : ACE_OK;
 }
 
+/* Appends those of the `candidates` whose fraction along an axis is within `half` of `middle`. */
+static size_t pick(const ace_ghosts *ghosts, int axis, double middle, double half,
+                   const uint32_t *candidate, size_t candidates, uint32_t *picked) {
+  size_t count = 0;
+  for (size_t i = 0; i < candidates; i++) {
+    const uint32_t point = picked[count] = candidate ? candidate[i] : (uint32_t)i;
+    count += fabs(ghosts->fraction[point][axis] - middle) <= half;
+  }
+  return count;
+}
+
+/* Lists the points that a link sends, after the `count` of the links before it. */
+static ace_status pick_for(ace_pool *pool, ace_ghosts *ghosts, const link *next,
+                           const double margin[3], size_t *count) {
+  const ace_region *to = &ghosts->region[next->rank];
+  ACE_RESERVE(pool, ghosts->sent, *count + ghosts->own + 1);
+  uint32_t *picked = ghosts->sent + *count;
+  const uint32_t *candidate = NULL;
+  size_t left = ghosts->own;
+  for (int a = 2; a >= 0; a--) {
+    const ace_region *mine = &ghosts->region[pool->context->rank];
+    const double middle = (to->low[a] + to->high[a]) / 2 - next->shift[a];
+    const double half = (to->high[a] - to->low[a]) / 2 + margin[a];
+    if ((candidate || a > 0) && mine->low[a] >= middle - half && mine->high[a] <= middle + half)
+      continue;
+    left = pick(ghosts, a, middle, half, candidate, left, picked);
+    candidate = picked;
+  }
+  *count += left;
+  return ACE_OK;
+}
+
 static ace_status pack(ace_pool *pool, ace_ghosts *ghosts, const ace_lattice *lattice,
                        const double margin[3]) {
   size_t count = 0;
   for (int k = 0, peer = 0; k < ghosts->links; k++) {
     const link *next = &ghosts->link[k];
-    const ace_region *to = &ghosts->region[next->rank];
-    double middle[3], half[3], shift[3];
-    for (int a = 0; a < 3; a++) {
-      middle[a] = (to->low[a] + to->high[a]) / 2 - next->shift[a];
-      half[a] = (to->high[a] - to->low[a]) / 2 + margin[a];
-    }
-    ACE_RESERVE(pool, ghosts->sent, count + ghosts->own + 1);
     const size_t first = count;
-    const double(*f)[3] = (const double(*)[3])ghosts->fraction;
-    for (size_t i = 0; i < ghosts->own; i++) {
-      ghosts->sent[count] = (uint32_t)i;
-      count += (fabs(f[i][0] - middle[0]) <= half[0]) & (fabs(f[i][1] - middle[1]) <= half[1]) &
-               (fabs(f[i][2] - middle[2]) <= half[2]);
-    }
+    double shift[3];
+    ACE_TRY(pick_for(pool, ghosts, next, margin, &count));
     ACE_TRY(ace_reserve(pool, &ghosts->buffer, count, 10 * sizeof(double)));
     ace_from_fraction(lattice, next->shift, shift);
     for (size_t i = first; i < count; i++) {

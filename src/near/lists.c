@@ -4,16 +4,11 @@
 
 enum {
   MOST_REACH = 6, /* in columns; a column is wider than a fifth of the cutoff */
-  MOST_NEIGHBOURS = (2 * MOST_REACH + 1) * (2 * MOST_REACH + 1),
-  SEGMENT = 48 /* points of a column that share a window into each neighbouring column */
+  MOST_NEIGHBOURS = (2 * MOST_REACH + 1) * (2 * MOST_REACH + 1)
 };
 
-/* A column that may hold neighbours. */
-typedef struct {
-  int first, end;   /* its points */
-  int from, count;  /* those within range of the present segment */
-  double centre[2]; /* y and z */
-} neighbour;
+/* Bins up to this many cutoffs wide bound a run closely enough. Other columns are searched. */
+static const double widest_bin = 0.15;
 
 typedef struct {
   const ace_near_job *job;
@@ -23,8 +18,10 @@ typedef struct {
   size_t atom_offset;
   ace_near_points cluster_points, own_points;
   double cutoff;
-  neighbour near[MOST_NEIGHBOURS];
-  int neighbours;
+
+  /* The columns that may hold neighbours, and their y and z from the present one, in widths */
+  int neighbours, column[MOST_NEIGHBOURS];
+  float offset[2][MOST_NEIGHBOURS];
 } walk;
 
 /* How many of the ascending x[0..count) are below `bound`. It has no branch to mispredict. */
@@ -41,6 +38,7 @@ static void find_neighbours(walk *w, ace_key key) {
   const double width = w->job->layout.width;
   const int reach = (int)ceil(w->cutoff / width);
   const bool half = w->columns == own;
+  size_t strips = 0;
   w->neighbours = 0;
   for (int dy = half ? 0 : -reach; dy <= reach; dy++)
     for (int dz = half && dy == 0 ? 0 : -reach; dz <= reach; dz++) {
@@ -48,30 +46,22 @@ static void find_neighbours(walk *w, ace_key key) {
       const ace_key other = {{key.at[0] + dy, key.at[1] + dz}, 0};
       const bool in_range = gap_y * gap_y + gap_z * gap_z < ace_square(w->cutoff / width);
       const int k = in_range ? ace_set_find(&own->set, other) : -1;
-      if (k >= 0)
-        w->near[w->neighbours++] = (neighbour){
-            own->first[k], own->first[k + 1], 0, 0,
-            {(other.at[0] + 0.5) * width, (other.at[1] + 0.5) * width}};
+      if (k < 0 || own->first[k] == own->first[k + 1])
+        continue;
+      w->column[w->neighbours] = k;
+      w->offset[0][w->neighbours] = (float)dy;
+      w->offset[1][w->neighbours++] = (float)dz;
+      strips += (size_t)((own->first[k + 1] - own->first[k]) / w->job->kernels->lanes + 3);
     }
-}
-
-static void open_windows(walk *w, double low, double high) {
-  const double *x = w->job->own->x;
-  size_t strips = 0;
-  for (neighbour *n = w->near; n < w->near + w->neighbours; n++) {
-    n->from = n->first + count_below(x + n->first, n->end - n->first, low - w->cutoff);
-    n->count = count_below(x + n->from, n->end - n->from, high + w->cutoff);
-    strips += (size_t)(n->count / w->job->kernels->lanes + 3);
-  }
   if (strips > w->work->strips_needed)
     w->work->strips_needed = strips;
 }
 
-/* The points of each neighbouring column within the cutoff of the cluster's bounding box. */
-static void draw_list(const walk *w, ace_cluster *cluster) {
-  const int lanes = w->job->kernels->lanes, shift = __builtin_ctz((unsigned)lanes);
-  const double *x = w->job->own->x, *own_x = w->columns->x + cluster->first;
-  double centre[2], half[2];
+/* How far along x each neighbouring column is within the cutoff of the cluster's bounding box, in
+ * widths; zero if it is not. */
+static void find_reaches(const walk *w, ace_key key, const ace_cluster *cluster, float *reach) {
+  const double per_width = 1 / w->job->layout.width;
+  float centre[2], half[2];
   for (int a = 0; a < 2; a++) {
     double low = INFINITY, high = -INFINITY;
     for (int i = 0; i < cluster->count; i++) {
@@ -79,36 +69,58 @@ static void draw_list(const walk *w, ace_cluster *cluster) {
       low = at < low ? at : low;
       high = at > high ? at : high;
     }
-    centre[a] = (low + high) / 2;
-    half[a] = (high - low + w->job->layout.width) / 2;
+    centre[a] = (float)((low + high) / 2 * per_width - key.at[a] - 0.5);
+    half[a] = (float)((high - low) / 2 * per_width + 0.5);
   }
-  ace_strip *strip = w->work->strip;
-  int strips = 0;
+  const float cutoff2 = (float)ace_square(1.00001 * w->cutoff * per_width); /* float may round */
+#pragma omp simd
   for (int k = 0; k < w->neighbours; k++) {
-    const neighbour *n = &w->near[k];
-    double left = ace_square(w->cutoff);
-    for (int a = 0; a < 2; a++) {
-      const double gap = fabs(n->centre[a] - centre[a]) - half[a];
-      left -= ace_square(gap + fabs(gap)) / 4;
-    }
-    if (left <= 0)
-      continue;
-    const double reach = sqrt(left);
+    const float y = fabsf(w->offset[0][k] - centre[0]) - half[0];
+    const float z = fabsf(w->offset[1][k] - centre[1]) - half[1];
+    const float left = cutoff2 - (y * (y + fabsf(y)) + z * (z + fabsf(z))) / 2;
+    reach[k] = sqrtf((left + fabsf(left)) / 2);
+  }
+}
+
+/* A run of column k that has all its points from `low` to `high`, and few others. */
+static inline void find_run(const walk *w, int k, double low, double high, int run[2]) {
+  const ace_columns *own = w->job->own;
+  const ace_ruler *ruler = &own->ruler[k];
+  const bool is_fine = ruler->per_length * w->cutoff > 1 / widest_bin;
+  for (int end = 0; end < 2; end++) {
+    const double bound = end ? high : low, past_last = ruler->last + 1;
+    double bin = (bound - ruler->low) * ruler->per_length + end;
+    bin = bin > 0 ? bin : 0;
+    bin = bin < past_last ? bin : past_last;
+    run[end] = is_fine ? own->bin_first[ruler->bins + (int)bin]
+                       : own->first[k] + count_below(own->x + own->first[k],
+                                                     own->first[k + 1] - own->first[k], bound);
+  }
+}
+
+static void draw_list(const walk *w, ace_key key, ace_cluster *cluster) {
+  const int lanes = w->job->kernels->lanes, shift = __builtin_ctz((unsigned)lanes);
+  const double *x = w->columns->x + cluster->first, width = w->job->layout.width;
+  const double low = x[0], high = x[cluster->count - 1];
+  float reach[MOST_NEIGHBOURS];
+  find_reaches(w, key, cluster, reach);
+  ace_strip *strip = w->work->strip;
+  for (int k = 0; k < w->neighbours; k++) {
+    int run[2];
+    find_run(w, w->column[k], low - reach[k] * width, high + reach[k] * width, run);
     const bool is_own = k == 0 && w->columns == w->job->own;
-    const int from = is_own ? cluster->first + 1
-                            : n->from + count_below(x + n->from, n->count, own_x[0] - reach);
-    const int to = n->from + count_below(x + n->from, n->count, own_x[cluster->count - 1] + reach);
-    const int count = (to - from + lanes - 1) >> shift;
+    const int from = is_own ? cluster->first + 1 : run[0], length = run[1] - from;
+    const int count = (length + lanes - 1) >> shift & -(reach[k] > 0);
     for (int s = 0; s < 3; s++) /* three are nearly always enough, and a fixed count is faster */
-      strip[strips + s] = (ace_strip){from + s * lanes, to - from - s * lanes};
+      strip[s] = (ace_strip){from + s * lanes, length - s * lanes};
     for (int s = 3; s < count; s++)
-      strip[strips + s] = (ace_strip){from + s * lanes, to - from - s * lanes};
-    strips += count;
+      strip[s] = (ace_strip){from + s * lanes, length - s * lanes};
+    strip += count;
     if (is_own)
       cluster->overlapping = ace_imin(count, (ACE_CLUSTER + lanes - 1) >> shift);
   }
-  cluster->strip = strip;
-  cluster->strips = strips;
+  cluster->strip = w->work->strip;
+  cluster->strips = (int)(strip - cluster->strip);
 }
 
 static void note_close_pairs(const walk *w, const ace_cluster *cluster, ace_strip strip) {
@@ -130,16 +142,19 @@ static void note_close_pairs(const walk *w, const ace_cluster *cluster, ace_stri
     }
 }
 
-static void run_segment(walk *w, int first, int end) {
+static void run_column(walk *w, int column) {
   const double *x = w->columns->x;
-  open_windows(w, x[first], x[end - 1]);
+  const ace_key key = w->columns->set.key[column];
+  int first = w->columns->first[column];
+  const int end = w->columns->first[column + 1];
+  find_neighbours(w, key);
   while (first < end && w->work->strips_needed <= w->work->strip_room) {
     ace_cluster cluster = {&w->cluster_points, &w->own_points, first, 1, NULL, 0, 0};
     while (cluster.count < ACE_CLUSTER && first + cluster.count < end &&
            x[first + cluster.count] - x[first] < w->cutoff)
       cluster.count++;
     first += cluster.count;
-    draw_list(w, &cluster);
+    draw_list(w, key, &cluster);
     if (!cluster.strips)
       continue;
     const int found =
@@ -160,10 +175,7 @@ void ace_near_run(const ace_near_job *job, int part, int parts, ace_near_part *w
     w.atom = job->ghosts->atom + w.atom_offset;
     w.cluster_points = ace_columns_points(columns, width, job->sums, part);
     /* Columns are dealt out in turn: early ones have more later neighbours than late ones. */
-    for (int k = part; k < columns->set.count; k += parts) {
-      find_neighbours(&w, columns->set.key[k]);
-      for (int first = columns->first[k]; first < columns->first[k + 1]; first += SEGMENT)
-        run_segment(&w, first, ace_imin(first + SEGMENT, columns->first[k + 1]));
-    }
+    for (int k = part; k < columns->set.count; k += parts)
+      run_column(&w, k);
   }
 }

@@ -12,6 +12,17 @@ static ace_status reserve(ace_top *top, void *array, size_t count) {
   return ace_reserve(&top->tree->pool, array, count, top->tree->shape.width);
 }
 
+/* Rows that are a power of two apart would fight for the same lines of the cache. */
+static size_t slab_stride(const ace_top *top) { return ACE_EDGE * top->samples[2] + ACE_LANES; }
+static size_t plane_stride(const ace_top *top) {
+  return top->samples[1] * top->samples[2] + ACE_LANES;
+}
+
+/* Part 0 has the cosines along x, and part 1 the sines. */
+static void *plane_row(const ace_top *top, size_t h, size_t part, size_t y) {
+  return at(top, top->planes, (2 * h + part) * plane_stride(top) + y * top->samples[2]);
+}
+
 /* The place of sample i of this rank along an axis, in spacings. Padding is at 0. */
 static double sample_place(const ace_top *top, int axis, size_t i) {
   const ace_set *layers = &top->layers[axis];
@@ -87,10 +98,10 @@ ace_status ace_top_connect(ace_top *top) {
   fill_waves(top, top->wave_z_transposed, width, 2, s->width, turns[2],
              (size_t[]){1, s->width, 2 * s->width});
 
-  const size_t for_slab = n[0] * ACE_EDGE * n[2], for_plane = 4 * rows * (n[2] + 2 * s->width);
+  const size_t for_slab = n[0] * slab_stride(top), for_plane = 4 * rows * (n[2] + 2 * s->width);
   top->scratch_reals = for_slab > for_plane ? for_slab : for_plane;
   ACE_TRY(reserve(top, &top->scratch, (size_t)top->tree->pool.context->threads * top->scratch_reals));
-  ACE_TRY(reserve(top, &top->planes, 2 * planes * n[1] * n[2]));
+  ACE_TRY(reserve(top, &top->planes, 2 * planes * plane_stride(top)));
   ACE_RESERVE(&top->tree->pool, top->plane_virial, planes);
   return reserve(top, &top->modes, 8 * s->width * s->first_row[planes]);
 }
@@ -115,7 +126,7 @@ static void *scratch_of(const ace_top *top) {
 
 /* Between the blocks of one y layer and slab[x][8][z]. */
 static void move_slab(const ace_top *top, size_t y, void *slab, bool into_slab) {
-  const size_t nz = top->samples[2], in_slab[2] = {ACE_EDGE * nz, nz};
+  const size_t nz = top->samples[2], in_slab[2] = {slab_stride(top), nz};
   const size_t in_block[2] = {(size_t)ACE_EDGE * ACE_EDGE, ACE_EDGE};
   const size_t layers_y = (size_t)top->layers[1].count, layers_z = (size_t)top->layers[2].count;
   for (size_t x = 0; x < (size_t)top->layers[0].count; x++)
@@ -135,8 +146,8 @@ static void move_slab(const ace_top *top, size_t y, void *slab, bool into_slab) 
 static void turn_plane(const ace_top *top, size_t h, int sense) {
   const size_t ny = top->samples[1], nz = top->samples[2];
   for (size_t y = 0; y < ny && top->spectrum.signs > 1; y++)
-    top->tree->kernels->rotate(at(top, top->planes, (2 * h * ny + y) * nz),
-                               at(top, top->planes, ((2 * h + 1) * ny + y) * nz),
+    top->tree->kernels->rotate(plane_row(top, h, 0, y),
+                               plane_row(top, h, 1, y),
                                at(top, top->h_by_z, 2 * h * nz),
                                at(top, top->h_by_z, (2 * h + 1) * nz), top->h_by_y[h * ny + y],
                                sense, nz);
@@ -163,10 +174,9 @@ void ace_top_analyse(ace_top *top) {
 
   ACE_PARALLEL_FOR_UNEVEN(context->threads)
   for (size_t y = 0; y < ny; y += ACE_EDGE) {
-    void *slab = memset(scratch_of(top), 0, nx * ACE_EDGE * nz * kernels->width);
+    void *slab = memset(scratch_of(top), 0, nx * slab_stride(top) * kernels->width);
     move_slab(top, y / ACE_EDGE, slab, true);
-    kernels->multiply(at(top, top->planes, y * nz), ny * nz, (ace_matrix){top->wave[0], nx, 1}, slab,
-                      ACE_EDGE * nz, 2 * (size_t)s->planes, ACE_EDGE * nz, nx);
+    kernels->multiply(plane_row(top, 0, 0, y), plane_stride(top), (ace_matrix){top->wave[0], nx, 1}, slab, slab_stride(top), 2 * (size_t)s->planes, ACE_EDGE * nz, nx);
   }
   ACE_PARALLEL_FOR_UNEVEN(context->threads)
   for (int h = 0; h < s->planes; h++) {
@@ -175,7 +185,7 @@ void ace_top_analyse(ace_top *top) {
     turn_plane(top, (size_t)h, 1);
     for (size_t part = 0; part < 2; part++)
       kernels->multiply(at(top, lines, part * 2 * rows * nz), nz, (ace_matrix){top->wave[1], ny, 1},
-                        at(top, top->planes, (2 * (size_t)h + part) * ny * nz), nz, 2 * rows, nz, ny);
+                        plane_row(top, (size_t)h, part, 0), nz, 2 * rows, nz, ny);
     turn_rows(top, lines, rows, 1);
     kernels->multiply(modes_of(top, h), 2 * s->width, (ace_matrix){lines, nz, 1},
                       top->wave_z_transposed, 2 * s->width, 4 * rows, 2 * s->width,
@@ -203,7 +213,7 @@ void ace_top_synthesise(ace_top *top, int component) {
                       nz, 2 * s->width);
     turn_rows(top, lines, rows, -1);
     for (size_t part = 0; part < 2; part++)
-      kernels->multiply(at(top, top->planes, (2 * (size_t)h + part) * ny * nz), nz,
+      kernels->multiply(plane_row(top, (size_t)h, part, 0), nz,
                         (ace_matrix){top->wave[1], 1, ny}, at(top, lines, part * 2 * rows * nz), nz,
                         ny, nz, 2 * rows);
     turn_plane(top, (size_t)h, -1);
@@ -211,8 +221,8 @@ void ace_top_synthesise(ace_top *top, int component) {
   ACE_PARALLEL_FOR_UNEVEN(threads)
   for (size_t y = 0; y < ny; y += ACE_EDGE) {
     void *slab = scratch_of(top);
-    kernels->multiply(slab, ACE_EDGE * nz, (ace_matrix){top->wave[0], 1, nx},
-                      at(top, top->planes, y * nz), ny * nz, nx, ACE_EDGE * nz,
+    kernels->multiply(slab, slab_stride(top), (ace_matrix){top->wave[0], 1, nx},
+                      plane_row(top, 0, 0, y), plane_stride(top), nx, ACE_EDGE * nz,
                       2 * (size_t)s->planes);
     move_slab(top, y / ACE_EDGE, slab, false);
   }

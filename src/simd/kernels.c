@@ -15,6 +15,7 @@ const ace_kernels JOIN(ace_kernels_, ACE_ISA, JOIN(_, ACE_WIDTH, )) = {
     .width = sizeof(real),
     .lanes = LANES,
     .contract = contract,
+    .contract_wide = contract_wide,
     .multiply = multiply,
     .move_block = move_block,
     .dot = dot,

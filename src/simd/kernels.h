@@ -111,6 +111,8 @@ typedef struct {
    * The contracted index moves last, so three calls restore the layout. */
   void (*contract)(void *out, size_t stride, size_t length, const ace_term *term, int terms,
                    bool add);
+  /* The same with 16 in place of 8. It overwrites. */
+  void (*contract_wide)(void *out, size_t stride, size_t length, const ace_term *term, int terms);
   /* c[m][n] = sum_k a(m, k) * b[k][n], with `columns` a multiple of 16 */
   void (*multiply)(void *c, size_t c_stride, ace_matrix a, const void *b, size_t b_stride,
                    size_t rows, size_t columns, size_t depth);
@@ -125,7 +127,8 @@ typedef struct {
   /* moments[i][j][k] = sum of q T_i(x) T_j(y) T_k(z), for Chebyshev polynomials below `order`.
    * Rows are 8 long up to order 8, and 16 beyond. */
   void (*c2m)(int order, ace_leaf leaf, void *moments);
-  /* Adds the expansion sum of local[i][j][k] T_i(x) T_j(y) T_k(z), and its gradient. */
+  /* Adds the expansion sum of local[i][j][k] T_i(x) T_j(y) T_k(z), and its gradient.
+   * Its rows are always 16 long. */
   void (*l2o)(int order, ace_leaf leaf, const void *local, const ace_observers *observers);
 
   /* (c[i] + i s[i]) *= (cosine[i] + i sense sine[i]) * exp(i sense phase) */

@@ -159,7 +159,7 @@ static void c2m(int order, ace_leaf leaf, void *moments) {
 /* Points lie across the lanes. `padded` >= order is a constant; coefficients between are zero. */
 INLINE void l2o_padded(const int padded, int order, ace_leaf leaf, const real *local,
                        const ace_observers *out) {
-  const size_t row = ace_leaf_row(padded);
+  const size_t row = ACE_MAX_ORDER;
   for (size_t first = 0; first < leaf.count; first += LANES) {
     vec point[4], t[2][ACE_MAX_ORDER], d[2][ACE_MAX_ORDER], tz[ACE_MAX_ORDER], dz[ACE_MAX_ORDER];
     const size_t count = gather(leaf, first, point);

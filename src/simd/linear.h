@@ -1,6 +1,35 @@
 /* Small matrix products: every pass through the tree is one of these. */
 #include "simd/vector.h"
 
+INLINE void contract_to(const size_t columns, void *result, size_t stride, size_t length,
+                        const ace_term *term, int terms, bool add) {
+  enum { SUMS = MANY_REGISTERS ? 16 : 8 };
+  const size_t parts = columns / LANES, rows = SUMS / parts;
+  for (size_t m = 0; m < length; m += rows) {
+    real *out = (real *)result + m * stride;
+    vec sum[SUMS];
+    UNROLL
+    for (size_t n = 0; n < SUMS; n++)
+      sum[n] = add ? load(out + n / parts * stride + n % parts * LANES) : splat(0);
+    for (int t = 0; t < terms; t++) {
+      const real *in = (const real *)term[t].in + m, *op = term[t].op;
+      for (size_t j = term[t].rows; j > 0; j--, in += length, op += columns) {
+        UNROLL
+        for (size_t n = 0; n < SUMS; n++)
+          sum[n] += in[n / parts] * load(op + n % parts * LANES);
+      }
+    }
+    UNROLL
+    for (size_t n = 0; n < SUMS; n++)
+      store(out + n / parts * stride + n % parts * LANES, sum[n]);
+  }
+}
+
+static void contract_wide(void *result, size_t stride, size_t length, const ace_term *term,
+                          int terms) {
+  contract_to(16, result, stride, length, term, terms, false);
+}
+
 #if LANES == 16
 /* A vector holds two output rows, interleaved, so that one broadcast of two inputs feeds both. */
 static void contract(void *result, size_t stride, size_t length, const ace_term *term, int terms,
@@ -42,34 +71,7 @@ static void contract(void *result, size_t stride, size_t length, const ace_term 
 #else
 static void contract(void *result, size_t stride, size_t length, const ace_term *term, int terms,
                      bool add) {
-  enum { PARTS = 8 / LANES, ROWS = (MANY_REGISTERS ? 16 : 8) / PARTS };
-  for (size_t m = 0; m < length; m += ROWS) {
-    real *out = (real *)result + m * stride;
-    vec sum[ROWS][PARTS];
-    UNROLL
-    for (size_t r = 0; r < ROWS; r++) {
-      UNROLL
-      for (size_t p = 0; p < PARTS; p++)
-        sum[r][p] = add ? load(out + r * stride + p * LANES) : splat(0);
-    }
-    for (int t = 0; t < terms; t++) {
-      const real *in = (const real *)term[t].in + m, *op = term[t].op;
-      for (size_t j = term[t].rows; j > 0; j--, in += length, op += 8) {
-        UNROLL
-        for (size_t r = 0; r < ROWS; r++) {
-          UNROLL
-          for (size_t p = 0; p < PARTS; p++)
-            sum[r][p] += in[r] * load(op + p * LANES);
-        }
-      }
-    }
-    UNROLL
-    for (size_t r = 0; r < ROWS; r++) {
-      UNROLL
-      for (size_t p = 0; p < PARTS; p++)
-        store(out + r * stride + p * LANES, sum[r][p]);
-    }
-  }
+  contract_to(8, result, stride, length, term, terms, add);
 }
 #endif
 

@@ -63,6 +63,19 @@ static void subtract_background(const ace_system *system, double kappa, ace_fiel
     ace_fields_add(fields, system, i, system->net_charge, &term);
 }
 
+static void sample_long_range(ace_solver *solver, const ace_system *system,
+                              const ace_fields *fields) {
+  const size_t stride = system->charges > 20000 ? 17 : 1; /* a prime, unlike most molecules' size */
+  double squares = 0, samples = 0;
+  for (size_t i = 0; i < system->count; i += stride) {
+    const double *field = fields->field[i], q = system->q[i];
+    squares += q * q * (field[0] * field[0] + field[1] * field[1] + field[2] * field[2]);
+    samples += q != 0;
+  }
+  solver->long_range_squares = squares * (double)stride;
+  solver->long_range_samples = samples * (double)stride;
+}
+
 ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned want,
                           ace_pool *pool, ace_fields *fields) {
   const ace_recipe *recipe = &solver->recipe;
@@ -78,6 +91,7 @@ ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned
     ACE_TRY(ace_separable_add(solver->far, system, fields));
   else if (recipe->background)
     subtract_background(system, recipe->split.kappa, fields);
+  sample_long_range(solver, system, fields);
   if (solver->near)
     ACE_TRY(ace_near_add(solver->near, system, fields));
   return ACE_OK;

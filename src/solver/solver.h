@@ -23,6 +23,7 @@ typedef struct {
   ace_separable *far;
   ace_moving *taylor;
   ace_near *near;
+  double long_range_squares, long_range_samples; /* of the forces in the last run, on this rank */
 } ace_solver;
 
 /* Frees what `solver` held before, so it must be zeroed at first. */

@@ -1,6 +1,7 @@
 #include "tree/expansion.h"
 
-enum { MAX_WINDOW = ACE_MAX_SPAN * ACE_EDGE, WINDOW_REALS = MAX_WINDOW * MAX_WINDOW * MAX_WINDOW };
+enum { WIDE = ACE_MAX_ORDER, MAX_WINDOW = ACE_MAX_SPAN * ACE_EDGE };
+enum { STAGE = MAX_WINDOW * MAX_WINDOW * MAX_WINDOW }; /* reals in a stage of a tile */
 
 /* value[j] = B(x - j + n - 1) for j < MAX_WINDOW, where the B-spline B of order n lives on [0, n]. */
 static void spline_values(int n, double x, double value[MAX_WINDOW + 1]) {
@@ -58,32 +59,24 @@ static void interpolate_splines(const ace_shape *shape, int leaf,
   }
 }
 
-static size_t to_samples_at(size_t leaf, size_t panel) {
-  return (leaf * ACE_MAX_SPAN + panel) * ACE_MAX_ORDER * 8;
-}
-
-static size_t to_polynomials_at(size_t leaf, size_t panel) {
-  return (leaf * 2 + panel) * MAX_WINDOW * 8;
-}
-
 ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ace_kernels *kernels,
                               const ace_shape *shape) {
   const size_t width = kernels->width;
   *expansion = (ace_expansion){kernels, *shape, NULL, NULL, NULL, NULL};
-  ACE_TRY(ace_reserve(pool, &expansion->to_samples, to_samples_at(2, 0), width));
-  ACE_TRY(ace_reserve(pool, &expansion->to_polynomials, to_polynomials_at(2, 0), width));
-  ACE_TRY(ace_reserve(pool, &expansion->scratch, (size_t)pool->context->threads * 4 * WINDOW_REALS,
-                      width));
+  ACE_TRY(ace_reserve(pool, &expansion->to_samples, (size_t)2 * WIDE * WIDE, width));
+  ACE_TRY(ace_reserve(pool, &expansion->to_polynomials, (size_t)MAX_WINDOW * WIDE, width));
+  ACE_TRY(ace_reserve(pool, &expansion->scratch, (size_t)pool->context->threads * 4 * STAGE, width));
   for (size_t leaf = 0; leaf < (size_t)shape->tile_leaves; leaf++) {
     double coefficient[ACE_MAX_ORDER][MAX_WINDOW];
     interpolate_splines(shape, (int)leaf, coefficient);
-    for (size_t k = 0; k < ACE_MAX_ORDER; k++)
+    for (size_t k = 0; k < (size_t)shape->order; k++)
       for (size_t j = 0; j < MAX_WINDOW; j++) {
         /* The cube of a smaller number would be subnormal in float, and slow. */
         const double c = width == 4 && fabs(coefficient[k][j]) < 1e-10 ? 0 : coefficient[k][j];
-        ace_real_set(expansion->to_samples, width, to_samples_at(leaf, j / 8) + k * 8 + j % 8, c);
-        ace_real_set(expansion->to_polynomials, width,
-                     to_polynomials_at(leaf, k / 8) + j * 8 + k % 8, c);
+        const size_t polynomial = 8 * leaf + k;
+        ace_real_set(expansion->to_polynomials, width, j * WIDE + polynomial, c);
+        for (size_t panel = j >= WIDE; panel <= (j >= 8); panel++)
+          ace_real_set(expansion->to_samples, width, (panel * WIDE + polynomial) * WIDE + j - 8 * panel, c);
       }
   }
   return ACE_OK;
@@ -110,7 +103,7 @@ static workspace open_tile(const ace_expansion *expansion, const ace_tiles *tile
                  (size_t)shape->span * ACE_EDGE,
                  {NULL}};
   for (size_t s = 0; s < 4; s++)
-    w.stage[s] = ace_real_at(expansion->scratch, w.width, (4 * ace_thread() + s) * WINDOW_REALS);
+    w.stage[s] = ace_real_at(expansion->scratch, w.width, (4 * ace_thread() + s) * STAGE);
   return w;
 }
 
@@ -133,19 +126,18 @@ static void move_window(const workspace *w, void *blocks, bool into_blocks) {
 /* Merges the leaves along one axis: `length` is the size of the other two axes.
  * False if all of them are empty. */
 static bool merge(const workspace *w, int stage, size_t length, const bool *filled, void *out) {
-  for (size_t panel = 0; panel < w->window / 8; panel++) {
+  for (size_t panel = 0; 8 * panel + WIDE <= w->window; panel++) {
     ace_term term[2];
     int terms = 0;
     for (size_t leaf = 0; leaf < w->leaves; leaf++)
       if (filled[leaf])
         term[terms++] =
             (ace_term){ace_real_at(w->stage[stage], w->width, leaf * w->row * length),
-                       ace_real_at(w->expansion->to_samples, w->width, to_samples_at(leaf, panel)),
+                       ace_real_at(w->expansion->to_samples, w->width, (panel * WIDE + 8 * leaf) * WIDE),
                        (size_t)w->expansion->shape.order};
     if (!terms)
       return false;
-    w->expansion->kernels->contract(ace_real_at(out, w->width, 8 * panel), w->window, length, term,
-                                    terms, false);
+    w->expansion->kernels->contract_wide(ace_real_at(out, w->width, 8 * panel), w->window, length, term, terms);
   }
   return true;
 }
@@ -175,38 +167,17 @@ static void tile_c2m(const workspace *w, void *blocks) {
     move_window(w, blocks, true);
 }
 
-/* The transpose of `merge`, for one leaf. */
-static void split(const workspace *w, int stage, size_t length, size_t leaf) {
-  const size_t cells = ACE_EDGE / w->leaves, first = leaf * cells;
-  for (size_t panel = 0; panel < w->row / 8; panel++) {
-    const ace_term term = {ace_real_at(w->stage[stage], w->width, first * length),
-                           ace_real_at(w->expansion->to_polynomials, w->width,
-                                       to_polynomials_at(leaf, panel) + first * 8),
-                           w->window - ACE_EDGE + cells};
-    w->expansion->kernels->contract(ace_real_at(w->stage[stage - 1], w->width, 8 * panel), w->row,
-                                    length, &term, 1, false);
-  }
-}
-
 static void tile_l2o(const workspace *w, const void *blocks, const ace_observers *observers) {
+  const ace_kernels *kernels = w->expansion->kernels;
+  const size_t window = w->window, length[3] = {window * window, window * WIDE, (size_t)WIDE * WIDE};
   move_window(w, (void *)blocks, false);
-  for (size_t x = 0; x < w->leaves; x++) {
-    bool has_plane = false;
-    for (size_t y = 0; y < w->leaves; y++) {
-      bool has_line = false;
-      for (size_t z = 0; z < w->leaves; z++) {
-        const ace_leaf leaf = leaf_at(w, x, y, z);
-        if (!leaf.count)
-          continue;
-        if (!has_plane)
-          split(w, 3, w->window * w->window, x);
-        if (!has_line)
-          split(w, 2, w->window * w->row, y);
-        has_plane = has_line = true;
-        split(w, 1, w->row * w->row, z);
-        w->expansion->kernels->l2o(w->expansion->shape.order, leaf, w->stage[0], observers);
-      }
-    }
+  for (int axis = 0; axis < 3; axis++) /* to and fro between two stages, which stay in the cache */
+    kernels->contract_wide(w->stage[axis % 2 ? 3 : 2], WIDE, length[axis],
+                           &(ace_term){w->stage[axis % 2 ? 2 : 3], w->expansion->to_polynomials, window}, 1);
+  for (size_t n = 0; n < w->leaves * w->leaves * w->leaves; n++) {
+    const size_t x = n / 4, y = n / 2 % 2, z = n % 2;
+    kernels->l2o(w->expansion->shape.order, leaf_at(w, x, y, z),
+                 ace_real_at(w->stage[2], w->width, 8 * ((x * WIDE + y) * WIDE + z)), observers);
   }
 }
 

@@ -10,9 +10,9 @@ enum { ACE_MAX_SPAN = 3 };
 typedef struct {
   const ace_kernels *kernels;
   ace_shape shape;
-  /* For each leaf along a tile, in panels of 8 columns: */
-  void *to_samples;    /* [leaf][panel][polynomial][8 samples] */
-  void *to_polynomials; /* [leaf][panel][sample][8 polynomials] */
+  /* Along an axis a tile has 16 polynomials: those of one leaf, or 8 of each of two. */
+  void *to_samples;     /* [2][polynomial][16]: the samples from 0 on, and from 8 on */
+  void *to_polynomials; /* [sample][polynomial] */
   int *block;          /* [tile][span^3]: the blocks that each tile reaches */
   void *scratch;
 } ace_expansion;

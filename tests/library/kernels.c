@@ -42,6 +42,12 @@ static void linear(void) {
   kernels->contract(c, 16, 64, term, 2, true);
   agree("contract", c, kernels->width);
 
+  memset(plain, 0, sizeof plain), memset(c, 0, sizeof c);
+  for (size_t n = 0; n < (size_t)8 * 64 * 16; n++)
+    plain[n / 16 % 64 * 24 + n % 16] += get(a, n / 16) * get(b, n / 1024 * 16 + n % 16);
+  kernels->contract_wide(c, 24, 64, term, 1);
+  agree("contract_wide", c, kernels->width);
+
   for (size_t columns = 16; columns <= 80; columns += 32) {
     randomise();
     for (size_t m = 0; m < 11; m++)
@@ -109,7 +115,7 @@ static void leaves(int order, size_t count) {
   for (size_t n = 0; n < row * row * row; n++) {
     plain[n] = 0;
     if (n / row / row >= p || n / row % row >= p || n % row >= p)
-      set(c, n, 0), set(b, n, 0);
+      set(c, n, 0);
     else
       for (size_t i = 0; i < count; i++)
         plain[n] += get(a, 4 * index[i] + 3) * chebyshev(index[i], n, row, -1);
@@ -118,11 +124,14 @@ static void leaves(int order, size_t count) {
 
   memset(plain, 0, sizeof plain);
   memset(observed, 0, sizeof observed);
+  for (size_t n = 0; n < 4096; n++)
+    if (n / 256 >= p || n / 16 % 16 >= p || n % 16 >= p)
+      set(b, n, 0);
   for (size_t i = 0; i < count; i++)
-    for (size_t n = 0; n < row * row * row; n++)
+    for (size_t n = 0; n < 4096; n++)
       for (int k = -1; k < 3 && get(b, n) != 0; k++)
         plain[k < 0 ? index[i] : 200 + 3 * index[i] + (size_t)k] +=
-            (k + 2) * get(b, n) * chebyshev(index[i], n, row, k);
+            (k + 2) * get(b, n) * chebyshev(index[i], n, 16, k);
   kernels->l2o(order, leaf, b, &(ace_observers){observed, (double(*)[3])(observed + 200), 1, {2, 3, 4}});
   agree("l2o", observed, sizeof(double));
 }
