@@ -48,7 +48,8 @@ public:
   }
 
   double memory_usage() override {
-    return static_cast<double>(plan.info().bytes + sites.bytes() + 5 * sizeof(double) * rows.size());
+    return static_cast<double>(plan.info().bytes + sites.bytes() +
+                               5 * sizeof(double) * rows.size());
   }
 
 private:

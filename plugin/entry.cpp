@@ -17,9 +17,8 @@ extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *l
   const auto add = [=](const char *category, const char *name, const char *description,
                        auto *factory) {
     static const std::string version = static_cast<LAMMPS *>(lammps)->version;
-    Descriptor descriptor{version.c_str(), category,
-                          name,            description,
-                          "ace/periodic",  reinterpret_cast<void *>(factory),
+    Descriptor descriptor{version.c_str(), category,       name,
+                          description,     "ace/periodic", reinterpret_cast<void *>(factory),
                           handle};
     reinterpret_cast<void (*)(Descriptor *, void *)>(callback)(&descriptor, lammps);
   };

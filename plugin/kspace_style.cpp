@@ -60,9 +60,9 @@ void KSpaceAce::choose_options() {
   options.g = gewaldflag ? g_ewald : 0;
   // The pair style freezes g for the run, so allow for charges to come: dense, and divalent if
   // nothing is known of them.
-  if (qsqsum == 0 || has_fix(lmp, {"^deposit", "^gcmc", "^widom", "^adapt", "^qeq", "^atom/swap",
-                                   "^mol/swap", "^charge/regulation", "^bond/react", "^pour",
-                                   "^append/atoms", "^set$"})) {
+  if (qsqsum == 0 ||
+      has_fix(lmp, {"^deposit", "^gcmc", "^widom", "^adapt", "^qeq", "^atom/swap", "^mol/swap",
+                    "^charge/regulation", "^bond/react", "^pour", "^append/atoms", "^set$"})) {
     const bool reduced = std::strcmp(update->unit_style, "lj") == 0;
     options.expected_charge = 2 * force->qelectron;
     options.expected_density = reduced ? 1 : 0.1 / std::pow(force->angstrom, 3);
@@ -133,7 +133,7 @@ void KSpaceAce::check_pair_tables() {
     warn(lmp, text("the pair style's %s limits the accuracy to about %.1g; use %s",
                    rating > 0 ? "Coulomb table" : "polynomial for erfc",
                    error_of_pair * qqrd2e / two_charge_force,
-                   rating > 0 ? "pair_modify table 0, or a pair style with no Coulomb term"
+                   rating > 0 ? "a larger pair_modify table, or a pair style with no Coulomb term"
                               : "a pair style with no Coulomb term"));
     warned_of_tables = true;
   }

@@ -32,9 +32,9 @@ double split_cutoff(LAMMPS *lmp, bool yukawa) {
       fail(lmp, text("pair style %s must have a single, positive Coulomb cutoff", style));
     return *cutoff;
   }
-  std::string rival = find_pair_style(lmp, {"coul", "tip4p", "^reax", "^comb", "^eim", "^smtbq",
-                                            "^amoeba", "^hippo", "^eff/", "^lj.*/dipole",
-                                            "^vashishta"});
+  std::string rival =
+      find_pair_style(lmp, {"coul", "tip4p", "^reax", "^comb", "^eim", "^smtbq", "^amoeba",
+                            "^hippo", "^eff/", "^lj.*/dipole", "^vashishta"});
   if (rival.empty() && yukawa)
     rival = find_pair_style(lmp, {"^yukawa$", "^yukawa/omp", "^yukawa/gpu", "^yukawa/kk"});
   if (!rival.empty())

@@ -38,13 +38,16 @@ void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
   log_line(lmp, text("  measured relative force error = %.3g, of %.3g asked for",
                      info.error * relative, options.accuracy * relative));
   if (std::fabs(info.net_charge) > 1e-5 * lmp->force->qelectron)
-    log_line(lmp, text("  net charge Q = %.8g, %s", info.net_charge, convention(options, periodic)));
+    log_line(lmp,
+             text("  net charge Q = %.8g, %s", info.net_charge, convention(options, periodic)));
 }
 
-// The factors were measured on water and molten salt, against whole mode.
+// Measured on water and rock salt against a 20-bit table. No table beats the rounding of r^2 to
+// float.
 double pair_style_error(double rating, double mean_q2, double angstrom) {
-  const double polynomial = 2e-7;
-  return std::fmax(2 * rating, polynomial) * mean_q2 / (angstrom * angstrom);
+  const double of_polynomial = 5e-8, of_rounding = 2.5e-8, of_table = 0.05 * rating;
+  return (rating > 0 ? std::fmax(of_table, of_rounding) : of_polynomial) * mean_q2 /
+         (angstrom * angstrom);
 }
 
 void cite(LAMMPS *lmp) {

@@ -22,7 +22,9 @@ struct ace_convolution {
   int parts;
 };
 
-ace_convolution *ace_convolution_create(void) { return calloc(1, sizeof(ace_convolution)); }
+ace_convolution *ace_convolution_create(void) {
+  return calloc(1, sizeof(ace_convolution));
+}
 
 static void start_afresh(ace_convolution *c) {
   ace_taylor_free(&c->fixed.taylor);
@@ -160,7 +162,8 @@ static ace_status apply(ace_convolution *c, const double (*strength)[2]) {
   if (!c->ready)
     return ACE_FAIL(context, ACE_BAD_INPUT, "there are no points yet; call ace_convolution_set");
   if (c->parts < ACE_NEAR || c->parts > (ACE_NEAR | ACE_FAR))
-    return ACE_FAIL(context, ACE_BAD_INPUT, "parts is %d; give ACE_NEAR, ACE_FAR or both", c->parts);
+    return ACE_FAIL(context, ACE_BAD_INPUT, "parts is %d; give ACE_NEAR, ACE_FAR or both",
+                    c->parts);
   for (size_t j = 0; j < c->sources->count; j++)
     if (!strength || !isfinite(strength[j][0] + strength[j][1]))
       return ACE_FAIL(context, ACE_BAD_INPUT, "strength %zu is missing or not finite", j);

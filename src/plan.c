@@ -15,7 +15,9 @@ struct ace_plan {
   ace_fields fields;
 };
 
-const char *ace_version(void) { return ACE_VERSION; }
+const char *ace_version(void) {
+  return ACE_VERSION;
+}
 
 static void start_afresh(ace_plan *plan) {
   ace_tuner_drop_plan(&plan->tuner);
@@ -52,18 +54,19 @@ static ace_status finish(ace_plan *plan, ace_status status) {
 
 static ace_status check_options(ace_context *context, const ace_options *o) {
   const bool taylor = o->backend == ACE_TAYLOR;
-  const ace_limits limits[] = {{"the accuracy", o->accuracy, 1e-300, 1e300},
-               {"energy_accuracy", o->energy_accuracy, 0, 1e300},
-               {"kappa", o->kappa, 0, 1e150},
-               {"the backend", o->backend, ACE_SEPARABLE, ACE_EWALD},
-               {"the precision", o->precision, ACE_AUTO, ACE_DOUBLE},
-               {"the order", o->order, o->order ? 3 : 0, taylor ? ACE_MAX_TAYLOR_ORDER : ACE_MAX_ORDER},
-               {"levels", o->levels, 0, taylor ? ACE_MAX_TAYLOR_LEVELS : ACE_MAX_LEVELS},
-               {"threads", o->threads, 0, 1024},
-               {"the cutoff", o->cutoff, 0, 1e100},
-               {"g", o->g, 0, 1e100},
-               {"expected_charge", fabs(o->expected_charge), 0, 1e50},
-               {"expected_density", o->expected_density, 0, 1e100}};
+  const ace_limits limits[] = {
+      {"the accuracy", o->accuracy, 1e-300, 1e300},
+      {"energy_accuracy", o->energy_accuracy, 0, 1e300},
+      {"kappa", o->kappa, 0, 1e150},
+      {"the backend", o->backend, ACE_SEPARABLE, ACE_EWALD},
+      {"the precision", o->precision, ACE_AUTO, ACE_DOUBLE},
+      {"the order", o->order, o->order ? 3 : 0, taylor ? ACE_MAX_TAYLOR_ORDER : ACE_MAX_ORDER},
+      {"levels", o->levels, 0, taylor ? ACE_MAX_TAYLOR_LEVELS : ACE_MAX_LEVELS},
+      {"threads", o->threads, 0, 1024},
+      {"the cutoff", o->cutoff, 0, 1e100},
+      {"g", o->g, 0, 1e100},
+      {"expected_charge", fabs(o->expected_charge), 0, 1e50},
+      {"expected_density", o->expected_density, 0, 1e100}};
   ACE_TRY(ace_check_limits(context, limits, sizeof limits / sizeof *limits));
   if (o->cutoff > 0 && o->kappa > 0)
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa needs whole mode: give no cutoff");
@@ -153,7 +156,8 @@ static ace_status evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms
   ACE_TRY(load(plan, cell, atoms, results.field != NULL || results.potential != NULL));
   ACE_TRY(ace_tuner_update(&plan->tuner, system, false, results.flags & ACE_PROBE));
   if (system->charges > 0)
-    ACE_TRY(ace_tuner_run(&plan->tuner, system, ace_results_want(&results), results.flags & ACE_PROBE, &plan->pool, &plan->fields));
+    ACE_TRY(ace_tuner_run(&plan->tuner, system, ace_results_want(&results),
+                          results.flags & ACE_PROBE, &plan->pool, &plan->fields));
   ace_results_fill(context, system, system->charges > 0 ? &plan->fields : NULL, &results);
   ace_write_struct(&results, sizeof results, given);
   return ACE_OK;

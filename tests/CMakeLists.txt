@@ -4,16 +4,22 @@ if(NOT ACE_LMP AND TARGET lmp-ace)
   set(ACE_LMP ${PROJECT_BINARY_DIR}/plugin/lmp-ace)
 endif()
 
+# Open MPI starts several times faster without its network transports.
+set(ace_test_environment LAMMPS_PLUGIN_PATH=${PROJECT_BINARY_DIR}/plugin OMP_NUM_THREADS=1
+    OMPI_MCA_pml=ob1 OMPI_MCA_mpi_yield_when_idle=1)
+set(ace_test_environment ${ace_test_environment} PARENT_SCOPE)
+
 # A test that is a CMake script, with a folder of its own to work in.
 function(ace_script_test name script)
   add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} "-DLMP=${ACE_LMP}" "-DMPIEXEC=${ACE_MPIEXEC}"
            -DSOURCE=${PROJECT_SOURCE_DIR} -DWORK=${PROJECT_BINARY_DIR}/work/${name} ${ARGN} -P ${script})
-  # Open MPI starts several times faster without its network transports.
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "LAMMPS_PLUGIN_PATH=${PROJECT_BINARY_DIR}/plugin;OMP_NUM_THREADS=1;OMPI_MCA_pml=ob1;OMPI_MCA_mpi_yield_when_idle=1")
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${ace_test_environment}")
 endfunction()
 
 add_subdirectory(library)
+if(NOT ACE_SANITIZE)
+  add_subdirectory(install)
+endif()
 if(ACE_LMP)
   add_subdirectory(lammps)
 endif()

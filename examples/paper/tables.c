@@ -92,16 +92,17 @@ static double report(const char *table, const char *series, double x, const prob
 }
 
 static problem with_kernel(int kernel, double kappa, int periodic, int filled) {
-  return (problem){periodic,
-                   filled,
-                   {.wavenumber = kernel == HELMHOLTZ ? kappa : 0,
-                    .kappa = kernel == YUKAWA ? kappa : 0}};
+  return (problem){
+      periodic,
+      filled,
+      {.wavenumber = kernel == HELMHOLTZ ? kappa : 0, .kappa = kernel == YUKAWA ? kappa : 0}};
 }
 
 /* Returns the error at order 11, and goes on from there until `goal` is met. */
 static double converge(const char *table, problem p, const double *theirs, double goal) {
   char series[32];
-  const int kernel = p.options.wavenumber > 0 ? HELMHOLTZ : (p.options.kappa > 0 ? YUKAWA : COULOMB);
+  const int kernel =
+      p.options.wavenumber > 0 ? HELMHOLTZ : (p.options.kappa > 0 ? YUKAWA : COULOMB);
   (void)snprintf(series, sizeof series, "%s %dD%s", kernel_name[kernel], p.periodic,
                  p.filled > p.periodic ? " off lattice" : "");
   start(&p);
@@ -181,9 +182,10 @@ static void scaling(size_t most) {
       const double setting_up = now() - before;
       ace_convolution_info info = {.size = sizeof info};
       ace_convolution_describe(convolution, &info);
-      printf("%s %dD,%zu,%d,%.3g,%.3g,%.3g,%lld,%lld\n", kernel_name[c < 2 ? 1 - c : c], p->periodic,
-             count, p->options.levels++, setting_up, best_time(ACE_FAR, count),
-             best_time(ACE_NEAR | ACE_FAR, count), (long long)info.operators, (long long)info.translations);
+      printf("%s %dD,%zu,%d,%.3g,%.3g,%.3g,%lld,%lld\n", kernel_name[c < 2 ? 1 - c : c],
+             p->periodic, count, p->options.levels++, setting_up, best_time(ACE_FAR, count),
+             best_time(ACE_NEAR | ACE_FAR, count), (long long)info.operators,
+             (long long)info.translations);
       (void)fflush(stdout);
     }
   }

@@ -1,8 +1,8 @@
 /* A plane wave meets a square array of small clusters of point scatterers.
  *
- * Each scatterer radiates in proportion to the wave that reaches it: q = f (incident + G q). This is
- * solved by iteration, with one convolution per step. Nothing is absorbed, so the power reflected
- * and the power transmitted must add up to one. */
+ * Each scatterer radiates in proportion to the wave that reaches it: q = f (incident + G q). This
+ * is solved by iteration, with one convolution per step. Nothing is absorbed, so the power
+ * reflected and the power transmitted must add up to one. */
 #include <ace_periodic.h>
 #include <complex.h>
 #include <math.h>

@@ -4,10 +4,10 @@
 #include "separable/spectrum.h"
 #include "separable/translation.h"
 
-/* Costs are in float multiply-adds of a matrix product at full speed. The factors come from
- * profiles of water on an AVX-512 core. */
+/* Costs are in float multiply-adds of a matrix product at full speed. The factors are rough, from
+ * profiles of water on an AVX-512 core; the optimum is flat. */
 static const double tile_factor = 1.35, sweep_factor = 1.7, mode_cost = 80, reduced_mode_cost = 80;
-static const double pair_cost = 62, near_point_cost = 5000;
+static const double pair_cost = 52, near_point_cost = 5000;
 /* The range of g * spacing. Below it the taps grow too long, and above it float suffers. */
 static const double finest = 0.08, coarsest = 0.75;
 
@@ -56,7 +56,8 @@ static double tiles_of(const ace_demands *d, const ace_shape *shape) {
 static double leaves_cost(const ace_demands *d, const ace_shape *shape, double tiles) {
   const double p = shape->order, row = (double)ace_leaf_row(shape->order), t = shape->tile_leaves;
   const double window = ACE_EDGE * shape->span, wide = t * row;
-  const double merging = t * p * 16 * (shape->span - 1) * (wide * wide + wide * window + window * window);
+  const double merging =
+      t * p * 16 * (shape->span - 1) * (wide * wide + wide * window + window * window);
   const double per_tile = merging + 16 * window * (256 + 16 * window + window * window);
   const double idle_lanes = 0.5 * ACE_LANES * tiles * t * t * t;
   return tile_factor * (tiles * per_tile + 1.3 * d->system->charges * row * row * p +
@@ -96,7 +97,8 @@ static double complete(const ace_demands *d, ace_split split, double budget, ace
     if (d->levels && trial.levels != d->levels)
       continue;
     fit_periods(d, spacing, &trial);
-    const double widest = fmax(breadth(d, &trial, 0), fmax(breadth(d, &trial, 1), breadth(d, &trial, 2)));
+    const double widest =
+        fmax(breadth(d, &trial, 0), fmax(breadth(d, &trial, 1), breadth(d, &trial, 2)));
     if (widest > 1e9 || (!d->levels && trial.levels > 1 && ldexp(1, trial.levels) > widest))
       break;
     const double tiles = tiles_of(d, &trial);
@@ -117,7 +119,8 @@ double ace_choose_shape(const ace_demands *d, ace_split split, double budget, ac
     ace_shape trial = {.order = d->order ? d->order : orders[i],
                        .width = d->width,
                        .tolerance = fmin(fmax(tolerance, 1e-15), 1e-3)};
-    for (trial.tile_leaves = 1; trial.tile_leaves <= (trial.order <= 8 ? 2 : 1); trial.tile_leaves++)
+    for (trial.tile_leaves = 1; trial.tile_leaves <= (trial.order <= 8 ? 2 : 1);
+         trial.tile_leaves++)
       for (trial.span = 2; trial.span <= (trial.order <= 8 ? 2 : 3); trial.span++) {
         const double cost = complete(d, split, budget, &trial);
         if (cost < least) {

@@ -7,12 +7,12 @@ ace_near_settings ace_near_for(const ace_recipe *recipe, const ace_census *censu
                                size_t width) {
   /* The fit's error is `tolerance` at 0.15 cutoffs and falls as 1/r; this sums its square. */
   const double neighbours = 0.14 * census->load * pow(recipe->cutoff, 3);
-  return (ace_near_settings){
-      .split = recipe->split,
-      .cutoff = recipe->cutoff,
-      .tolerance = 0.3 * budget / sqrt(neighbours + ace_square(census->mean_q2)),
-      .density = census->density,
-      .width = width};
+  return (ace_near_settings){.split = recipe->split,
+                             .cutoff = recipe->cutoff,
+                             .tolerance =
+                                 0.3 * budget / sqrt(neighbours + ace_square(census->mean_q2)),
+                             .density = census->density,
+                             .width = width};
 }
 
 static ace_status run_once(ace_yardstick *y, const ace_recipe *recipe, ace_fields *fields) {
@@ -46,7 +46,8 @@ static ace_error size_of(const ace_yardstick *y, int count, const ace_fields *co
 
 ace_status ace_measure_tail(ace_yardstick *y, const ace_recipe *recipe, const ace_census *census,
                             ace_error *tail) {
-  const double cutoff = recipe->cutoff, force = ace_short_range(recipe->split, cutoff).slope * cutoff;
+  const double cutoff = recipe->cutoff,
+               force = ace_short_range(recipe->split, cutoff).slope * cutoff;
   double outer = 1.05 * cutoff; /* goes out until what lies beyond adds under 1% to the tail */
   while (outer < 3 * cutoff && ace_short_range(recipe->split, outer).slope * outer > 0.05 * force)
     outer *= 1.02;
@@ -62,7 +63,8 @@ ace_status ace_measure_tail(ace_yardstick *y, const ace_recipe *recipe, const ac
 
 static ace_status make_reference(ace_yardstick *y, ace_recipe recipe, const ace_census *census,
                                  double budget) {
-  const ace_demands demands = {y->system, census, y->pool.context->ranks, sizeof(double), 0, 0, 1, 1};
+  const ace_demands demands = {y->system, census, y->pool.context->ranks, sizeof(double), 0, 0,
+                               1,         1};
   recipe.backend = ACE_SEPARABLE;
   recipe.near = ace_near_for(&recipe, census, budget, sizeof(double));
   if (recipe.has_far && isinf(ace_choose_shape(&demands, recipe.split, budget, &recipe.shape)))

@@ -20,7 +20,8 @@ typedef struct {
   double budget; /* of the reference; 0 while there is none */
 } ace_yardstick;
 
-/* All of these are collective. The first must come first, and again after g or the cutoff change. */
+/* All of these are collective. The first must come first, and again after g or the cutoff change.
+ */
 ace_status ace_measure_tail(ace_yardstick *yardstick, const ace_recipe *recipe,
                             const ace_census *census, ace_error *tail);
 

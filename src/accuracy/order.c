@@ -89,11 +89,12 @@ static ace_status search(trial *t, ace_fixed *fixed, ace_grid grid, ace_system *
     order += ace_imin(8, 1 + (int)(log(fmin(*error / tolerance * 2, 1e9)) / log(gain_per_order)));
   }
   if (2 * for_waves > HIGHEST_ORDER)
-    return ACE_FAIL(context, ACE_OUT_OF_REACH,
-                    "the cell is too many wavelengths wide for the tolerance %g: its shortest period "
-                    "holds %.3g; ask for less, or %s",
-                    tolerance, fabs(cimag(grid.wave.kappa)) / (2 * ACE_PI),
-                    levels ? "leave out levels" : "use the ewald backend");
+    return ACE_FAIL(
+        context, ACE_OUT_OF_REACH,
+        "the cell is too many wavelengths wide for the tolerance %g: its shortest period "
+        "holds %.3g; ask for less, or %s",
+        tolerance, fabs(cimag(grid.wave.kappa)) / (2 * ACE_PI),
+        levels ? "leave out levels" : "use the ewald backend");
   return ACE_FAIL(context, ACE_OUT_OF_REACH, "the tolerance %g is out of reach; ask for less",
                   tolerance);
 }

@@ -20,7 +20,9 @@ void ace_tuner_drop_plan(ace_tuner *t) {
   t->ready = false;
 }
 
-static bool is_split(const ace_tuner *t) { return t->options.cutoff > 0; }
+static bool is_split(const ace_tuner *t) {
+  return t->options.cutoff > 0;
+}
 
 /* How many times too large an error is. */
 static double excess(const ace_tuner *t, ace_error error, double share) {
@@ -30,19 +32,21 @@ static double excess(const ace_tuner *t, ace_error error, double share) {
 }
 
 static size_t first_width(const ace_tuner *t, const ace_census *census, double cutoff) {
-  const double float_floor = 2.5e-6; /* of the typical force: ten times float's measured error */
+  const double float_floor =
+      2.5e-6; /* of the typical force: over ten times float's error on water */
   const double force = ace_estimate_force(census, (ace_split){3 / cutoff, 0});
   const bool is_float = t->options.precision == ACE_AUTO ? t->options.accuracy > float_floor * force
                                                          : t->options.precision == ACE_MIXED;
   return is_float ? sizeof(float) : sizeof(double);
 }
 
-static ace_demands demands_of(const ace_tuner *t, const ace_system *system, const ace_census *census,
-                              size_t width, double headroom) {
+static ace_demands demands_of(const ace_tuner *t, const ace_system *system,
+                              const ace_census *census, size_t width, double headroom) {
   const ace_options *o = &t->options;
   const bool given = o->backend == ACE_SEPARABLE;
-  return (ace_demands){system, census, t->context->ranks, width, given ? o->order : 0,
-                       given ? o->levels : 0, headroom, 1};
+  return (ace_demands){
+      system,   census, t->context->ranks, width, given ? o->order : 0, given ? o->levels : 0,
+      headroom, 1};
 }
 
 /* Whole mode: the cutoff with the least modelled cost. It ignores the ranks, as g must. */
@@ -60,8 +64,9 @@ static ace_status choose_cutoff(ace_tuner *t, ace_system *system, double tail, d
     demands.screening = system->charges < FEWEST_TO_RELAX ? 1 : 0.35; /* as in most liquids */
     const ace_split split = {ace_estimate_g(&census, kappa, trial, tail), kappa};
     ace_shape shape;
-    const double cost = ace_near_cost(&demands, trial) +
-                        (split.g > 0 ? ace_choose_shape(&demands, split, 0.7 * accuracy, &shape) : 0);
+    const double cost =
+        ace_near_cost(&demands, trial) +
+        (split.g > 0 ? ace_choose_shape(&demands, split, 0.7 * accuracy, &shape) : 0);
     if (cost < 0.99 * least) {
       least = cost;
       *cutoff = trial;
@@ -140,8 +145,8 @@ static double screening_of(const ace_tuner *t, const ace_system *system, const a
   return ratio > 0.12 && ratio < 0.8 ? fmax(ratio, 0.22) : 1;
 }
 
-/* Starts from the estimate, relaxes once if the system allows, and tightens until the measured error
- * with the tail is within the accuracy. */
+/* Starts from the estimate, relaxes once if the system allows, and tightens until the measured
+ * error with the tail is within the accuracy. */
 static ace_status choose_solver(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
                                 ace_recipe *recipe, double tail, double headroom) {
   const double accuracy = t->options.accuracy;
@@ -151,7 +156,8 @@ static ace_status choose_solver(ace_tuner *t, ace_system *system, ace_yardstick 
   recipe->has_far = recipe->split.g > 0;
   t->budget = share * accuracy;
   for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-    if (recipe->has_far && isinf(ace_choose_shape(&demands, recipe->split, t->budget, &recipe->shape)))
+    if (recipe->has_far &&
+        isinf(ace_choose_shape(&demands, recipe->split, t->budget, &recipe->shape)))
       break;
     recipe->near = ace_near_for(recipe, &t->census, t->budget, demands.width);
     ACE_TRY(ace_solver_init(t->context, &t->solver, recipe, system));
@@ -171,8 +177,8 @@ static ace_status choose_solver(ace_tuner *t, ace_system *system, ace_yardstick 
       continue;
     }
     /* The error grows as the spacing to the power order - 1, or as that of the splines. */
-    const double spare = fmax(1.1, share_beside(t, 0.975, tail) /
-                                       fmax(excess(t, own, 1), share / pow(headroom, 8)));
+    const double spare =
+        fmax(1.1, share_beside(t, 0.975, tail) / fmax(excess(t, own, 1), share / pow(headroom, 8)));
     t->growth = pow(spare, 1.0 / ace_imax(recipe->shape.order, 8));
     t->is_relaxed = demands.screening < 1;
     return ACE_OK;
@@ -196,7 +202,8 @@ static ace_status choose_taylor(ace_tuner *t, ace_system *system, ace_yardstick 
   int order = o->order ? o->order : ace_estimate_order(6 * o->accuracy / force);
   while (order <= ace_imax(o->order, o->order ? 0 : HIGHEST_ORDER)) {
     recipe->taylor = (ace_taylor_shape){order, ACE_RULE_WIDE, o->levels, 0, unit};
-    ACE_TRY(ace_grid_init(t->context, &grid, &recipe->taylor, &wave, system->lowest, system->highest));
+    ACE_TRY(
+        ace_grid_init(t->context, &grid, &recipe->taylor, &wave, system->lowest, system->highest));
     ACE_TRY(ace_choose_depth(t->context, system, &grid));
     recipe->taylor = grid.shape;
     ACE_TRY(ace_solver_init(t->context, &t->solver, recipe, system));
@@ -277,7 +284,9 @@ static ace_status plan(ace_tuner *t, ace_system *system, bool may_choose_g, doub
 }
 
 /* The reference sums everything exactly, so it has nothing to watch. */
-static bool is_exact(const ace_tuner *t) { return t->options.backend == ACE_EWALD && !is_split(t); }
+static bool is_exact(const ace_tuner *t) {
+  return t->options.backend == ACE_EWALD && !is_split(t);
+}
 
 static bool cell_fits(const ace_tuner *t, const ace_lattice *lattice) {
   bool fits = ace_lattice_strain(lattice, &t->lattice) < most_strain;
@@ -332,11 +341,12 @@ static ace_status review(ace_tuner *t, ace_system *system, bool may_choose_g) {
                          (t->options.g == 0 && t->tail_error > 0.8 * t->options.accuracy)))
       return plan(t, system, true, 1, 1);
   }
-  return ++t->since_measurement < MEASURE_EVERY ? ACE_OK : ace_tuner_verify(t, system, &(double){0});
+  return ++t->since_measurement < MEASURE_EVERY ? ACE_OK
+                                                : ace_tuner_verify(t, system, &(double){0});
 }
 
-ace_status ace_tuner_run(ace_tuner *t, ace_system *system, unsigned want, bool probe, ace_pool *pool,
-                         ace_fields *fields) {
+ace_status ace_tuner_run(ace_tuner *t, ace_system *system, unsigned want, bool probe,
+                         ace_pool *pool, ace_fields *fields) {
   ACE_TRY(ace_solver_run(&t->solver, system, want, pool, fields));
   if (!t->is_relaxed || probe || long_range_force(t) <= most_long_range * t->long_range)
     return ACE_OK;

@@ -19,11 +19,11 @@ typedef struct {
 
   /* What the present plan was made for */
   ace_lattice lattice;
-  double growth;       /* by which the periods may grow */
-  double rough_load;   /* by a census that is not exact */
-  double q2, charges;  /* at the last census */
-  bool is_relaxed;     /* it counts on the screening that was measured, */
-  double long_range;   /* with this RMS long-range force */
+  double growth;      /* by which the periods may grow */
+  double rough_load;  /* by a census that is not exact */
+  double q2, charges; /* at the last census */
+  bool is_relaxed;    /* it counts on the screening that was measured, */
+  double long_range;  /* with this RMS long-range force */
   int since_census, since_measurement;
 } ace_tuner;
 

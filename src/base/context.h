@@ -62,11 +62,15 @@ void ace_write_struct(const void *ours, size_t our_size, void *theirs);
   ACE_PRAGMA(omp parallel for schedule(static) num_threads(threads) if ((threads) > 1))
 #define ACE_PARALLEL_FOR_UNEVEN(threads)                                                           \
   ACE_PRAGMA(omp parallel for schedule(dynamic) num_threads(threads) if ((threads) > 1))
-static inline size_t ace_thread(void) { return (size_t)omp_get_thread_num(); }
+static inline size_t ace_thread(void) {
+  return (size_t)omp_get_thread_num();
+}
 #else
 #define ACE_PARALLEL_FOR(threads) (void)(threads);
 #define ACE_PARALLEL_FOR_UNEVEN(threads) (void)(threads);
-static inline size_t ace_thread(void) { return 0; }
+static inline size_t ace_thread(void) {
+  return 0;
+}
 #endif
 
 /* Where part `part` of `parts` equal ones starts, among `count` items. */
@@ -74,10 +78,18 @@ static inline size_t ace_share(size_t count, int part, int parts) {
   return count * (size_t)part / (size_t)parts;
 }
 
-static inline double ace_square(double x) { return x * x; }
-static inline int ace_imin(int a, int b) { return a < b ? a : b; }
-static inline int ace_imax(int a, int b) { return a > b ? a : b; }
-static inline int ace_floor_div(int a, int b) { return a / b - (a % b < 0); }
+static inline double ace_square(double x) {
+  return x * x;
+}
+static inline int ace_imin(int a, int b) {
+  return a < b ? a : b;
+}
+static inline int ace_imax(int a, int b) {
+  return a > b ? a : b;
+}
+static inline int ace_floor_div(int a, int b) {
+  return a / b - (a % b < 0);
+}
 static inline int ace_round_up(int a, int multiple) {
   return (a + multiple - 1) / multiple * multiple;
 }

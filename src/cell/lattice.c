@@ -123,8 +123,8 @@ double ace_lattice_strain(const ace_lattice *lattice, const ace_lattice *before)
   double strain = 0;
   for (int a = 0; a < 3; a++)
     for (int b = 0; b <= a; b++)
-      strain = fmax(strain,
-                    fabs(lattice->vector[a][b] - before->vector[a][b]) / before->vector[b][b]);
+      strain =
+          fmax(strain, fabs(lattice->vector[a][b] - before->vector[a][b]) / before->vector[b][b]);
   return strain;
 }
 

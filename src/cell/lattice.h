@@ -47,7 +47,9 @@ static inline void ace_from_fraction(const ace_lattice *lattice, const double f[
 }
 
 /* floor() and the nearest integer for |x| < 2^51, without a call on processors that lack them. */
-static inline double ace_nearest(double x) { return (x + 0x1.8p52) - 0x1.8p52; }
+static inline double ace_nearest(double x) {
+  return (x + 0x1.8p52) - 0x1.8p52;
+}
 static inline double ace_floor(double x) {
   const double n = ace_nearest(x);
   return n - (n > x ? 1.0 : 0.0);

@@ -70,7 +70,8 @@ static ace_status name_the_culprit(ace_context *context, const ace_system *syste
     const survey alone = survey_points(system, i, i + 1);
     const double *x = system->atoms->position + 3 * ace_system_atom(system, i);
     if (!(alone.sum[Q2] < largest_number))
-      return ACE_FAIL(context, ACE_BAD_INPUT, "atom %" PRId64 " has the charge %g; it must be finite",
+      return ACE_FAIL(context, ACE_BAD_INPUT,
+                      "atom %" PRId64 " has the charge %g; it must be finite",
                       ace_system_id(system, i), system->q[i]);
     if (!is_sane(system, &alone, open_limit))
       return ACE_FAIL(context, ACE_BAD_INPUT,
@@ -190,7 +191,8 @@ void ace_fields_add(ace_fields *fields, const ace_system *system, size_t point, 
     fields->field[point][a] += charge * term->field[a];
   if (fields->want & ACE_WANT_POTENTIAL)
     fields->potential[point] += charge * term->potential;
-  double *virial = fields->want & ACE_WANT_POINT_VIRIAL ? fields->point_virial[point] : fields->virial;
+  double *virial =
+      fields->want & ACE_WANT_POINT_VIRIAL ? fields->point_virial[point] : fields->virial;
   for (int c = 0; c < 6; c++)
     virial[c] += system->q[point] * charge * term->virial[c] / 2;
 }

@@ -17,8 +17,8 @@ ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ac
   const int mu = system->lattice.periodic;
   const double measure = ace_lattice_measure(&system->lattice);
   *layer = (ace_ewald_layer){.periodic = mu};
-  ACE_TRY(ace_ewald_modes(pool, &system->lattice, 2 * eta * ACE_EWALD_DECAY, &layer->k,
-                          &layer->modes));
+  ACE_TRY(
+      ace_ewald_modes(pool, &system->lattice, 2 * eta * ACE_EWALD_DECAY, &layer->k, &layer->modes));
 
   /* Octaves, down to where every integrand is a power series, then one panel to zero. */
   double longest = 0;
@@ -40,8 +40,8 @@ ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ac
     const double k2 = zero ? 0 : ace_square(layer->k[m][0]) + ace_square(layer->k[m][1]);
     for (size_t n = 0; n < layer->nodes; n++) {
       const double exponent = (k2 + kappa * kappa) / (4 * s[n] * s[n]);
-      const double weight = (zero ? 2 : 4) / measure * pow(ACE_SQRT_PI / s[n], mu - 1) * ds[n] / s[n] *
-                            exp(-exponent);
+      const double weight = (zero ? 2 : 4) / measure * pow(ACE_SQRT_PI / s[n], mu - 1) * ds[n] /
+                            s[n] * exp(-exponent);
       layer->s2[n] = s[n] * s[n];
       layer->weight[m * layer->nodes + n] = weight;
       layer->used[m] = exponent < 45 ? n + 1 : layer->used[m];

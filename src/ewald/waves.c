@@ -65,7 +65,8 @@ static double complex flank(double complex alpha, double eta, double x) {
 static profile on_sheet(const ewald *e, const mode *m, double z) {
   const double eta = e->eta;
   if (m->alpha == 0)
-    return (profile){-2 * ACE_PI * z * erf(eta * z) - 2 * ACE_SQRT_PI / eta * exp(-eta * eta * z * z),
+    return (profile){-2 * ACE_PI * z * erf(eta * z) -
+                         2 * ACE_SQRT_PI / eta * exp(-eta * eta * z * z),
                      z > 0 ? -2 * ACE_PI * erf(eta * z) / z : 0};
   const double complex up = flank(m->alpha, eta, z), down = flank(m->alpha, eta, -z);
   return (profile){ACE_PI * (up + down) / m->alpha, z > 0 ? ACE_PI * (up - down) / z : 0};
@@ -172,9 +173,9 @@ static ace_status find_modes(ace_pool *pool, ewald *e) {
   return ACE_OK;
 }
 
-static ace_status sum(ace_pool *pool, ewald *e, const ace_system *sources, const ace_system *targets,
-                      const double (*strength)[2], ace_pair_filter filter,
-                      double complex (*result)[4]) {
+static ace_status sum(ace_pool *pool, ewald *e, const ace_system *sources,
+                      const ace_system *targets, const double (*strength)[2],
+                      ace_pair_filter filter, double complex (*result)[4]) {
   const size_t threads = (size_t)pool->context->threads;
   profile *amplitudes = NULL;
   double complex *phases = NULL;

@@ -150,7 +150,8 @@ ACE_API void ace_describe(const ace_plan *plan, ace_info *info);
 ACE_API const char *ace_message(const ace_plan *plan);
 
 /* ---- Fixed points: complex strengths and the kernel exp(-(kappa + i wavenumber) r)/r ----
- * Complex numbers are pairs of doubles. The cell is orthogonal, and one process holds all points. */
+ * Complex numbers are pairs of doubles. The cell is orthogonal, and one process holds all points.
+ */
 
 typedef struct ace_convolution ace_convolution;
 

@@ -53,8 +53,9 @@ static void sort_column(ace_columns *c, const ace_near_atom *atom, int k) {
     low = x[i] < low ? x[i] : low;
     high = x[i] > high ? x[i] : high;
   }
-  const ace_ruler ruler = c->ruler[k] = (ace_ruler){
-      low, high - low > 1e-200 ? (2 * count - 0.5) / (high - low) : 0, 2 * first + k, 2 * count - 1};
+  const ace_ruler ruler = c->ruler[k] =
+      (ace_ruler){low, high - low > 1e-200 ? (2 * count - 0.5) / (high - low) : 0, 2 * first + k,
+                  2 * count - 1};
   int *bin = c->column_of + first, *place = c->bin_first + ruler.bins;
   memset(place, 0, (size_t)(ruler.last + 2) * sizeof *place);
   for (int i = 0; i < count; i++) {

@@ -1,6 +1,6 @@
 /* Points sorted into columns along x, and by x within each. The neighbours of a few points are then
- * one run in each nearby column, which vector loads can read. Only columns that hold points, or lately
- * did, exist. */
+ * one run in each nearby column, which vector loads can read. Only columns that hold points, or
+ * lately did, exist. */
 #ifndef ACE_COLUMNS_H
 #define ACE_COLUMNS_H
 
@@ -25,10 +25,10 @@ typedef struct {
   int *first;           /* [columns + 1] */
   ace_ruler *ruler;     /* [columns] */
   int *bin_first;
-  uint32_t *atom;       /* the atom at each place */
-  double *x;            /* and its x */
-  void *data;           /* [4][stride]: coordinates and charge, as the kernels want them */
-  void *sum;            /* [threads][sums][stride] */
+  uint32_t *atom; /* the atom at each place */
+  double *x;      /* and its x */
+  void *data;     /* [4][stride]: coordinates and charge, as the kernels want them */
+  void *sum;      /* [threads][sums][stride] */
 
   int *column_of, *spare;
 } ace_columns;

@@ -50,12 +50,28 @@ static int find_partner(const ace_specials *specials, const ace_system *system,
   for (size_t i = hash_of(id);; i++) {
     const int place = specials->slot[i & specials->mask] - 1;
     double r[3];
-    if (place < 0 || (ghosts->atom[place].id == id &&
-                      ((size_t)place < ghosts->own ||
-                       shortest(&system->lattice, cutoff, &ghosts->atom[point],
-                                &ghosts->atom[place], r))))
+    if (place < 0 ||
+        (ghosts->atom[place].id == id &&
+         ((size_t)place < ghosts->own ||
+          shortest(&system->lattice, cutoff, &ghosts->atom[point], &ghosts->atom[place], r))))
       return place;
   }
+}
+
+/* For the points in [from, to). Returns their share of the unmet entries. */
+static double find_partners(const ace_specials *specials, const ace_system *system,
+                            const ace_ghosts *ghosts, double cutoff, size_t from, size_t to) {
+  int64_t unmet = 0;
+  for (size_t point = from; point < to; point++) {
+    const entries list = entries_of(system, point);
+    for (size_t k = list.first; k < list.end; k++) {
+      const int place =
+          find_partner(specials, system, ghosts, cutoff, point, system->atoms->special_id[k]);
+      specials->partner[k] = place;
+      unmet += place < 0 ? 1 : -((size_t)place >= ghosts->own); /* a ghost meets both entries */
+    }
+  }
+  return (double)unmet;
 }
 
 ace_status ace_specials_find(ace_pool *pool, ace_specials *specials, const ace_system *system,
@@ -78,14 +94,15 @@ ace_status ace_specials_find(ace_pool *pool, ace_specials *specials, const ace_s
       i++;
     specials->slot[i & specials->mask] = (int)place + 1;
   }
-  for (size_t point = 0; point < ghosts->own; point++) {
-    const entries list = entries_of(system, point);
-    for (size_t k = list.first; k < list.end; k++) {
-      const int place = find_partner(specials, system, ghosts, cutoff, point, atoms->special_id[k]);
-      specials->partner[k] = place;
-      *unmet += place < 0 ? 1 : -((size_t)place >= ghosts->own); /* a ghost meets both entries */
-    }
-  }
+  enum { PARTS = 16 };
+  double unmet_in[PARTS];
+  ACE_PARALLEL_FOR(pool->context->threads)
+  for (int part = 0; part < PARTS; part++)
+    unmet_in[part] =
+        find_partners(specials, system, ghosts, cutoff, ace_share(ghosts->own, part, PARTS),
+                      ace_share(ghosts->own, part + 1, PARTS));
+  for (int part = 0; part < PARTS; part++)
+    *unmet += unmet_in[part];
   return ACE_OK;
 }
 

@@ -11,9 +11,12 @@ typedef struct ace_link {
 
 static const double spare_range = 0.15, spare_margin = 1.05, most_images = 1e6;
 
-static bool is_empty(const ace_region *region) { return region->low[0] > region->high[0]; }
+static bool is_empty(const ace_region *region) {
+  return region->low[0] > region->high[0];
+}
 
-static const ace_region nowhere = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+static const ace_region nowhere = {{INFINITY, INFINITY, INFINITY},
+                                   {-INFINITY, -INFINITY, -INFINITY}};
 
 static inline void widen(ace_region *region, const double low[3], const double high[3]) {
   for (int a = 0; a < 3; a++) {

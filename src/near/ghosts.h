@@ -38,7 +38,8 @@ typedef struct {
 ace_status ace_ghosts_gather(ace_pool *pool, ace_ghosts *ghosts, const ace_system *system,
                              double range);
 
-/* Collective: adds sum[ghost][0..sums) to sum[point] on the rank that owns the point; sums <= 10. */
+/* Collective: adds sum[ghost][0..sums) to sum[point] on the rank that owns the point; sums <= 10.
+ */
 void ace_ghosts_return(ace_context *context, const ace_ghosts *ghosts, double *sum, size_t sums);
 
 #endif

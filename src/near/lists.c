@@ -128,7 +128,8 @@ static void note_close_pairs(const walk *w, const ace_cluster *cluster, ace_stri
   const double inner = job->profile->inner * job->layout.length_unit;
   const int end = strip.first + ace_imin(strip.count, job->kernels->lanes);
   for (int i = cluster->first; i < cluster->first + cluster->count; i++)
-    for (int j = w->columns == job->own ? ace_imax(strip.first, i + 1) : strip.first; j < end; j++) {
+    for (int j = w->columns == job->own ? ace_imax(strip.first, i + 1) : strip.first; j < end;
+         j++) {
       if (fabs(w->columns->x[i] - job->own->x[j]) >= inner)
         continue;
       const ace_pair pair = {(uint32_t)w->atom_offset + w->columns->atom[i], job->own->atom[j]};

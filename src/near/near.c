@@ -4,8 +4,8 @@
 
 /* Pairs within this many cutoffs are finished in double: float would cost them their accuracy. */
 static const double close_range = 0.08;
-/* A cube as wide as a column holds this many points. Measured best on water. */
-static const double points_per_cube = 9;
+/* A cube as wide as a column holds this many points. On water, 6 to 18 cost about the same. */
+static const double points_per_cube = 10;
 /* In cutoffs. A special partner that is not found within it is taken to be missing. */
 static const double longest_special = 12;
 
@@ -31,9 +31,13 @@ ace_status ace_near_init(ace_context *context, ace_near *near, const ace_near_se
   return ACE_OK;
 }
 
-double ace_near_softening(const ace_near *near) { return close_range * near->settings.cutoff; }
+double ace_near_softening(const ace_near *near) {
+  return close_range * near->settings.cutoff;
+}
 
-void ace_near_free(ace_near *near) { ace_pool_free(&near->pool); }
+void ace_near_free(ace_near *near) {
+  ace_pool_free(&near->pool);
+}
 
 /* Gathers ghosts, from further and further until every special pair is in sight of some rank. */
 static ace_status gather(ace_near *near, const ace_system *system) {
@@ -86,7 +90,8 @@ static ace_status sum_pairs(ace_near *near, size_t sums) {
   bool again;
   ACE_TRY(make_room(near, &again));
   do {
-    ACE_TRY(ace_columns_sort(&near->pool, &near->own, &near->layout, ghosts->atom, ghosts->own, sums));
+    ACE_TRY(
+        ace_columns_sort(&near->pool, &near->own, &near->layout, ghosts->atom, ghosts->own, sums));
     ACE_TRY(ace_columns_sort(&near->pool, &near->guests, &near->layout, ghosts->atom + ghosts->own,
                              ghosts->count - ghosts->own, sums));
     ACE_PARALLEL_FOR(parts)
@@ -130,9 +135,15 @@ static void add_virial(const ace_near *near, size_t sums, double virial[6]) {
 static ace_status correct(ace_near *near, const ace_system *system, size_t sums, double *virial) {
   ace_context *context = near->pool.context;
   const double cutoff = near->settings.cutoff;
-  const ace_corrector corrector = {system, &near->ghosts,        near->settings.split,
-                                   cutoff, close_range * cutoff, near->fit.at_inner,
-                                   near->sum, sums, virial};
+  const ace_corrector corrector = {system,
+                                   &near->ghosts,
+                                   near->settings.split,
+                                   cutoff,
+                                   close_range * cutoff,
+                                   near->fit.at_inner,
+                                   near->sum,
+                                   sums,
+                                   virial};
   for (int part = 0; part < context->threads; part++)
     ACE_TRY(ace_correct_close(context, &corrector, near->part[part].close,
                               near->part[part].close_count));
@@ -142,7 +153,7 @@ static ace_status correct(ace_near *near, const ace_system *system, size_t sums,
 ace_status ace_near_add(ace_near *near, const ace_system *system, ace_fields *fields) {
   ace_context *context = near->pool.context;
   const bool hollow = near->settings.hollow > 0;
-  const size_t sums = fields->want & ACE_WANT_POINT_VIRIAL         ? 10
+  const size_t sums = fields->want & ACE_WANT_POINT_VIRIAL          ? 10
                       : fields->want & ACE_WANT_POTENTIAL || hollow ? 4
                                                                     : 3;
   double *virial = fields->want & ACE_WANT_VIRIAL ? fields->virial : NULL;

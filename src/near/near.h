@@ -7,10 +7,10 @@
 typedef struct {
   ace_split split;
   double cutoff;
-  double hollow;    /* if not zero, sum only the pairs beyond this, and ignore special ones */
-  double tolerance; /* on the force between unit charges */
-  double density;   /* of points, where they are */
-  size_t width;     /* bytes in a real */
+  double hollow;         /* if not zero, sum only the pairs beyond this, and ignore special ones */
+  double tolerance;      /* on the force between unit charges */
+  double density;        /* of points, where they are */
+  size_t width;          /* bytes in a real */
   bool only_corrections; /* another sum has every pair, softened within ace_near_softening */
 } ace_near_settings;
 

@@ -42,7 +42,8 @@ void ace_fit_short_range(ace_fit *fit, ace_split split, double inner, double out
   for (int degree = 0; degree < TERMS && least_error > tolerance; degree++) {
     double weight = 0, error = 0;
     for (int i = 0; i < NODES; i++)
-      weight += r[i] * exact[i].value * cos(ACE_PI * (degree * (2 * i + 1) % (4 * NODES)) / (2 * NODES));
+      weight +=
+          r[i] * exact[i].value * cos(ACE_PI * (degree * (2 * i + 1) % (4 * NODES)) / (2 * NODES));
     add_chebyshev(value, weight * (degree ? 2 : 1) / NODES, t);
     if (degree % 2 == 0)
       continue;
@@ -63,8 +64,8 @@ void ace_fit_short_range(ace_fit *fit, ace_split split, double inner, double out
                                  .degree = degree,
                                  .value = fit->value,
                                  .slope = fit->slope};
-    fit->at_inner = (ace_radial){horner(value, degree, -1) / inner,
-                                 horner(slope, degree, -1) / pow(inner, 3)};
+    fit->at_inner =
+        (ace_radial){horner(value, degree, -1) / inner, horner(slope, degree, -1) / pow(inner, 3)};
     for (size_t k = 0; k < TERMS; k++) {
       ace_real_set(fit->value, real_width, k, value[k]);
       ace_real_set(fit->slope, real_width, k, slope[k]);

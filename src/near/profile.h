@@ -6,7 +6,7 @@
 #include "simd/kernels.h"
 
 typedef struct {
-  ace_profile profile; /* in the kernels' unit of length */
+  ace_profile profile;                                         /* in the kernels' unit of length */
   double value[ACE_MAX_DEGREE + 1], slope[ACE_MAX_DEGREE + 1]; /* hold floats in single precision */
   ace_radial at_inner; /* what the kernels give a closer pair */
 } ace_fit;

@@ -114,7 +114,9 @@ ace_status ace_comm_open(ace_context *context, const void *communicator) {
   return ACE_OK;
 }
 
-void ace_comm_close(ace_context *context) { (void)context; }
+void ace_comm_close(ace_context *context) {
+  (void)context;
+}
 
 static void reduce(ace_context *context, void *values, size_t count, size_t width, bool sum) {
   (void)context, (void)values, (void)count, (void)width, (void)sum;

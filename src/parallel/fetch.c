@@ -65,7 +65,8 @@ static ace_status answer(ace_pool *pool, ace_records at_home, const ace_mail *re
   return post(pool, at_home, letter, letters, found);
 }
 
-ace_status ace_fetch(ace_pool *scratch, ace_records own, const ace_set *wanted, ace_records *found) {
+ace_status ace_fetch(ace_pool *scratch, ace_records own, const ace_set *wanted,
+                     ace_records *found) {
   ace_mail requests = {0};
   ACE_TRY(ace_mail_home(scratch, wanted, &requests));
   address *letter = NULL;

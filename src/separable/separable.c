@@ -2,7 +2,8 @@
 
 ace_status ace_separable_init(ace_context *context, ace_separable *self, const ace_shape *shape,
                               ace_split split, bool background, const ace_system *system) {
-  *self = (ace_separable){.top.tree = &self->tree, .background = background, .lattice.periodic = -1};
+  *self =
+      (ace_separable){.top.tree = &self->tree, .background = background, .lattice.periodic = -1};
   ACE_TRY(ace_tree_init(context, &self->tree, shape));
   ACE_TRY(ace_octave_init(&self->tree.pool, &self->octave, split, shape, &system->lattice));
   for (int l = 0; l < shape->levels - 1; l++)
@@ -11,7 +12,9 @@ ace_status ace_separable_init(ace_context *context, ace_separable *self, const a
   return ace_spectrum_init(&self->tree.pool, &self->top.spectrum, shape, split, system);
 }
 
-void ace_separable_free(ace_separable *self) { ace_tree_free(&self->tree); }
+void ace_separable_free(ace_separable *self) {
+  ace_tree_free(&self->tree);
+}
 
 bool ace_separable_covers(const ace_separable *self, const ace_system *system) {
   for (int a = system->lattice.periodic; a < 3; a++)
@@ -93,7 +96,8 @@ static ace_status update(ace_separable *self, const ace_system *system, unsigned
   bool outgrown = !self->connected, new_tiles;
   if (ace_lattice_strain(&system->lattice, &self->lattice) != 0)
     ACE_TRY(set_cell(self, &system->lattice, &outgrown));
-  ACE_TRY(ace_tiles_map(&tree->pool, &tree->tiles, tree->kernels, &tree->shape, system, &new_tiles));
+  ACE_TRY(
+      ace_tiles_map(&tree->pool, &tree->tiles, tree->kernels, &tree->shape, system, &new_tiles));
   ACE_TRY(refresh(self, system, want));
   outgrown |= new_tiles;
   ACE_TRY(ace_agree(tree->pool.context, &outgrown));

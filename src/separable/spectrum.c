@@ -9,7 +9,9 @@ enum { MOST_MODES = 2048 };
 /* The cell and the points may grow this much before the next plan. */
 static const double spare_modes = 1.02, spare_span = 1.15;
 
-static double length_of(const double v[3]) { return sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
+static double length_of(const double v[3]) {
+  return sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
+}
 
 ace_top_extent ace_top_extent_of(const ace_shape *shape, double g, const ace_system *system) {
   const ace_lattice *lattice = &system->lattice;
@@ -24,7 +26,8 @@ ace_top_extent ace_top_extent_of(const ace_shape *shape, double g, const ace_sys
   e.radius = length_of(e.span) + blur;
   e.wavenumber = fmin(2 * e.s * decay * spare_modes, ACE_PI / finest);
   for (int a = 0; a < 3; a++) {
-    e.period[a] = a < lattice->periodic ? length_of(lattice->vector[a]) : e.span[a] + e.radius + blur;
+    e.period[a] =
+        a < lattice->periodic ? length_of(lattice->vector[a]) : e.span[a] + e.radius + blur;
     e.modes[a] = floor(e.wavenumber * e.period[a] / (2 * ACE_PI)) + 1;
   }
   return e;
@@ -86,7 +89,8 @@ static double axis_factor(const ace_spectrum *spectrum, int spline, int axis, do
   return exp(-k_over_s * k_over_s / 4) / (own * ace_square(1 + alias * ratio * ratio));
 }
 
-/* `z_factor` holds axis_factor for each l if that is the same in every row, and is NULL otherwise. */
+/* `z_factor` holds axis_factor for each l if that is the same in every row, and is NULL otherwise.
+ */
 static void fill_row(const ace_spectrum *spectrum, const ace_shape *shape, ace_green *green, int h,
                      size_t k, size_t signs, const double *z_factor) {
   const ace_modes modes = ace_spectrum_modes(spectrum, shape->width, h, k);
@@ -94,10 +98,10 @@ static void fill_row(const ace_spectrum *spectrum, const ace_shape *shape, ace_g
   const double s2 = ace_square(spectrum->extent.s);
   double wave[3] = {modes.kx, modes.ky[signs / 2], 0};
   /* Each mode stands for its opposite too, but k = 0 and l = 0 come with both signs. */
-  const double row_factor = (h ? 2 : 1) * (k ? 1 : 0.5) * axis_factor(spectrum, spline, 0, wave[0]) *
-                            axis_factor(spectrum, spline, 1, wave[1]) *
-                            exp(-ace_square(green->kappa) / (4 * s2)) /
-                            (ace_lattice_measure(&spectrum->box) * spectrum->split.g);
+  const double row_factor =
+      (h ? 2 : 1) * (k ? 1 : 0.5) * axis_factor(spectrum, spline, 0, wave[0]) *
+      axis_factor(spectrum, spline, 1, wave[1]) * exp(-ace_square(green->kappa) / (4 * s2)) /
+      (ace_lattice_measure(&spectrum->box) * spectrum->split.g);
   const double last = 1.1 * ace_square(spectrum->extent.wavenumber);
   for (size_t l = 0; l < spectrum->width; l++) {
     wave[2] = modes.kz[signs / 2] + (signs % 2 ? -modes.kz_step : modes.kz_step) * (double)l;

@@ -16,7 +16,9 @@ static double frequency(const ace_taps *taps, int m) {
 }
 
 /* Long waves weigh more, since a net charge makes them strong. */
-static double importance(double theta) { return 1 / (theta + 0.2); }
+static double importance(double theta) {
+  return 1 / (theta + 0.2);
+}
 
 static double dot(const double *a, const double *b, int count) {
   double sum = 0;

@@ -15,7 +15,7 @@ enum { ACE_MAX_REACH = 96 };
 typedef struct {
   int reach, most; /* taps run from -reach to reach; the factors allow up to `most` */
   int frequencies;
-  double (*share)[2];   /* [frequency]: the weights of the frequency and of its alias */
+  double (*share)[2];  /* [frequency]: the weights of the frequency and of its alias */
   double *q[2], *r[2]; /* QR factors of the cosines and of the sines */
 } ace_taps;
 

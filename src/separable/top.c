@@ -13,7 +13,9 @@ static ace_status reserve(ace_top *top, void *array, size_t count) {
 }
 
 /* Rows that are a power of two apart would fight for the same lines of the cache. */
-static size_t slab_stride(const ace_top *top) { return ACE_EDGE * top->samples[2] + ACE_LANES; }
+static size_t slab_stride(const ace_top *top) {
+  return ACE_EDGE * top->samples[2] + ACE_LANES;
+}
 static size_t plane_stride(const ace_top *top) {
   return top->samples[1] * top->samples[2] + ACE_LANES;
 }
@@ -100,7 +102,8 @@ ace_status ace_top_connect(ace_top *top) {
 
   const size_t for_slab = n[0] * slab_stride(top), for_plane = 4 * rows * (n[2] + 2 * s->width);
   top->scratch_reals = for_slab > for_plane ? for_slab : for_plane;
-  ACE_TRY(reserve(top, &top->scratch, (size_t)top->tree->pool.context->threads * top->scratch_reals));
+  ACE_TRY(
+      reserve(top, &top->scratch, (size_t)top->tree->pool.context->threads * top->scratch_reals));
   ACE_TRY(reserve(top, &top->planes, 2 * planes * plane_stride(top)));
   ACE_RESERVE(&top->tree->pool, top->plane_virial, planes);
   return reserve(top, &top->modes, 8 * s->width * s->first_row[planes]);
@@ -146,11 +149,9 @@ static void move_slab(const ace_top *top, size_t y, void *slab, bool into_slab) 
 static void turn_plane(const ace_top *top, size_t h, int sense) {
   const size_t ny = top->samples[1], nz = top->samples[2];
   for (size_t y = 0; y < ny && top->spectrum.signs > 1; y++)
-    top->tree->kernels->rotate(plane_row(top, h, 0, y),
-                               plane_row(top, h, 1, y),
-                               at(top, top->h_by_z, 2 * h * nz),
-                               at(top, top->h_by_z, (2 * h + 1) * nz), top->h_by_y[h * ny + y],
-                               sense, nz);
+    top->tree->kernels->rotate(
+        plane_row(top, h, 0, y), plane_row(top, h, 1, y), at(top, top->h_by_z, 2 * h * nz),
+        at(top, top->h_by_z, (2 * h + 1) * nz), top->h_by_y[h * ny + y], sense, nz);
 }
 
 static void turn_rows(const ace_top *top, void *lines, size_t rows, int sense) {
@@ -176,7 +177,8 @@ void ace_top_analyse(ace_top *top) {
   for (size_t y = 0; y < ny; y += ACE_EDGE) {
     void *slab = memset(scratch_of(top), 0, nx * slab_stride(top) * kernels->width);
     move_slab(top, y / ACE_EDGE, slab, true);
-    kernels->multiply(plane_row(top, 0, 0, y), plane_stride(top), (ace_matrix){top->wave[0], nx, 1}, slab, slab_stride(top), 2 * (size_t)s->planes, ACE_EDGE * nz, nx);
+    kernels->multiply(plane_row(top, 0, 0, y), plane_stride(top), (ace_matrix){top->wave[0], nx, 1},
+                      slab, slab_stride(top), 2 * (size_t)s->planes, ACE_EDGE * nz, nx);
   }
   ACE_PARALLEL_FOR_UNEVEN(context->threads)
   for (int h = 0; h < s->planes; h++) {
@@ -209,13 +211,12 @@ void ace_top_synthesise(ace_top *top, int component) {
       kernels->filter(&modes, component, at(top, modes_of(top, h), 4 * k * s->width),
                       at(top, filtered, 4 * k * s->width));
     }
-    kernels->multiply(lines, nz, (ace_matrix){filtered, 2 * s->width, 1}, top->wave[2], nz, 4 * rows,
-                      nz, 2 * s->width);
+    kernels->multiply(lines, nz, (ace_matrix){filtered, 2 * s->width, 1}, top->wave[2], nz,
+                      4 * rows, nz, 2 * s->width);
     turn_rows(top, lines, rows, -1);
     for (size_t part = 0; part < 2; part++)
-      kernels->multiply(plane_row(top, (size_t)h, part, 0), nz,
-                        (ace_matrix){top->wave[1], 1, ny}, at(top, lines, part * 2 * rows * nz), nz,
-                        ny, nz, 2 * rows);
+      kernels->multiply(plane_row(top, (size_t)h, part, 0), nz, (ace_matrix){top->wave[1], 1, ny},
+                        at(top, lines, part * 2 * rows * nz), nz, ny, nz, 2 * rows);
     turn_plane(top, (size_t)h, -1);
   }
   ACE_PARALLEL_FOR_UNEVEN(threads)

@@ -34,7 +34,9 @@ double ace_octave_integral(const ace_octave *octave, int level) {
 }
 
 /* A tag holds the images along y and z that are chosen by now and offset an earlier axis. */
-static int32_t tag_of(const int image[3]) { return image[1] + image[2] * 65536; }
+static int32_t tag_of(const int image[3]) {
+  return image[1] + image[2] * 65536;
+}
 
 static void images_of(int32_t tag, int image[3]) {
   image[0] = 0;
@@ -50,7 +52,8 @@ static double offset_of(const ace_translation *t, int axis, const int image[3]) 
   return image[1] * t->period[1][axis] + image[2] * t->period[2][axis];
 }
 
-/* Two blocks interact if their corners are within this many spacings. One is spare, for the tilt. */
+/* Two blocks interact if their corners are within this many spacings. One is spare, for the tilt.
+ */
 static double block_reach(const ace_translation *t, int axis) {
   int reach = 0;
   for (int n = 0; n < t->octave->count; n++)
@@ -79,7 +82,8 @@ bool ace_translation_set_cell(ace_translation *t, const ace_lattice *lattice) {
 
 static ace_status add_input(ace_translation *t, int axis, ace_key key, int source,
                             const int image[3], ace_draft *draft) {
-  const ace_key name = {{axis, key.at[axis] - source, offsets_before(t, axis, axis)}, tag_of(image)};
+  const ace_key name = {{axis, key.at[axis] - source, offsets_before(t, axis, axis)},
+                        tag_of(image)};
   int op, kept[3] = {0};
   ACE_TRY(ace_set_add(&t->tree->pool, &t->names, name, &op));
   for (int a = 1; a < 3; a++)
@@ -182,9 +186,9 @@ static void run_pass(const ace_translation *t, int n, int axis, int power, void 
 
 /* Strain puts a factor u_a u_b on a Gaussian. */
 static int power_along(int axis, int component) {
-  return component < 0 ? 0
-                       : (ace_tensor_axes[component][0] == axis) +
-                             (ace_tensor_axes[component][1] == axis);
+  return component < 0
+             ? 0
+             : (ace_tensor_axes[component][0] == axis) + (ace_tensor_axes[component][1] == axis);
 }
 
 void ace_translation_apply(const ace_translation *t, int component) {

@@ -29,8 +29,8 @@ typedef struct {
   ace_tree *tree;
   int level;
   ace_lattice lattice;
-  double period[3][3], listed[3][3]; /* in spacings of this level: now, and as in the lists */
-  ace_set names;                     /* of the operators: axis, distance in blocks, images */
+  double period[3][3], listed[3][3];      /* in spacings of this level: now, and as in the lists */
+  ace_set names;                          /* of the operators: axis, distance in blocks, images */
   ace_operator *op[ACE_MAX_GAUSSIANS][3]; /* by the power of u */
   int current[3];                         /* how many operators of each power fit the cell */
   void *product;

@@ -90,7 +90,8 @@ typedef struct {
 } ace_cluster;
 
 /* The kernel exp(-kappa r)/r from some sources, moved by `shift` and turned by `phase`, on some
- * targets. Pairs of doubles are complex. The sums are the potential, its gradient and the virial. */
+ * targets. Pairs of doubles are complex. The sums are the potential, its gradient and the virial.
+ */
 typedef struct {
   const double *target[3], *source[3], *strength[2];
   size_t first_target, end_target, first_source, end_source;
@@ -157,8 +158,12 @@ typedef struct {
 ace_status ace_kernels_choose(ace_context *context, size_t width, const ace_kernels **kernels);
 
 /* The monomials in three variables up to a total degree. */
-static inline int ace_terms(int degree) { return (degree + 1) * (degree + 2) * (degree + 3) / 6; }
+static inline int ace_terms(int degree) {
+  return (degree + 1) * (degree + 2) * (degree + 3) / 6;
+}
 
-static inline size_t ace_leaf_row(int order) { return order <= 8 ? 8 : 16; }
+static inline size_t ace_leaf_row(int order) {
+  return order <= 8 ? 8 : 16;
+}
 
 #endif

@@ -18,7 +18,9 @@ typedef struct {
   rvec re, im;
 } amplitude;
 
-INLINE real sign_of(size_t minus) { return minus ? -1 : 1; }
+INLINE real sign_of(size_t minus) {
+  return minus ? -1 : 1;
+}
 
 /* The amplitude of exp(i (h x +- k y +- l z)), for signs = 2 sk + sl. */
 INLINE amplitude combine(const ace_modes *modes, const real *in, size_t signs) {

@@ -8,20 +8,32 @@ enum { GROUP = MANY_REGISTERS ? 4 : 2 }; /* points of the cluster in flight at o
 #define FAR_16 FAR_4, FAR_4, FAR_4, FAR_4
 static const real far_lanes[48] = {FAR_16, [32] = FAR_16};
 
-INLINE vec far_from(int count) { return load(far_lanes + 32 - ace_imin(count, LANES)); }
+INLINE vec far_from(int count) {
+  return load(far_lanes + 32 - ace_imin(count, LANES));
+}
 INLINE vec far_before(int count) {
   return load(far_lanes + 16 - ace_imin(ace_imax(count, 0), LANES));
 }
 
+/* The even and the odd powers form two chains, each half as long to wait for. */
 INLINE void polynomial(const real *coefficient, int degree, const vec *t, vec *value) {
+  vec odd[GROUP], t2[GROUP];
   UNROLL
-  for (int i = 0; i < GROUP; i++)
-    value[i] = coefficient[degree] * t[i] + coefficient[degree - 1];
+  for (int i = 0; i < GROUP; i++) {
+    t2[i] = t[i] * t[i];
+    odd[i] = splat(coefficient[degree]);
+    value[i] = splat(coefficient[degree - 1]);
+  }
   for (int k = degree - 2; k > 0; k -= 2) {
     UNROLL
-    for (int i = 0; i < GROUP; i++)
-      value[i] = (value[i] * t[i] + coefficient[k]) * t[i] + coefficient[k - 1];
+    for (int i = 0; i < GROUP; i++) {
+      odd[i] = odd[i] * t2[i] + coefficient[k];
+      value[i] = value[i] * t2[i] + coefficient[k - 1];
+    }
   }
+  UNROLL
+  for (int i = 0; i < GROUP; i++)
+    value[i] += odd[i] * t[i];
 }
 
 /* The points of a cluster, and what they have gathered so far. */

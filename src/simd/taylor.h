@@ -1,8 +1,10 @@
 /* M2L and the near field of the taylor backend, which works in double alone. */
 #include "simd/vector.h"
 
-
-enum { BATCH_VECTORS = ACE_BATCH / LANES, TAYLOR_ROWS = MANY_REGISTERS ? 6 : (BATCH_VECTORS > 4 ? 1 : 2) };
+enum {
+  BATCH_VECTORS = ACE_BATCH / LANES,
+  TAYLOR_ROWS = MANY_REGISTERS ? 6 : (BATCH_VECTORS > 4 ? 1 : 2)
+};
 
 /* Some elements of one degree, from n on. Spare rows repeat the last. */
 INLINE void correlate_rows(const int *place, const double *cube, const double *in, int n, int end,
@@ -117,7 +119,8 @@ INLINE void add_source(const int kind, const int components, const int sums, con
                        const vec r[3], const double q[2], vec sum[2][10]) {
   const vec softest = splat(ace_square(d->softening));
   const vec actual = r[0] * r[0] + r[1] * r[1] + r[2] * r[2], r2 = larger(actual, softest);
-  const vec per_r = where_less(d->leaves_out_closer ? softest : splat(-1), actual, inverse_sqrt(r2));
+  const vec per_r =
+      where_less(d->leaves_out_closer ? softest : splat(-1), actual, inverse_sqrt(r2));
   const vec distance = r2 * per_r;
   const vec size = kind == COULOMB ? per_r : per_r * exponential(-d->kappa[0] * distance);
   vec u[2] = {size * q[0], size * q[1]};

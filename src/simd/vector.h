@@ -52,7 +52,9 @@ typedef coordinate cvec __attribute__((vector_size(VECTOR_BYTES)));
 #define ROW_LANES (LANES < 8 ? LANES : 8)
 typedef real rvec __attribute__((vector_size(ROW_LANES * ACE_WIDTH)));
 
-INLINE vec splat(real x) { return x - (vec){0}; }
+INLINE vec splat(real x) {
+  return x - (vec){0};
+}
 
 INLINE vec load(const real *p) {
   vec v;
@@ -60,7 +62,9 @@ INLINE vec load(const real *p) {
   return v;
 }
 
-INLINE void store(real *p, vec v) { memcpy(p, &v, sizeof v); }
+INLINE void store(real *p, vec v) {
+  memcpy(p, &v, sizeof v);
+}
 
 INLINE rvec load_row(const real *p) {
   rvec v;
@@ -68,7 +72,9 @@ INLINE rvec load_row(const real *p) {
   return v;
 }
 
-INLINE void store_row(real *p, rvec v) { memcpy(p, &v, sizeof v); }
+INLINE void store_row(real *p, rvec v) {
+  memcpy(p, &v, sizeof v);
+}
 
 /* own - others[0..LANES) */
 INLINE vec difference(coordinate own, const coordinate *others) {
@@ -120,7 +126,9 @@ INLINE vec smaller(vec a, vec b) {
 #endif
 }
 
-INLINE vec newton_step(vec x, vec y) { return y + (y * (real)0.5) * (1 - (x * y) * y); }
+INLINE vec newton_step(vec x, vec y) {
+  return y + (y * (real)0.5) * (1 - (x * y) * y);
+}
 
 INLINE vec inverse_sqrt(vec x) {
 #if VECTOR_BYTES == 64

@@ -64,8 +64,8 @@ static void add_forces(const ace_context *context, const ace_system *system,
   }
 }
 
-static void fill_atom(const ace_system *system, const ace_fields *fields, size_t point, double scale,
-                      const ace_results *results) {
+static void fill_atom(const ace_system *system, const ace_fields *fields, size_t point,
+                      double scale, const ace_results *results) {
   const size_t atom = ace_system_atom(system, point);
   if (results->potential)
     results->potential[atom] = scale * fields->potential[point];

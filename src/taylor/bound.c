@@ -1,4 +1,5 @@
-/* The paper's bound on the error of a truncated multipole expansion, term by term of the Ewald sum. */
+/* The paper's bound on the error of a truncated multipole expansion, term by term of the Ewald sum.
+ */
 #include "taylor/operators.h"
 
 /* Gamma(n + 1/2, x), upwards from erfc */

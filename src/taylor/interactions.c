@@ -27,7 +27,8 @@ static bool parent_serves(const ace_grid *grid, ace_key target, ace_key source) 
   for (int a = 0; a < 3; a++) {
     const double apart = fabs(target.at[a] - (source.at[a] & ~1) - 0.5);
     const double around = fabs(ace_grid_boxes(grid, a, target.tag) - apart);
-    distance2 += ace_square(grid->edge[a] * (a < grid->wave.periodic ? fmin(apart, around) : apart));
+    distance2 +=
+        ace_square(grid->edge[a] * (a < grid->wave.periodic ? fmin(apart, around) : apart));
   }
   return distance2 > 0.999 * ace_square(1.5 * ace_grid_diagonal(grid, 0)); /* true for cubes */
 }
@@ -69,7 +70,8 @@ static ace_status add_link(const drawing *d, int target, const int offset[3], or
   return ACE_OK;
 }
 
-static ace_status draw_offset(const drawing *d, int level, int first, int end, const int offset[3]) {
+static ace_status draw_offset(const drawing *d, int level, int first, int end,
+                              const int offset[3]) {
   ace_interactions *lists = d->lists;
   const bool near = ace_grid_is_near(d->grid, offset);
   if (near && (level + 1 < d->grid->shape.levels || d->grid->wave.periodic == 0))
@@ -125,9 +127,9 @@ typedef struct {
   const ace_m2l *m2l;
   size_t count;
   double complex phase[27];
-  double *cube[2];        /* the operator, real and imaginary */
-  double *in[2], *out;    /* [element][ACE_BATCH] */
-  double *discarded;      /* what spare lanes add to */
+  double *cube[2];     /* the operator, real and imaginary */
+  double *in[2], *out; /* [element][ACE_BATCH] */
+  double *discarded;   /* what spare lanes add to */
 } translator;
 
 static void unfold_operator(const translator *t, const ace_bundle *bundle, int cubes) {
@@ -164,7 +166,8 @@ static void translate_batch(const translator *t, const ace_link *link, size_t la
   for (size_t c = 0; c < components; c++) {
     const double *moments[ACE_BATCH];
     for (size_t lane = 0; lane < ACE_BATCH; lane++)
-      moments[lane] = m->moments + ((size_t)link[lane < lanes ? lane : 0].source * components + c) * count;
+      moments[lane] =
+          m->moments + ((size_t)link[lane < lanes ? lane : 0].source * components + c) * count;
     m->kernels->to_lanes(moments, count, t->in[c]);
   }
   if (cubes == 2)

@@ -8,8 +8,8 @@ typedef struct {
   double x[3], q;
 } record;
 
-static ace_status sort_charges(ace_taylor *t, const ace_octree *tree, const double *q, size_t stride,
-                               ace_strengths *sorted) {
+static ace_status sort_charges(ace_taylor *t, const ace_octree *tree, const double *q,
+                               size_t stride, ace_strengths *sorted) {
   ACE_RESERVE(&t->pool, sorted->of[0], tree->count);
   for (size_t i = 0; i < tree->count; i++)
     sorted->of[0][i] = q[tree->member[i].index * stride];

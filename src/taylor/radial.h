@@ -20,7 +20,8 @@ typedef struct {
 } ace_radials;
 
 /* The part s > eta of exp(-kappa r)/r. F_-1 is left zero. */
-ace_radials ace_fast_part(const ace_splitting *splitting, double complex kappa, double r, int order);
+ace_radials ace_fast_part(const ace_splitting *splitting, double complex kappa, double r,
+                          int order);
 
 /* The part s < eta of one mode of a lattice with `periodic` axes, rho away from it:
  *

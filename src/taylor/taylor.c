@@ -96,7 +96,8 @@ ace_status ace_taylor_ascend(ace_taylor *t, const ace_strengths *strengths) {
     for (size_t i = tree->box[box].first; i < tree->box[box].end; i++) {
       const double *monomial = monomials(t, tree, box, i, -1);
       for (int c = 0; c < t->components; c++)
-        add_times(expansion(t, t->moments, box, c), strengths->of[c][i], monomial, t->tensors.count);
+        add_times(expansion(t, t->moments, box, c), strengths->of[c][i], monomial,
+                  t->tensors.count);
     }
   for (int box = first[tree->depth] - 1; box >= first[1]; box--)
     shift(t, tree, box, true);

@@ -31,10 +31,11 @@ typedef struct {
 ace_status ace_taylor_init(ace_context *context, ace_taylor *taylor, int order);
 void ace_taylor_free(ace_taylor *taylor);
 
-/* Sorts the points into boxes and draws the lists. It keeps the operators while the boxes keep their
- * size. `target` may be NULL, for the sources. */
-ace_status ace_taylor_set_points(ace_taylor *taylor, const ace_grid *grid, const double (*source)[3],
-                                 size_t sources, const double (*target)[3], size_t targets);
+/* Sorts the points into boxes and draws the lists. It keeps the operators while the boxes keep
+ * their size. `target` may be NULL, for the sources. */
+ace_status ace_taylor_set_points(ace_taylor *taylor, const ace_grid *grid,
+                                 const double (*source)[3], size_t sources,
+                                 const double (*target)[3], size_t targets);
 
 /* Makes room for `count` sums of each component at the targets, and zeroes them. */
 ace_status ace_taylor_reset(ace_taylor *taylor, int components, int count, ace_taylor_sums *sums);
@@ -42,14 +43,15 @@ ace_status ace_taylor_reset(ace_taylor *taylor, int components, int count, ace_t
 /* C2M and M2M. Collective. */
 ace_status ace_taylor_ascend(ace_taylor *taylor, const ace_strengths *strengths);
 /* M2L, L2L and L2O. G adds to the first four sums, and H its second derivatives to the rest. */
-ace_status ace_taylor_descend(ace_taylor *taylor, int kernel, int parts, const ace_taylor_sums *sums);
+ace_status ace_taylor_descend(ace_taylor *taylor, int kernel, int parts,
+                              const ace_taylor_sums *sums);
 
 /* Adds the free-space kernel between near leaves to the first `count` sums: 4, or 10 if real.
  * Pairs closer than `softening` count as if they were that far apart. Without softening, a source
  * is left out of a target on the same spot. */
 void ace_taylor_add_near(const ace_taylor *taylor, const ace_octree *sources,
-                            const ace_strengths *strengths, double softening, int count,
-                            const ace_taylor_sums *sums);
+                         const ace_strengths *strengths, double softening, int count,
+                         const ace_taylor_sums *sums);
 
 /* Covers the offsets from a leaf at which others may be near. */
 ace_range ace_taylor_near_offsets(const ace_grid *grid);

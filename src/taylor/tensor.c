@@ -75,8 +75,9 @@ static void raise_degree(const ace_tensors *tensors, const double x[3], int degr
     derivative[first + j] = -along_x * one_less[j] - tensors->lower_power[first + j] * two_less[j];
   for (int k = first + twice_along_x; k < ace_terms(degree); k++) {
     const int a = tensors->element[k].axis, below = tensors->element[k].below[a];
-    derivative[k] = -x[a] * derivative[below] -
-                    tensors->lower_power[k] * derivative[ace_imax(0, tensors->element[below].below[a])];
+    derivative[k] =
+        -x[a] * derivative[below] -
+        tensors->lower_power[k] * derivative[ace_imax(0, tensors->element[below].below[a])];
   }
 }
 

@@ -21,7 +21,7 @@ typedef struct {
   int order, count;
   ace_element *element;
   double *lower_power; /* power[axis] - 1 */
-  int *place; /* of each element in a cube with order + 1 along each axis */
+  int *place;          /* of each element in a cube with order + 1 along each axis */
 } ace_tensors;
 
 ace_status ace_tensors_init(ace_pool *pool, ace_tensors *tensors, int order);

@@ -3,7 +3,8 @@
 enum { WIDE = ACE_MAX_ORDER, MAX_WINDOW = ACE_MAX_SPAN * ACE_EDGE };
 enum { STAGE = MAX_WINDOW * MAX_WINDOW * MAX_WINDOW }; /* reals in a stage of a tile */
 
-/* value[j] = B(x - j + n - 1) for j < MAX_WINDOW, where the B-spline B of order n lives on [0, n]. */
+/* value[j] = B(x - j + n - 1) for j < MAX_WINDOW, where the B-spline B of order n lives on [0, n].
+ */
 static void spline_values(int n, double x, double value[MAX_WINDOW + 1]) {
   const int cell = ace_imin((int)x, ACE_EDGE - 1);
   const double t = x - cell;
@@ -65,7 +66,8 @@ ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ac
   *expansion = (ace_expansion){kernels, *shape, NULL, NULL, NULL, NULL};
   ACE_TRY(ace_reserve(pool, &expansion->to_samples, (size_t)2 * WIDE * WIDE, width));
   ACE_TRY(ace_reserve(pool, &expansion->to_polynomials, (size_t)MAX_WINDOW * WIDE, width));
-  ACE_TRY(ace_reserve(pool, &expansion->scratch, (size_t)pool->context->threads * 4 * STAGE, width));
+  ACE_TRY(
+      ace_reserve(pool, &expansion->scratch, (size_t)pool->context->threads * 4 * STAGE, width));
   for (size_t leaf = 0; leaf < (size_t)shape->tile_leaves; leaf++) {
     double coefficient[ACE_MAX_ORDER][MAX_WINDOW];
     interpolate_splines(shape, (int)leaf, coefficient);
@@ -76,7 +78,8 @@ ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ac
         const size_t polynomial = 8 * leaf + k;
         ace_real_set(expansion->to_polynomials, width, j * WIDE + polynomial, c);
         for (size_t panel = j >= WIDE; panel <= (j >= 8); panel++)
-          ace_real_set(expansion->to_samples, width, (panel * WIDE + polynomial) * WIDE + j - 8 * panel, c);
+          ace_real_set(expansion->to_samples, width,
+                       (panel * WIDE + polynomial) * WIDE + j - 8 * panel, c);
       }
   }
   return ACE_OK;
@@ -112,7 +115,8 @@ static void move_window(const workspace *w, void *blocks, bool into_blocks) {
   const size_t in_block[2] = {(size_t)ACE_EDGE * ACE_EDGE, ACE_EDGE};
   const size_t in_window[2] = {w->window * w->window, w->window};
   for (size_t b = 0; b < reach; b++) {
-    const size_t corner = b / span / span * in_window[0] + b / span % span * in_window[1] + b % span;
+    const size_t corner =
+        b / span / span * in_window[0] + b / span % span * in_window[1] + b % span;
     const size_t number = (size_t)w->expansion->block[(size_t)w->tile * reach + b];
     void *block = ace_real_at(blocks, w->width, number * ACE_BLOCK);
     void *part = ace_real_at(w->stage[3], w->width, corner * ACE_EDGE);
@@ -131,13 +135,14 @@ static bool merge(const workspace *w, int stage, size_t length, const bool *fill
     int terms = 0;
     for (size_t leaf = 0; leaf < w->leaves; leaf++)
       if (filled[leaf])
-        term[terms++] =
-            (ace_term){ace_real_at(w->stage[stage], w->width, leaf * w->row * length),
-                       ace_real_at(w->expansion->to_samples, w->width, (panel * WIDE + 8 * leaf) * WIDE),
-                       (size_t)w->expansion->shape.order};
+        term[terms++] = (ace_term){
+            ace_real_at(w->stage[stage], w->width, leaf * w->row * length),
+            ace_real_at(w->expansion->to_samples, w->width, (panel * WIDE + 8 * leaf) * WIDE),
+            (size_t)w->expansion->shape.order};
     if (!terms)
       return false;
-    w->expansion->kernels->contract_wide(ace_real_at(out, w->width, 8 * panel), w->window, length, term, terms);
+    w->expansion->kernels->contract_wide(ace_real_at(out, w->width, 8 * panel), w->window, length,
+                                         term, terms);
   }
   return true;
 }
@@ -157,8 +162,8 @@ static void tile_c2m(const workspace *w, void *blocks) {
         w->expansion->kernels->c2m(w->expansion->shape.order, leaf,
                                    ace_real_at(w->stage[0], w->width, x * row * row * row));
       }
-      line[y] =
-          merge(w, 0, row * row, filled, ace_real_at(w->stage[1], w->width, y * row * row * window));
+      line[y] = merge(w, 0, row * row, filled,
+                      ace_real_at(w->stage[1], w->width, y * row * row * window));
     }
     plane[z] = merge(w, 1, row * window, line,
                      ace_real_at(w->stage[2], w->width, z * row * window * window));
@@ -169,11 +174,13 @@ static void tile_c2m(const workspace *w, void *blocks) {
 
 static void tile_l2o(const workspace *w, const void *blocks, const ace_observers *observers) {
   const ace_kernels *kernels = w->expansion->kernels;
-  const size_t window = w->window, length[3] = {window * window, window * WIDE, (size_t)WIDE * WIDE};
+  const size_t window = w->window,
+               length[3] = {window * window, window * WIDE, (size_t)WIDE * WIDE};
   move_window(w, (void *)blocks, false);
   for (int axis = 0; axis < 3; axis++) /* to and fro between two stages, which stay in the cache */
-    kernels->contract_wide(w->stage[axis % 2 ? 3 : 2], WIDE, length[axis],
-                           &(ace_term){w->stage[axis % 2 ? 2 : 3], w->expansion->to_polynomials, window}, 1);
+    kernels->contract_wide(
+        w->stage[axis % 2 ? 3 : 2], WIDE, length[axis],
+        &(ace_term){w->stage[axis % 2 ? 2 : 3], w->expansion->to_polynomials, window}, 1);
   for (size_t n = 0; n < w->leaves * w->leaves * w->leaves; n++) {
     const size_t x = n / 4, y = n / 2 % 2, z = n % 2;
     kernels->l2o(w->expansion->shape.order, leaf_at(w, x, y, z),

@@ -38,8 +38,8 @@ typedef struct {
 
 ace_status ace_draft_add(ace_draft *draft, ace_key input, int op);
 
-/* Calls ace_draft_add for every block that can reach `output` along `axis`. The tags of the keys are
- * the stencil's to use; they are zero before the first pass and after the last. */
+/* Calls ace_draft_add for every block that can reach `output` along `axis`. The tags of the keys
+ * are the stencil's to use; they are zero before the first pass and after the last. */
 typedef struct {
   ace_status (*inputs)(void *data, int axis, ace_key output, ace_draft *draft);
   void *data;

@@ -30,7 +30,8 @@ static bool tally_points(const mapping *m, size_t from, size_t to, uint32_t *tal
     const size_t count = locate_chunk(m, first, to, leaf);
     uint32_t *leaf_of = m->tiles->leaf_of + first;
     for (size_t i = 0; i < count; i++) {
-      const int tile = ace_set_look_up(&set, leaf[i][0] >> shift, leaf[i][1] >> shift, leaf[i][2] >> shift);
+      const int tile =
+          ace_set_look_up(&set, leaf[i][0] >> shift, leaf[i][1] >> shift, leaf[i][2] >> shift);
       if (tile < 0)
         return false;
       const int child = (leaf[i][0] & 1) << 2 | (leaf[i][1] & 1) << 1 | (leaf[i][2] & 1);

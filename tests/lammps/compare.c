@@ -1,4 +1,5 @@
-/* compare A B LIMIT: fails unless the rows of two LAMMPS dumps differ by an RMS of LIMIT at most. */
+/* compare A B LIMIT: fails unless the rows of two LAMMPS dumps differ by an RMS of LIMIT at most.
+ */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,7 +18,8 @@ int main(int argc, char **argv) {
     }
     rows += rows >= 0 || strncmp(line[0], "ITEM: ATOMS", 11) == 0;
   }
-  const double error = rows > 0 && !fgets(line[1], sizeof line[1], file[1]) ? sqrt(sum / rows) : NAN;
+  const double error =
+      rows > 0 && !fgets(line[1], sizeof line[1], file[1]) ? sqrt(sum / rows) : NAN;
   const double limit = argc == 4 ? strtod(argv[3], NULL) : NAN;
   printf("%.3g, limit %.3g", error, limit);
   for (int n = 0; n < 2; n++)

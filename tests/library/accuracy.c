@@ -20,6 +20,32 @@ static void sweep(const char *name, int first_digit, int last_digit, int step) {
   }
 }
 
+/* Tight dipoles screen each other, so the plan may be coarse. Then they come apart. */
+static void fading_screening(void) {
+  static double apart[MOST_ATOMS][3];
+  box(&s, "ppp", 27, 27, 27);
+  scatter(&s, 1200, 1, 0, 0.9);
+  for (size_t i = 1; i < s.count; i += 2) {
+    s.q[i] = -s.q[i - 1];
+    for (int a = 0; a < 3; a++) {
+      apart[i][a] = uniform(-0.4, 0.4);
+      s.x[i][a] = s.x[i - 1][a] + apart[i][a];
+    }
+  }
+  ace_plan *plan = plan_for((ace_options){.accuracy = 1e-5});
+  evaluate(plan, &s, &got);
+  for (int step = 0; step <= 12; step++) {
+    evaluate(plan, &s, &got);
+    solve((ace_options){.accuracy = 1e-8}, &s, &exact);
+    check_below(force_error(&got, &exact), 1e-5, "dipoles coming apart, step %d, plan %d", step,
+                (int)got.info.plans);
+    for (size_t i = 1; i < s.count; i += 2)
+      for (int a = 0; a < 3; a++)
+        s.x[i][a] += (apart[i][a] *= 1.25) / 5;
+  }
+  ace_destroy(plan);
+}
+
 int main(void) {
   seed(11);
   box(&s, "ppp", 17, 19, 15);
@@ -63,5 +89,6 @@ int main(void) {
   scatter(&s, 200, 1, 0, 0.9);
   add_atom(&s, 3e5, -1e4, 50, 1);
   sweep("a cluster and a stray ion", 3, 7, 2);
+  fading_screening();
   return verdict();
 }

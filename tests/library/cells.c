@@ -40,7 +40,8 @@ static void flat_systems(void) {
       s.cell.vector[1][1] = s.cell.vector[2][2] = 11;
       solve_exactly((ace_options){0}, &s, &exact);
       solve((ace_options){.accuracy = 1e-6}, &s, &got);
-      check_close(&got, &exact, 1e-6, "%s on a %s", boundaries[b], flat_axes == 2 ? "line" : "plane");
+      check_close(&got, &exact, 1e-6, "%s on a %s", boundaries[b],
+                  flat_axes == 2 ? "line" : "plane");
     }
 }
 

@@ -29,7 +29,8 @@ static void bad_options(void) {
   refused(run((ace_options){.accuracy = 1e-17}), ACE_OUT_OF_REACH, "out of reach");
   refused(run((ace_options){.accuracy = 1e-17, .backend = ACE_EWALD}), ACE_OUT_OF_REACH,
           "out of reach");
-  refused(run((ace_options){.accuracy = 1e-10, .precision = ACE_MIXED}), ACE_OUT_OF_REACH, "double");
+  refused(run((ace_options){.accuracy = 1e-10, .precision = ACE_MIXED}), ACE_OUT_OF_REACH,
+          "double");
   refused(run((ace_options){.accuracy = 1e-9, .order = 3}), ACE_OUT_OF_REACH, "order");
   refused(run((ace_options){.accuracy = 1, .kappa = -1}), ACE_BAD_INPUT, "kappa");
   refused(run((ace_options){.accuracy = 1, .backend = 7}), ACE_BAD_INPUT, "backend");
@@ -61,7 +62,8 @@ static void bad_systems(void) {
   s.special_id[0] = 999;
   refused(run(fine), ACE_BAD_INPUT, "missing");
   s.cell.vector[0][0] = s.cell.vector[1][1] = s.cell.vector[2][2] = 1e5;
-  refused(run((ace_options){.accuracy = 1e-4, .cutoff = 5, .levels = 1}), ACE_UNSUPPORTED, "levels");
+  refused(run((ace_options){.accuracy = 1e-4, .cutoff = 5, .levels = 1}), ACE_UNSUPPORTED,
+          "levels");
   refused(ace_evaluate(plan, &s.cell, &(ace_atoms){.size = sizeof(ace_atoms), .count = 3},
                        &(ace_results){.size = sizeof(ace_results)}),
           ACE_BAD_INPUT, "no positions");

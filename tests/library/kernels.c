@@ -1,4 +1,5 @@
-/* Every kernel, in each instruction set and precision that this processor has, against plain loops. */
+/* Every kernel, in each instruction set and precision that this processor has, against plain loops.
+ */
 #include "support.h"
 
 #include "base/pool.h"
@@ -11,9 +12,15 @@ enum { SIZE = 8192 };
 static const ace_kernels *kernels;
 static double a[SIZE], b[SIZE], c[SIZE], plain[SIZE]; /* the first three hold floats in turn */
 
-static double get(const void *array, size_t i) { return ace_real_get(array, kernels->width, i); }
-static void set(void *array, size_t i, double x) { ace_real_set(array, kernels->width, i, x); }
-static void *at(void *array, size_t i) { return ace_real_at(array, kernels->width, i); }
+static double get(const void *array, size_t i) {
+  return ace_real_get(array, kernels->width, i);
+}
+static void set(void *array, size_t i, double x) {
+  ace_real_set(array, kernels->width, i, x);
+}
+static void *at(void *array, size_t i) {
+  return ace_real_at(array, kernels->width, i);
+}
 
 static void randomise(void) {
   for (size_t i = 0; i < SIZE; i++) {
@@ -73,8 +80,8 @@ static void linear(void) {
 
 static void locate(void) {
   enum { N = 37 };
-  const ace_leaf_grid grid = {
-      {1, 2, 3}, {{4, 0, 0}, {1, 5, 0}, {0, 0, 1}}, {0.75, 0.4, 2}, 0.5, 2, {3, 2, 0}};
+  const ace_leaf_grid grid = {{1, 2, 3}, {{4, 0, 0}, {1, 5, 0}, {0, 0, 1}}, {0.75, 0.4, 2}, 0.5, 2,
+                              {3, 2, 0}};
   double x[N][3], q[N], worst = 0;
   int32_t leaf[N][3];
   for (size_t i = 0; i < N; i++)
@@ -132,7 +139,8 @@ static void leaves(int order, size_t count) {
       for (int k = -1; k < 3 && get(b, n) != 0; k++)
         plain[k < 0 ? index[i] : 200 + 3 * index[i] + (size_t)k] +=
             (k + 2) * get(b, n) * chebyshev(index[i], n, 16, k);
-  kernels->l2o(order, leaf, b, &(ace_observers){observed, (double(*)[3])(observed + 200), 1, {2, 3, 4}});
+  kernels->l2o(order, leaf, b,
+               &(ace_observers){observed, (double(*)[3])(observed + 200), 1, {2, 3, 4}});
   agree("l2o", observed, sizeof(double));
 }
 
@@ -143,7 +151,8 @@ static double complex in_mode(size_t xyz, size_t signs) {
 }
 
 static void modes(void) {
-  const ace_modes m = {64, 16, b, at(b, 64), at(b, 128), 16, 2, 0.3, {0.2, -0.5}, {0.1, -0.4}, 0.15};
+  const ace_modes m = {64, 16,  b,           at(b, 64),   at(b, 128), 16,
+                       2,  0.3, {0.2, -0.5}, {0.1, -0.4}, 0.15};
   double virial[6] = {0}, expected = 0;
   randomise();
   memset(plain, 0, 128 * sizeof *plain);
@@ -154,7 +163,8 @@ static void modes(void) {
       z += in_mode(xyz, signs) * get(a, 16 * xyz + l);
     const double kz = m.kz[signs / 2] + (signs & 1 ? -0.15 : 0.15) * (double)l;
     for (size_t xyz = 0; xyz < 8; xyz++)
-      plain[16 * xyz + l] += creal(conj(in_mode(xyz, signs)) * z) * (get(b, n) + get(b, 128 + n) * kz * kz);
+      plain[16 * xyz + l] +=
+          creal(conj(in_mode(xyz, signs)) * z) * (get(b, n) + get(b, 128 + n) * kz * kz);
     expected += pow(cabs(z), 2) * get(b, 64 + n) * m.kx * m.ky[signs / 2];
   }
   kernels->filter(&m, 2, a, c);
@@ -164,7 +174,8 @@ static void modes(void) {
 
   randomise();
   for (size_t i = 0; i < 32; i++) {
-    const double complex z = (plain[i] + I * plain[32 + i]) * (get(a, i) - I * get(b, i)) * (0.6 - 0.8 * I);
+    const double complex z =
+        (plain[i] + I * plain[32 + i]) * (get(a, i) - I * get(b, i)) * (0.6 - 0.8 * I);
     plain[i] = creal(z), plain[32 + i] = cimag(z);
   }
   kernels->rotate(c, at(c, 32), a, b, (double[]){0.6, 0.8}, -1, 32);
@@ -199,8 +210,9 @@ static void pairs(void) {
     const double d = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]), t = d / 300 - 1;
     for (size_t s = 0; s < 10 && i != j && (i < 3 || j < 3) && d < 600.5; s++) {
       const int *ab = ace_tensor_axes[s > 3 ? s - 4 : 0];
-      plain[s * N + i] += get(b, j) * (s == 3 ? (1 + t / 2) / d
-                                              : (2 - t) / (d * d * d) * (s < 3 ? r[s] : r[ab[0]] * r[ab[1]]));
+      plain[s * N + i] +=
+          get(b, j) *
+          (s == 3 ? (1 + t / 2) / d : (2 - t) / (d * d * d) * (s < 3 ? r[s] : r[ab[0]] * r[ab[1]]));
     }
   }
   const ace_profile profile = {1, 600.5, 1 / 300.0, -1, false, 1, value, slope};
@@ -232,9 +244,21 @@ static void translations(void) {
 }
 
 static void direct(double complex kappa, int components, int sums) {
-  ace_direct d = {{a, a + 50, a + 100}, {b, b + 50, b + 100}, {b + 150, b + 200}, 2, 21, 1, 30,
-                  {0.5, 0, -1}, {components == 2 ? 0.6 : 1, components == 2 ? 0.8 : 0},
-                  {creal(kappa), cimag(kappa)}, 1e-9, true, components, sums, {{0}}};
+  ace_direct d = {{a, a + 50, a + 100},
+                  {b, b + 50, b + 100},
+                  {b + 150, b + 200},
+                  2,
+                  21,
+                  1,
+                  30,
+                  {0.5, 0, -1},
+                  {components == 2 ? 0.6 : 1, components == 2 ? 0.8 : 0},
+                  {creal(kappa), cimag(kappa)},
+                  1e-9,
+                  true,
+                  components,
+                  sums,
+                  {{0}}};
   randomise();
   for (size_t s = 0; s < (size_t)sums; s++) {
     d.sum[0][s] = c + 100 * s, d.sum[1][s] = c + 100 * s + 50;

@@ -69,7 +69,8 @@ static void compare(const char *boundary, double tilt, ace_options options) {
   s.x[17][1] = NAN;
   deal(SHUFFLED);
   const ace_atoms atoms = atoms_of(&mine);
-  check(ace_prepare(plan, &s.cell, &atoms) == ACE_BAD_INPUT && strstr(ace_message(plan), "atom 18 "),
+  check(ace_prepare(plan, &s.cell, &atoms) == ACE_BAD_INPUT &&
+            strstr(ace_message(plan), "atom 18 "),
         "every rank hears of one rank's bad atom");
   s.x[17][1] = kept;
   deal(SLICES);

@@ -28,7 +28,9 @@ int verdict(void) {
   return failures || !checks ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
-void seed(uint64_t value) { state = value; }
+void seed(uint64_t value) {
+  state = value;
+}
 
 double uniform(double low, double high) {
   uint64_t z = state += 0x9E3779B97F4A7C15U;
@@ -196,7 +198,7 @@ double virial_error(const answer *a, const answer *b) {
 }
 
 /* Lengths in the tests are like angstroms. A virial is a force times a distance, and its errors
- * arise at distances of about ten. */
+ * arise at distances of about ten, or in a sparse system at its much longer cutoff. */
 void check_close(const answer *got, const answer *exact, double accuracy, const char *format, ...) {
   char name[200];
   va_list arguments;
@@ -208,5 +210,5 @@ void check_close(const answer *got, const answer *exact, double accuracy, const 
   check_below(virial_error(got, exact), 20 * accuracy, "%s, virial", name);
   check_below(rms_difference((const double *)got->atom_virial, (const double *)exact->atom_virial,
                              got->count, 6),
-              50 * accuracy, "%s, virial of each atom", name);
+              fmax(50, got->info.cutoff) * accuracy, "%s, virial of each atom", name);
 }

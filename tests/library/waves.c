@@ -1,4 +1,5 @@
-/* Complex strengths on fixed points: Helmholtz, Bloch vectors, and the taylor backend's promises. */
+/* Complex strengths on fixed points: Helmholtz, Bloch vectors, and the taylor backend's promises.
+ */
 #include "support.h"
 
 #include "taylor/fixed.h"
@@ -115,7 +116,8 @@ static void against_plane_waves(double wavenumber) {
       const double *t = target[pair / 10], *x = source[pair % 10];
       const double kx = 2 + 2 * PI * n.at[0], ky = 1 + 2 * PI * n.at[1] / 1.2;
       const double alpha2 = kx * kx + ky * ky - wavenumber * wavenumber;
-      const double complex alpha = alpha2 > 0 ? sqrt(alpha2) : I * copysign(sqrt(-alpha2), wavenumber);
+      const double complex alpha =
+          alpha2 > 0 ? sqrt(alpha2) : I * copysign(sqrt(-alpha2), wavenumber);
       const double complex slope[3] = {I * kx, I * ky, -alpha};
       double complex u = strength[pair % 10] * 2 * PI / (1.2 * alpha);
       for (int a = 0; a < 3; a++)
@@ -125,7 +127,8 @@ static void against_plane_waves(double wavenumber) {
         exact.gradient[pair / 10][a] += u * slope[a];
     }
   sum(reference(wave), BOTH, &got);
-  check_below(difference(&got, &exact), 1e-11, "wavenumber %g: ewald against plane waves", wavenumber);
+  check_below(difference(&got, &exact), 1e-11, "wavenumber %g: ewald against plane waves",
+              wavenumber);
   sum(wave, BOTH, &got);
   check_below(difference(&got, &exact), 1e-7, "the same by taylor, order %d", info.order);
 }
@@ -167,7 +170,8 @@ static void bloch_condition(void) {
   /* That much is wrapping. Opposite faces lie in different leaves, so they test the sums. */
   memcpy(target[1], (double[]){1 - 1e-12, 0.375, 0.625}, sizeof target[1]);
   memcpy(target[0], (double[]){1e-12, 0.375, 0.625}, sizeof target[0]);
-  sum((ace_convolution_options){.wavenumber = 3, .bloch = {1, -2, 0.5}, .tolerance = 1e-7}, BOTH, &got);
+  sum((ace_convolution_options){.wavenumber = 3, .bloch = {1, -2, 0.5}, .tolerance = 1e-7}, BOTH,
+      &got);
   check_below(cabs(got.potential[1] / got.potential[0] - cexp(I)), 1e-6, "opposite faces");
 }
 
@@ -177,7 +181,8 @@ static void parts_and_rules(void) {
   spread(POINTS, 10, 0);
   for (int rule = ACE_RULE_PARENTS; rule <= ACE_RULE_WIDE; rule++)
     for (int part = ACE_NEAR; part <= ACE_FAR; part++) {
-      const ace_convolution_options options = {.bloch = {1}, .order = 10, .levels = 4, .rule = rule};
+      const ace_convolution_options options = {
+          .bloch = {1}, .order = 10, .levels = 4, .rule = rule};
       sum(reference(options), part, &exact);
       sum(options, part, &got);
       check_below(relative(got.potential, exact.potential, POINTS),
@@ -209,7 +214,8 @@ static void spare_levels(void) {
   for (int spare = 0; spare <= 4; spare++) {
     ace_grid grid;
     const ace_taylor_shape shape = {6, ACE_RULE_PARENTS, 4, spare, 1};
-    check(!ace_grid_init(&context, &grid, &shape, &wave, (double[3]){0}, (double[]){0, 0, 0.999999}) &&
+    check(!ace_grid_init(&context, &grid, &shape, &wave, (double[3]){0},
+                         (double[]){0, 0, 0.999999}) &&
               !ace_fixed_init(&context, &fixed, &grid, &system, &system) &&
               !ace_fixed_apply(&fixed, ACE_FAR, (const double(*)[2])strength, result[spare > 0]) &&
               fixed.taylor.sources.depth == 4 + spare,

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+project(madelung LANGUAGES C)
+find_package(ace_periodic 1 REQUIRED)
+add_executable(madelung madelung.c)
+target_link_libraries(madelung PRIVATE ace_periodic::ace_periodic)
