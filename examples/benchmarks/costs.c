@@ -2,7 +2,7 @@
  *
  *     costs water.data growth     time and memory per atom, set-up, virial and threads
  *     costs water.data ranks      under mpiexec: the speed of all ranks beside that of one
- *     costs water.data traffic    under mpiexec: what a rank of 5,184 atoms sends per step
+ *     costs water.data traffic    under mpiexec: what a rank of 17,496 atoms sends per step
  *
  * Two plans take turns and each keeps its best time, so a ratio survives a noisy machine. */
 #include <ace_periodic.h>
@@ -156,7 +156,7 @@ static void race(const char *name, contender plain, contender other, int rounds)
 
 static void traffic(bool whole) {
   enum { STEPS = 20 };
-  contender c = {.copies = 2 * (int)round(cbrt(ranks)), .whole = whole, .shared = true};
+  contender c = {.copies = 3 * (int)round(cbrt(ranks)), .whole = whole, .shared = true};
   enter(&c);
   const ace_info before = describe(&c);
   for (int n = 0; n < STEPS; n++)

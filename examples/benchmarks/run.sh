@@ -11,7 +11,7 @@ out=$root/build/benchmarks
 "$root/cmake/setup.sh" system
 # shellcheck source=/dev/null
 . "$root/build/system/env.sh"
-read -ra mpiexec <<<"$MPIEXEC"
+read -ra launcher <<<"$MPIEXEC"
 export OMP_NUM_THREADS=1 OMPI_MCA_pml=ob1
 python=$out/venv/bin/python
 if ! "$python" -c 'import matplotlib' 2>/dev/null; then
@@ -26,10 +26,10 @@ solvers() {
 
 costs() {
   local program=("$programs/costs" "$examples/water/water.data")
-  "${mpiexec[@]}" -n 1 "${program[@]}" growth
-  "${mpiexec[@]}" -n 2 "${program[@]}" ranks
+  "${launcher[@]}" -n 1 "${program[@]}" growth
+  "${launcher[@]}" -n 2 "${program[@]}" ranks
   for ranks in 1 8 27 64; do
-    "${mpiexec[@]}" -n "$ranks" "${program[@]}" traffic
+    "${launcher[@]}" -n "$ranks" "${program[@]}" traffic
   done
 }
 

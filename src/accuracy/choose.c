@@ -6,7 +6,8 @@
 
 /* Costs are in float multiply-adds of a matrix product at full speed. The factors are rough, from
  * profiles of water on an AVX-512 core; the optimum is flat. */
-static const double tile_factor = 1.35, sweep_factor = 1.7, mode_cost = 80, reduced_mode_cost = 80;
+static const double tile_factor = 1.35, sweep_factor = 1.7, mode_cost = 25;
+static const double sent_real_cost = 80;
 static const double pair_cost = 52, near_point_cost = 5000;
 /* The range of g * spacing. Below it the taps grow too long, and above it float suffers. */
 static const double finest = 0.08, coarsest = 0.75;
@@ -64,12 +65,21 @@ static double leaves_cost(const ace_demands *d, const ace_shape *shape, double t
                         2.2 * (d->system->charges + idle_lanes) * p * p * p);
 }
 
+/* On each rank, the first two passes of M2L also cover the halo, which has to be sent first. */
+static double halo_cost(const ace_demands *d, double blocks, double reach, double per_block) {
+  const double across = cbrt(blocks), own = across / cbrt(d->ranks);
+  const double seen = fmin(across, own + 2 * ceil(reach / ACE_EDGE));
+  return d->ranks *
+         (sweep_factor * per_block * own * (seen * seen + seen * own - 2 * own * own) / 3 +
+          sent_real_cost * ACE_BLOCK * (seen * seen * seen - own * own * own));
+}
+
 static double levels_cost(const ace_demands *d, const ace_shape *shape, double g, double tiles) {
   const double reach = sqrt(-log(shape->tolerance)) / (0.72 * g * shape->open_spacing);
   const double per_block =
       3 * ACE_BLOCK * (ace_octave_gaussians(shape->tolerance) * (ACE_EDGE + 2 * reach) + 10);
   const double per_axis = cbrt(d->ranks);
-  double cost = 0, samples[3];
+  double cost = 0, samples[3] = {0};
   for (int l = 0; l < shape->levels; l++) {
     double blocks = 1;
     for (int a = 0; a < 3; a++) {
@@ -77,15 +87,17 @@ static double levels_cost(const ace_demands *d, const ace_shape *shape, double g
       blocks *= ceil(across) + shape->span - 1;
       samples[a] = ACE_EDGE * (ceil(across / per_axis) + shape->span - 1);
     }
+    blocks = fmin(blocks, 27 + 2 * ldexp(tiles, -3 * l));
     if (l < shape->levels - 1)
-      cost += sweep_factor * per_block * fmin(blocks, 27 + 2 * ldexp(tiles, -3 * l));
+      cost += sweep_factor * per_block * blocks + halo_cost(d, blocks, reach, per_block);
   }
   /* Every rank handles all modes of the top. */
   const ace_top_extent top = ace_top_extent_of(shape, g, d->system);
   const double h = 2 * top.modes[0], hk = 0.8 * h * 2 * top.modes[1];
   const double hkl = hk * 16 * ceil(top.modes[2] / 8), z = 16 * ceil(samples[2] / 16);
   const double products = 2 * z * (samples[0] * samples[1] * h + samples[1] * hk + hkl);
-  return cost + d->ranks * (products + hkl * (mode_cost + reduced_mode_cost * log2(d->ranks)));
+  return cost +
+         d->ranks * (products + hkl * (mode_cost + sent_real_cost * 2 * (1 - 1.0 / d->ranks)));
 }
 
 /* Completes a shape whose leaves and splines are given, and returns its cost. */

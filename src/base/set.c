@@ -12,8 +12,9 @@ static void place(ace_set *set, int number) {
 
 static void rehash(ace_set *set) {
   set->size[0] = 0;
-  if (set->slot)
-    memset(set->slot, 0, (set->mask + (size_t)1) * sizeof *set->slot);
+  if (!set->slot)
+    return;
+  memset(set->slot, 0, (set->mask + (size_t)1) * sizeof *set->slot);
   for (int number = 0; number < set->count; number++)
     place(set, number);
 }

@@ -79,7 +79,7 @@ static void add_open_axes(ace_lattice *lattice) {
 
 ace_status ace_lattice_from_cell(ace_context *context, const ace_cell *cell, ace_lattice *lattice) {
   memset(lattice, 0, sizeof *lattice);
-  double given[3][3];
+  double given[3][3] = {{0}};
   for (int a = 0; a < 3; a++) {
     if (!isfinite(cell->origin[a]) ||
         (cell->periodic[a] && !isfinite(dot(cell->vector[a], cell->vector[a]))))

@@ -10,7 +10,7 @@
 
 #include <math.h>
 
-enum { PANEL = 14 };
+enum { PANEL = 14, MOST_PANELS = ACE_EWALD_MOST_NODES / PANEL };
 
 ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ace_system *system,
                                 double kappa, double eta) {
@@ -25,9 +25,9 @@ ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ac
   for (int a = 0; a < 3; a++)
     longest = fmax(longest, 3 * ace_system_span(system, a));
   const double lowest = kappa > 0 ? fmin(kappa / 14, 1 / longest) : 1 / longest;
-  const int panels = (int)fmin(fmax(ceil(log2(eta / lowest)), 0) + 1, ACE_EWALD_MOST_NODES / PANEL);
+  const int panels = (int)fmin(fmax(ceil(log2(eta / lowest)), 0) + 1, MOST_PANELS);
   layer->nodes = (size_t)panels * PANEL;
-  double s[ACE_EWALD_MOST_NODES], ds[ACE_EWALD_MOST_NODES];
+  double s[ACE_EWALD_MOST_NODES] = {0}, ds[ACE_EWALD_MOST_NODES] = {0};
   for (int p = 0; p < panels; p++)
     ace_gauss_legendre(PANEL, p + 1 < panels ? ldexp(eta, -p - 1) : 0, ldexp(eta, -p),
                        s + (size_t)p * PANEL, ds + (size_t)p * PANEL);
@@ -69,7 +69,7 @@ void ace_ewald_layer_add(const ace_ewald_layer *layer, const double r[3], ace_so
     const double k[3] = {zero ? 0 : layer->k[m][0], zero ? 0 : layer->k[m][1], 0};
     /* The integral, and minus twice its derivatives by rho^2 and by k^2. */
     double value = zero ? layer->constant : 0, by_rho = 0, by_k = 0;
-    for (size_t n = 0; n < layer->used[m]; n++) {
+    for (size_t n = 0; n < layer->used[m] && n < layer->nodes; n++) {
       const double gaussian = weight[n] * (1 + less_one[n]);
       value += zero ? weight[n] * less_one[n] : gaussian;
       by_rho += gaussian * 2 * layer->s2[n];

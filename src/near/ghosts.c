@@ -104,7 +104,7 @@ static bool is_forward(int sender, int receiver, const double shift[3]) {
 /* Counts the links between two ranks, and keeps them if asked. */
 static ace_status find_links(ace_pool *pool, ace_ghosts *ghosts, int periodic, int sender,
                              int receiver, bool keep, size_t *found) {
-  double first[3], last[3];
+  double first[3] = {0}, last[3] = {0};
   const double count = find_shifts(ghosts, periodic, sender, receiver, first, last);
   if (count > most_images)
     return ACE_FAIL(pool->context, ACE_UNSUPPORTED,

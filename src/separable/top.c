@@ -28,8 +28,9 @@ static void *plane_row(const ace_top *top, size_t h, size_t part, size_t y) {
 /* The place of sample i of this rank along an axis, in spacings. Padding is at 0. */
 static double sample_place(const ace_top *top, int axis, size_t i) {
   const ace_set *layers = &top->layers[axis];
-  return i / ACE_EDGE < (size_t)layers->count
-             ? ACE_EDGE * (double)layers->key[i / ACE_EDGE].at[0] + (double)(i % ACE_EDGE)
+  const size_t layer = i / ACE_EDGE, within = i % ACE_EDGE;
+  return layer < (size_t)layers->count
+             ? ACE_EDGE * (double)layers->key[layer].at[0] + (double)within
              : 0;
 }
 
