@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.19)
 project(ace_periodic VERSION 1.0.0 LANGUAGES C
         DESCRIPTION "Coulomb, Yukawa and Helmholtz lattice sums in O(N)")
 

@@ -91,7 +91,7 @@ def all_systems() -> list[System]:
         water(3),
         _salt("molten salt", melt + "replicate 3 3 3", ("pppm", "msm", "ewald")),
         _salt("charged defect", defect, ("pppm", "ewald")),
-        _salt("slab", melt + slab, ("pppm", "msm"), "kspace_modify slab 3"),
+        _salt("slab", melt + slab, ("pppm",), "kspace_modify slab 3"),
         _salt("droplets", melt + droplets, ("pppm",)),
         plasma(0.5),
         plasma(3),

@@ -1,260 +1,17 @@
 #include "accuracy/tuner.h"
 
-#include "accuracy/choose.h"
-#include "accuracy/estimate.h"
-#include "accuracy/order.h"
+#include "accuracy/planner.h"
 
-/* Shares of the accuracy. The measured total stays below one, since atoms move on and the caller's
- * tables add their own error. The solver's part is never pressed below the last share. */
-static const double total_share = 0.9, tail_share = 0.5, least_share = 0.25;
 /* A plan lasts while the cell and the load stay within these factors. */
 static const double most_strain = 0.05, most_load = 1.2, least_load = 0.3;
-enum { CENSUS_EVERY = 20, MEASURE_EVERY = 1000, ATTEMPTS = 8 };
-/* A plan that counts on screening needs enough charges for a steady error. It is measured again
- * when the long-range forces, which rise as screening fades, have grown by the factor. */
-enum { FEWEST_TO_RELAX = 1000 };
-static const double most_long_range = 1.12;
+/* One that counts on screening is measured again when the long-range forces, which rise as
+ * screening fades, have grown by this factor. Its error must leave room for that. */
+static const double most_long_range = 1.1;
+enum { CENSUS_EVERY = 20, MEASURE_EVERY = 1000 };
 
 void ace_tuner_drop_plan(ace_tuner *t) {
   ace_solver_free(&t->solver);
   t->ready = false;
-}
-
-static bool is_split(const ace_tuner *t) {
-  return t->options.cutoff > 0;
-}
-
-/* How many times too large an error is. */
-static double excess(const ace_tuner *t, ace_error error, double share) {
-  const double energy = t->options.energy_accuracy;
-  const double ratio = error.force / t->options.accuracy;
-  return (energy > 0 && error.energy / energy > ratio ? error.energy / energy : ratio) / share;
-}
-
-static size_t first_width(const ace_tuner *t, const ace_census *census, double cutoff) {
-  const double float_floor =
-      2.5e-6; /* of the typical force: over ten times float's error on water */
-  const double force = ace_estimate_force(census, (ace_split){3 / cutoff, 0});
-  const bool is_float = t->options.precision == ACE_AUTO ? t->options.accuracy > float_floor * force
-                                                         : t->options.precision == ACE_MIXED;
-  return is_float ? sizeof(float) : sizeof(double);
-}
-
-static ace_demands demands_of(const ace_tuner *t, const ace_system *system,
-                              const ace_census *census, size_t width, double headroom) {
-  const ace_options *o = &t->options;
-  const bool given = o->backend == ACE_SEPARABLE;
-  return (ace_demands){
-      system,   census, t->context->ranks, width, given ? o->order : 0, given ? o->levels : 0,
-      headroom, 1};
-}
-
-/* Whole mode: the cutoff with the least modelled cost. It ignores the ranks, as g must. */
-static ace_status choose_cutoff(ace_tuner *t, ace_system *system, double tail, double *cutoff) {
-  const double accuracy = t->options.accuracy, kappa = t->options.kappa;
-  ace_census census;
-  ACE_TRY(ace_census_find_scale(t->context, system,
-                                1e-3 * sqrt(system->q2 / system->charges / accuracy), &census));
-  double least = INFINITY, trial = *cutoff = 0.5 * census.edge;
-  for (int rung = 0; rung < 60 && trial < 1.5 * *cutoff; rung++, trial *= 1.08) {
-    if (trial > 1.6 * census.edge)
-      ACE_TRY(ace_census_take(t->context, system, 1.2 * trial, true, &census));
-    ace_demands demands = demands_of(t, system, &census, first_width(t, &census, trial), 1);
-    demands.ranks = 1;
-    demands.screening = system->charges < FEWEST_TO_RELAX ? 1 : 0.35; /* as in most liquids */
-    const ace_split split = {ace_estimate_g(&census, kappa, trial, tail), kappa};
-    ace_shape shape;
-    const double cost =
-        ace_near_cost(&demands, trial) +
-        (split.g > 0 ? ace_choose_shape(&demands, split, 0.7 * accuracy, &shape) : 0);
-    if (cost < 0.99 * least) {
-      least = cost;
-      *cutoff = trial;
-    }
-    if (split.g == 0)
-      break;
-  }
-  return ACE_OK;
-}
-
-static double g_for_expected_charges(const ace_tuner *t, double tail) {
-  const ace_options *o = &t->options;
-  const double q2 = ace_square(o->expected_charge);
-  const ace_census expected = {.mean_q2 = q2, .load = q2 * q2 * o->expected_density};
-  return q2 > 0 ? ace_estimate_g(&expected, 0, o->cutoff, tail) : 0;
-}
-
-/* Settles the cutoff and g, and measures the tail that they leave. `boost` multiplies the load. */
-static ace_status choose_split(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
-                               bool g_is_free, double boost, ace_recipe *recipe, double *tail) {
-  double allowed = tail_share * t->options.accuracy;
-  recipe->cutoff = t->options.cutoff;
-  if (!is_split(t))
-    ACE_TRY(choose_cutoff(t, system, allowed, &recipe->cutoff));
-  ACE_TRY(ace_census_take(t->context, system, recipe->cutoff, true, &t->census));
-  t->census.load *= boost;
-  ace_error measured;
-  for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-    if (g_is_free)
-      t->g = fmax(ace_estimate_g(&t->census, t->options.kappa, recipe->cutoff, allowed),
-                  is_split(t) ? g_for_expected_charges(t, allowed) : 0);
-    recipe->split = (ace_split){t->g, t->options.kappa};
-    ACE_TRY(ace_measure_tail(yardstick, recipe, &t->census, &measured));
-    const double over = excess(t, measured, tail_share);
-    if (!g_is_free || over <= 1.3)
-      break;
-    if (t->g == 0) /* screening alone is nearly enough: a longer cutoff is the cheap remedy */
-      recipe->cutoff += log(over) / t->options.kappa;
-    else
-      allowed = ace_estimate_tail(&t->census, recipe->split, recipe->cutoff) / over;
-  }
-  t->tail_error = measured.force;
-  *tail = fmax(measured.force, ace_estimate_tail(&t->census, recipe->split, recipe->cutoff));
-  return ACE_OK;
-}
-
-static ace_status out_of_reach(const ace_tuner *t) {
-  const ace_options *o = &t->options;
-  return ACE_FAIL(t->context, ACE_OUT_OF_REACH, "the accuracy is out of reach for this system; %s",
-                  o->precision == ACE_MIXED ? "use double precision, or ask for less"
-                  : o->order                ? "raise the order or leave it out, or ask for less"
-                                            : "ask for less");
-}
-
-static bool is_good_enough(const ace_tuner *t, ace_error own, ace_error total, double share) {
-  return excess(t, total, share) <= 1 || excess(t, own, least_share) <= 1;
-}
-
-/* The share of the accuracy that a tail leaves to the solver. */
-static double share_beside(const ace_tuner *t, double total, double tail) {
-  const double room = ace_square(total) - ace_square(tail / t->options.accuracy);
-  return sqrt(fmax(room, ace_square(0.9 * least_share)));
-}
-
-/* The estimate is for charges placed at random, and a liquid screens itself: water shows a quarter
- * of it. Returns the share that may be counted on. Far less means a crystal, which may melt. */
-static double screening_of(const ace_tuner *t, const ace_system *system, const ace_recipe *recipe,
-                           double measured) {
-  if (!recipe->has_far || system->charges < FEWEST_TO_RELAX)
-    return 1;
-  double spacing = 0;
-  for (int a = 0; a < 3; a++)
-    spacing = fmax(spacing, ace_shape_spacing(&recipe->shape, &system->lattice, a));
-  const double ratio =
-      measured / ace_estimate_tree(&t->census, recipe->split, &recipe->shape, spacing);
-  return ratio > 0.12 && ratio < 0.8 ? fmax(ratio, 0.22) : 1;
-}
-
-/* Starts from the estimate, relaxes once if the system allows, and tightens until the measured
- * error with the tail is within the accuracy. */
-static ace_status choose_solver(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
-                                ace_recipe *recipe, double tail, double headroom) {
-  const double accuracy = t->options.accuracy;
-  double share = share_beside(t, total_share, tail);
-  ace_demands demands =
-      demands_of(t, system, &t->census, first_width(t, &t->census, recipe->cutoff), headroom);
-  recipe->has_far = recipe->split.g > 0;
-  t->budget = share * accuracy;
-  for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-    if (recipe->has_far &&
-        isinf(ace_choose_shape(&demands, recipe->split, t->budget, &recipe->shape)))
-      break;
-    recipe->near = ace_near_for(recipe, &t->census, t->budget, demands.width);
-    ACE_TRY(ace_solver_init(t->context, &t->solver, recipe, system));
-    ace_error own, total;
-    ACE_TRY(ace_measure_solver(yardstick, &t->solver, &t->census, t->budget, &own, &total));
-    t->error = total.force;
-    if (!is_good_enough(t, own, total, total_share)) {
-      t->budget /= fmin(fmax(1.1 * excess(t, own, share), attempt == 1 ? 1.15 : 1.3), 30);
-      if (attempt > 1 && t->options.precision == ACE_AUTO)
-        demands.width = sizeof(double);
-      continue;
-    }
-    if (attempt == 0 && (demands.screening = screening_of(t, system, recipe, own.force)) < 1) {
-      tail = fmin(tail, 1.2 * t->tail_error);
-      share = share_beside(t, total_share, tail);
-      t->budget = 0.9 * share * accuracy;
-      continue;
-    }
-    /* The error grows as the spacing to the power order - 1, or as that of the splines. */
-    const double spare =
-        fmax(1.1, share_beside(t, 0.975, tail) / fmax(excess(t, own, 1), share / pow(headroom, 8)));
-    t->growth = pow(spare, 1.0 / ace_imax(recipe->shape.order, 8));
-    t->is_relaxed = demands.screening < 1;
-    return ACE_OK;
-  }
-  return out_of_reach(t);
-}
-
-/* Raises the order until the measured error is within the accuracy. */
-static ace_status choose_taylor(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
-                                ace_recipe *recipe) {
-  enum { HIGHEST_ORDER = 24 };
-  const ace_options *o = &t->options;
-  ace_wave wave;
-  ace_grid grid;
-  ACE_TRY(ace_wave_on(t->context, &system->lattice, o->kappa, NULL, &wave));
-  const double unit = ace_grid_unit(&wave, system->lowest, system->highest);
-  const double force = ace_estimate_force(&t->census, (ace_split){1 / recipe->cutoff, 0});
-  recipe->has_far = recipe->split.g > 0;
-  recipe->near.density = t->census.density;
-  t->budget = 0.7 * o->accuracy;
-  int order = o->order ? o->order : ace_estimate_order(6 * o->accuracy / force);
-  while (order <= ace_imax(o->order, o->order ? 0 : HIGHEST_ORDER)) {
-    recipe->taylor = (ace_taylor_shape){order, ACE_RULE_WIDE, o->levels, 0, unit};
-    ACE_TRY(
-        ace_grid_init(t->context, &grid, &recipe->taylor, &wave, system->lowest, system->highest));
-    ACE_TRY(ace_choose_depth(t->context, system, &grid));
-    recipe->taylor = grid.shape;
-    ACE_TRY(ace_solver_init(t->context, &t->solver, recipe, system));
-    ace_error own, total;
-    ACE_TRY(ace_measure_solver(yardstick, &t->solver, &t->census, t->budget, &own, &total));
-    t->error = total.force;
-    const double over = excess(t, total, 0.7);
-    if (over <= 1)
-      return ACE_OK;
-    order += 1 + (int)log2(fmin(over, 16));
-  }
-  return ACE_FAIL(t->context, ACE_OUT_OF_REACH,
-                  "the accuracy is out of reach of the taylor backend%s; ask for less, or use "
-                  "backend separable",
-                  o->order ? " at this order" : "");
-}
-
-/* Some ulps of the force between neighbours. */
-static double rounding_of_forces(const ace_system *system) {
-  double span = 0;
-  for (int a = 0; a < 3; a++)
-    span = fmax(span, ace_system_span(system, a));
-  return span > 0 ? 1e-14 * system->q2 / cbrt(system->charges) / ace_square(span) : 0;
-}
-
-static ace_status plan_with(ace_tuner *t, ace_system *system, ace_yardstick *yardstick,
-                            bool g_is_free, double boost, double headroom) {
-  const ace_options *o = &t->options;
-  ace_recipe recipe = {.backend = o->backend,
-                       .background = o->background && o->kappa > 0 && system->lattice.periodic == 3,
-                       .split.kappa = o->kappa,
-                       .has_near = !is_split(t)};
-  double tail = 0;
-  t->error = t->tail_error = 0;
-  t->growth = 1 + most_strain;
-  t->is_relaxed = false;
-  if (is_split(t) || o->backend != ACE_EWALD) {
-    ACE_TRY(choose_split(t, system, yardstick, g_is_free, boost, &recipe, &tail));
-    ace_census rough;
-    ACE_TRY(ace_census_take(t->context, system, t->census.edge, false, &rough));
-    t->rough_load = boost * rough.load;
-  }
-  ace_anchor_drop(&t->anchor, system, 0.2 * recipe.cutoff);
-  t->error = t->tail_error;
-  if (o->backend == ACE_EWALD && o->accuracy < rounding_of_forces(system))
-    return out_of_reach(t);
-  if (o->backend == ACE_EWALD)
-    return ace_solver_init(t->context, &t->solver, &recipe, system);
-  if (o->backend == ACE_TAYLOR)
-    return choose_taylor(t, system, yardstick, &recipe);
-  return choose_solver(t, system, yardstick, &recipe, tail, headroom);
 }
 
 /* In the solver's last run */
@@ -266,12 +23,13 @@ static double long_range_force(const ace_tuner *t) {
 
 static ace_status plan(ace_tuner *t, ace_system *system, bool may_choose_g, double boost,
                        double headroom) {
-  const bool g_is_free = !is_split(t) || (t->options.g == 0 && (may_choose_g || t->g == 0));
+  const bool g_is_free =
+      !ace_tuner_is_split(t) || (t->options.g == 0 && (may_choose_g || t->g == 0));
   if (t->options.g > 0)
     t->g = t->options.g;
   ace_tuner_drop_plan(t);
   ace_yardstick yardstick = {.pool.context = t->context, .system = system};
-  const ace_status status = plan_with(t, system, &yardstick, g_is_free, boost, headroom);
+  const ace_status status = ace_planner_run(t, system, &yardstick, g_is_free, boost, headroom);
   ace_pool_free(&yardstick.pool);
   t->ready = status == ACE_OK;
   t->plans++;
@@ -285,7 +43,7 @@ static ace_status plan(ace_tuner *t, ace_system *system, bool may_choose_g, doub
 
 /* The reference sums everything exactly, so it has nothing to watch. */
 static bool is_exact(const ace_tuner *t) {
-  return t->options.backend == ACE_EWALD && !is_split(t);
+  return t->options.backend == ACE_EWALD && !ace_tuner_is_split(t);
 }
 
 static bool cell_fits(const ace_tuner *t, const ace_lattice *lattice) {
@@ -303,7 +61,7 @@ static ace_status measure(ace_tuner *t, ace_yardstick *yardstick, bool *good) {
     ACE_TRY(ace_measure_solver(yardstick, &t->solver, &t->census, t->budget, &own, &total));
   t->error = total.force;
   t->tail_error = tail.force;
-  *good = is_split(t) ? is_good_enough(t, own, total, 0.98) : excess(t, total, 0.98) <= 1;
+  *good = ace_planner_accepts(t, own, total, t->is_relaxed ? 1 / most_long_range : 0.98);
   return ACE_OK;
 }
 
@@ -357,10 +115,8 @@ ace_status ace_tuner_run(ace_tuner *t, ace_system *system, unsigned want, bool p
 
 ace_status ace_tuner_update(ace_tuner *t, ace_system *system, bool may_choose_g, bool probe) {
   if (system->charges == 0) {
-    if (is_split(t) && (t->g == 0 || (may_choose_g && !t->ready)))
-      t->g = t->options.g > 0 ? t->options.g
-                              : fmax(g_for_expected_charges(t, tail_share * t->options.accuracy),
-                                     3 / t->options.cutoff);
+    if (ace_tuner_is_split(t) && (t->g == 0 || (may_choose_g && !t->ready)))
+      t->g = ace_planner_g_without_charges(t);
     return ACE_OK;
   }
   if (!t->ready || system->lattice.periodic != t->lattice.periodic)

@@ -1,4 +1,4 @@
-/* Keeps the promise on accuracy: estimate, measure, tighten, and notice when to do so again. */
+/* Keeps the promise on accuracy: notices when a plan must be measured or made anew. */
 #ifndef ACE_TUNER_H
 #define ACE_TUNER_H
 
@@ -26,6 +26,10 @@ typedef struct {
   double long_range;  /* with this RMS long-range force */
   int since_census, since_measurement;
 } ace_tuner;
+
+static inline bool ace_tuner_is_split(const ace_tuner *tuner) {
+  return tuner->options.cutoff > 0;
+}
 
 void ace_tuner_drop_plan(ace_tuner *tuner);
 

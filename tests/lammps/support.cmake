@@ -1,6 +1,6 @@
 # What the LAMMPS tests share. Each test is a CMake script that gets LMP, MPIEXEC, COMPARE, SOURCE
 # and WORK. In an input, @NAME@ stands for the CMake variable NAME.
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.19)
 separate_arguments(MPIEXEC UNIX_COMMAND "${MPIEXEC}")
 file(REMOVE_RECURSE ${WORK})
 file(MAKE_DIRECTORY ${WORK})
