@@ -36,7 +36,8 @@ refused("atom 5 is at .*absurdly far" [[
   @SALT@
   neigh_modify once yes
   group fifth id 5
-  fix away fifth move linear 1e14 0 0
+  velocity fifth set 1e14 0 0 units box
+  fix away fifth nve
   run 2]] RANKS 3)
 refused("degenerate" "@SALT@\nchange_box all z final 0 1e8 units box\nneighbor 1 nsq\nrun 0")
 set(KSPACE "ace/periodic 1e-4 backend taylor")

@@ -68,7 +68,7 @@ molecule dimer dimer.mol
 atom_style hybrid template dimer charge
 lattice sc 7
 region box block 0 3 0 3 0 3
-create_box 1 box
+create_box 1 box bond/types 1
 create_atoms 0 box mol dimer 3
 mass 1 14
 bond_style zero
