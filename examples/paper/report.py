@@ -60,7 +60,7 @@ def plot() -> None:
                     [p[0] for p in given], [p[2] for p in given], "o", c=line.get_color()
                 )
         panel.set(title=table, xlabel=label, ylabel="error of the far part")
-        panel.set_xscale("log" if label == "wavelength" else "linear")
+        panel.set_xscale("log" if table == "long waves" else "linear")
         panel.legend(fontsize="small")
     last = grid.flat[-1]
     for series, rows in scaling.items():

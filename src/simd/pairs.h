@@ -115,7 +115,7 @@ INLINE int pairs_with(const int sums, const bool hollow, const ace_profile *shar
   for (int s = 0; s < list.strips; s++) {
     const ace_strip strip = list.strip[s];
     const size_t j = (size_t)strip.first;
-    vec excluded[ACE_CLUSTER], other_sum[10], closest;
+    vec excluded[ACE_CLUSTER], other_sum[10], closest = {0};
     UNROLL
     for (int i = 0; i < ACE_CLUSTER; i++) {
       excluded[i] = far_from(strip.count);
