@@ -8,6 +8,7 @@ fix rigid all shake 1e-10 200 0 b 1 a 1
 fix move all nve
 velocity all create 300 5 loop geom
 timestep 2
+@THERMO@ etotal
 run 50
 variable away equal (etotal-$(etotal))^2
 fix stray all ave/time 10 1 10 v_away ave running
