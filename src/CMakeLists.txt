@@ -55,5 +55,9 @@ if(NOT SKBUILD)
   target_link_libraries(ace_periodic PRIVATE ${needs} ${ace_mpi_library})
   set_target_properties(ace_periodic PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH_USE_LINK_PATH ON)
+  if(IS_ABSOLUTE "${ace_mpi_library}") # the wheel's, which may lie inside the build tree
+    get_filename_component(mpi_folder ${ace_mpi_library} DIRECTORY)
+    set_target_properties(ace_periodic PROPERTIES INSTALL_RPATH ${mpi_folder})
+  endif()
   include(../cmake/Install.cmake)
 endif()
