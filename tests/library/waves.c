@@ -281,17 +281,17 @@ static void refusals(void) {
 int main(int argc, char **argv) {
   const long cases = argc > 1 ? strtol(argv[1], NULL, 10) : 24;
   convolution = ace_convolution_create();
-  if (argc == 1) { /* these need high orders, so a run for a number of cases leaves them out */
+  if (argc == 1) { /* these are slow, so a run for a number of cases leaves them out */
     for (int b = 0; b < 4; b++)
       against_images(boundaries[b]);
     against_plane_waves(9);
     against_plane_waves(-3);
     bloch_condition();
+    parts_and_rules();
+    bounds();
+    refusals();
   }
-  parts_and_rules();
   spare_levels();
-  bounds();
-  refusals();
   for (int number = 0; number < cases; number++)
     random_case(number);
   ace_convolution_destroy(convolution);
