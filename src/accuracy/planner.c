@@ -186,7 +186,7 @@ static ace_status choose_taylor(ace_tuner *t, ace_system *system, ace_yardstick 
   recipe->near.density = t->census.density;
   t->budget = 0.7 * o->accuracy;
   int order = o->order ? o->order : ace_estimate_order(6 * o->accuracy / force);
-  while (order <= ace_imax(o->order, o->order ? 0 : HIGHEST_ORDER)) {
+  while (order <= (o->order ? o->order : HIGHEST_ORDER)) {
     recipe->taylor = (ace_taylor_shape){order, ACE_RULE_WIDE, o->levels, 0, unit};
     ACE_TRY(
         ace_grid_init(t->context, &grid, &recipe->taylor, &wave, system->lowest, system->highest));

@@ -19,7 +19,7 @@ ace_status ace_near_init(ace_context *context, ace_near *near, const ace_near_se
       .length_unit = exp2(ceil(log2(cutoff)) - 29),
       .real_width = settings->width};
   ace_fit_short_range(&near->fit, settings->split,
-                      settings->hollow > 0 ? settings->hollow : close_range * cutoff, cutoff,
+                      settings->hollow > 0 ? settings->hollow : ace_near_softening(near), cutoff,
                       settings->tolerance, near->layout.length_unit, settings->width);
   near->fit.profile.hollow = settings->hollow > 0;
   if (settings->only_corrections) { /* the kernels then do nothing but find the close pairs */
@@ -139,7 +139,7 @@ static ace_status correct(ace_near *near, const ace_system *system, size_t sums,
                                    &near->ghosts,
                                    near->settings.split,
                                    cutoff,
-                                   close_range * cutoff,
+                                   ace_near_softening(near),
                                    near->fit.at_inner,
                                    near->sum,
                                    sums,

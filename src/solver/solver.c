@@ -72,8 +72,8 @@ static void sample_long_range(ace_solver *solver, const ace_system *system,
     squares += q * q * (field[0] * field[0] + field[1] * field[1] + field[2] * field[2]);
     samples += q != 0;
   }
-  solver->long_range_squares = squares * (double)stride;
-  solver->long_range_samples = samples * (double)stride;
+  solver->long_range_squares = squares;
+  solver->long_range_samples = samples;
 }
 
 ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned want,
