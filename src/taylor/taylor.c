@@ -99,6 +99,9 @@ ace_status ace_taylor_ascend(ace_taylor *t, const ace_strengths *strengths) {
         add_times(expansion(t, t->moments, box, c), strengths->of[c][i], monomial,
                   t->tensors.count);
     }
+  /* Serial, but in a team of its own: the caller's thread number must not pick the scratch. */
+  const int alone = 1;
+  ACE_PARALLEL_FOR(alone)
   for (int box = first[tree->depth] - 1; box >= first[1]; box--)
     shift(t, tree, box, true);
 
