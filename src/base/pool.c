@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { ALIGNMENT = 64 };
 /* Bytes that are not worth reading the limits for. */
@@ -34,6 +35,14 @@ static bool fits(ace_context *context, double more) {
   return total < context->most_bytes;
 }
 
+/* Many systems give large pages only on request. With small ones, a pass over a large array
+ * spends much of its time translating addresses. */
+static void ask_for_large_pages(char *start, size_t bytes) {
+  const size_t page = (size_t)2 << 20, before = -(uintptr_t)start % page;
+  if (bytes >= before + page)
+    (void)madvise(start + before, (bytes - before) / page * page, MADV_HUGEPAGE);
+}
+
 ace_status ace_reserve(ace_pool *pool, void *array, size_t count, size_t size) {
   char *data;
   memcpy(&data, array, sizeof data);
@@ -52,6 +61,7 @@ ace_status ace_reserve(ace_pool *pool, void *array, size_t count, size_t size) {
                     "use more nodes",
                     wanted / 1e6, (double)pool->context->bytes / 1e6);
 
+  ask_for_large_pages(start, (size_t)wanted);
   char *fresh = start + sizeof(allocation);
   fresh += -(uintptr_t)fresh % ALIGNMENT;
   if (old) {
