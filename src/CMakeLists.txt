@@ -16,7 +16,7 @@ set(flags_avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 foreach(isa IN LISTS instruction_sets)
   foreach(width 4 8)
     set(target ace_kernels_${isa}_${width})
-    add_library(${target} OBJECT simd/kernels.c simd/near_kernels.c)
+    add_library(${target} OBJECT simd/kernels.c simd/near_kernels.c simd/taylor_kernels.c)
     target_link_libraries(${target} PRIVATE ace_flags)
     target_compile_definitions(${target} PRIVATE ACE_ISA=${isa} ACE_WIDTH=${width})
     target_compile_options(${target} PRIVATE ${flags_${isa}} -Wno-psabi)

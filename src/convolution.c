@@ -12,8 +12,8 @@ struct ace_convolution {
   ace_pool pool;
   bool ready;
   ace_convolution_options options;
-  ace_wave wave;
-  ace_grid grid;
+  ace_fixed_shape shape;
+  ace_grid grid; /* tells the ewald backend near from far */
   ace_atoms atoms[2];
   ace_system system[2], *sources, *targets;
   ace_fixed fixed;
@@ -76,33 +76,36 @@ static ace_status load(ace_convolution *c, int number, const ace_cell *cell, con
 
 static ace_status set_wave(ace_convolution *c) {
   const ace_convolution_options *o = &c->options;
-  ACE_TRY(ace_wave_on(&c->context, &c->sources->lattice, ace_complex(o->kappa, o->wavenumber),
-                      o->bloch, &c->wave));
-  for (int a = 0; a < c->wave.periodic; a++) {
-    const double per_wavenumber = c->wave.period[a] / (2 * ACE_PI);
+  const ace_lattice *lattice = &c->sources->lattice;
+  if (ace_lattice_is_tilted(lattice))
+    return ACE_FAIL(&c->context, ACE_UNSUPPORTED,
+                    "a convolution needs an orthogonal cell; ace_evaluate takes a tilted one, for "
+                    "Coulomb and Yukawa");
+  c->shape.wave = ace_wave_on(lattice, ace_complex(o->kappa, o->wavenumber), o->bloch);
+  for (int a = 0; a < lattice->periodic; a++) {
+    const double per_wavenumber = lattice->vector[a][a] / (2 * ACE_PI);
     if (fabs(o->wavenumber) * per_wavenumber > most_wavelengths)
       return ACE_FAIL(&c->context, ACE_OUT_OF_REACH,
                       "the cell is too many wavelengths wide: %.3g, where the limit is %g",
                       fabs(o->wavenumber) * per_wavenumber, most_wavelengths);
-    if (fabs(c->wave.bloch[a]) * per_wavenumber > 1e6)
+    if (fabs(c->shape.wave.bloch[a]) * per_wavenumber > 1e6)
       return ACE_FAIL(&c->context, ACE_BAD_INPUT, "the Bloch vector is absurdly long");
   }
-  return o->drop_anomalies ? ACE_OK : ace_wave_check_modes(&c->context, &c->wave);
+  return o->drop_anomalies ? ACE_OK : ace_wave_check_modes(&c->context, &c->shape.wave);
 }
 
-static ace_status set_grid(ace_convolution *c) {
+static void set_shape(ace_convolution *c) {
   const ace_convolution_options *o = &c->options;
   const ace_system *s = c->sources->count ? c->sources : c->targets;
   const ace_system *t = c->targets->count ? c->targets : s;
-  double lowest[3], highest[3];
   for (int a = 0; a < 3; a++) {
-    lowest[a] = fmin(s->lowest[a], t->lowest[a]) + s->lattice.origin[a];
-    highest[a] = fmax(s->highest[a], t->highest[a]) + s->lattice.origin[a];
+    c->shape.lowest[a] = fmin(s->lowest[a], t->lowest[a]) + s->lattice.origin[a];
+    c->shape.highest[a] = fmax(s->highest[a], t->highest[a]) + s->lattice.origin[a];
   }
   const int usual_rule = o->tolerance > 0 ? ACE_RULE_WIDE : ACE_RULE_PARENTS;
-  const ace_taylor_shape shape = {o->order, o->rule ? o->rule : usual_rule, o->levels, 0,
-                                  ace_grid_unit(&c->wave, lowest, highest)};
-  return ace_grid_init(&c->context, &c->grid, &shape, &c->wave, lowest, highest);
+  c->shape.order = o->order;
+  c->shape.rule = o->rule ? o->rule : usual_rule;
+  c->shape.levels = o->levels;
 }
 
 static ace_status set(ace_convolution *c, const ace_convolution_options *options,
@@ -123,14 +126,14 @@ static ace_status set(ace_convolution *c, const ace_convolution_options *options
     ACE_TRY(load(c, 1, &cell, points.target, points.targets));
   ACE_RESERVE(&c->pool, c->result, c->targets->count);
   ACE_TRY(set_wave(c));
+  set_shape(c);
   if (o->backend == ACE_EWALD)
-    return o->levels ? set_grid(c) : ACE_OK;
-  ACE_TRY(set_grid(c));
+    return o->levels ? ace_fixed_grid(context, &c->shape, &c->grid) : ACE_OK;
   if (o->tolerance > 0)
-    return ace_choose_order(context, &c->fixed, c->grid, c->sources, c->targets, o->tolerance,
+    return ace_choose_order(context, &c->fixed, c->shape, c->sources, c->targets, o->tolerance,
                             &c->error);
-  ACE_TRY(ace_choose_depth(context, c->sources, &c->grid));
-  return ace_fixed_init(context, &c->fixed, &c->grid, c->sources, c->targets);
+  ACE_TRY(ace_choose_depth(context, c->sources, &c->shape));
+  return ace_fixed_init(context, &c->fixed, &c->shape, c->sources, c->targets);
 }
 
 ace_status ace_convolution_set(ace_convolution *c, const ace_convolution_options *options,
@@ -150,11 +153,10 @@ static bool is_wanted(const void *data, size_t target, size_t source) {
   const ace_convolution *c = data;
   if (c->parts == (ACE_NEAR | ACE_FAR))
     return true;
-  const int level = c->grid.shape.levels - 1;
-  const ace_key a = ace_octree_locate(&c->grid, c->targets->x[target], level);
-  const ace_key b = ace_octree_locate(&c->grid, c->sources->x[source], level);
+  const ace_key a = ace_grid_locate(&c->grid, c->targets->x[target], (double[3]){0}, (int[3]){0});
+  const ace_key b = ace_grid_locate(&c->grid, c->sources->x[source], (double[3]){0}, (int[3]){0});
   const int offset[3] = {a.at[0] - b.at[0], a.at[1] - b.at[1], a.at[2] - b.at[2]};
-  return ace_grid_has_near_image(&c->grid, level, offset) == (c->parts == ACE_NEAR);
+  return ace_grid_has_near_image(ace_grid_leaves(&c->grid), offset) == (c->parts == ACE_NEAR);
 }
 
 static ace_status apply(ace_convolution *c, const double (*strength)[2]) {
@@ -171,7 +173,7 @@ static ace_status apply(ace_convolution *c, const double (*strength)[2]) {
     return ace_fixed_apply(&c->fixed, c->parts, strength, c->result);
   if (c->parts != (ACE_NEAR | ACE_FAR) && !c->options.levels)
     return ACE_FAIL(context, ACE_BAD_INPUT, "the ewald backend needs levels to tell near from far");
-  return ace_ewald_waves(context, &c->wave, c->sources, c->targets, strength,
+  return ace_ewald_waves(context, &c->shape.wave, c->sources, c->targets, strength,
                          (ace_pair_filter){is_wanted, c}, c->result);
 }
 
@@ -204,7 +206,7 @@ void ace_convolution_describe(const ace_convolution *c, ace_convolution_info *gi
                                      .levels = t->grid.shape.levels,
                                      .rule = t->grid.shape.rule,
                                      .error = c->error,
-                                     .operators = t->operators.names.count,
+                                     .operators = t->lists.operators.names.count,
                                      .translations = (int64_t)t->lists.links,
                                      .bytes = c->context.bytes};
   ace_write_struct(&info, sizeof info, given);

@@ -37,7 +37,6 @@ static table table_of(const ace_options *o) {
 enum { ROWS = sizeof(table) / sizeof(ace_limits) };
 
 static ace_status check(ace_context *context, const ace_options *o) {
-  const bool taylor = o->backend == ACE_TAYLOR;
   const table rows = table_of(o);
   ACE_TRY(ace_check_limits(context, rows.of, ROWS));
   ACE_TRY(ace_check_limits(context, &(ace_limits){"threads", o->threads, 0, 1024}, 1));
@@ -45,13 +44,6 @@ static ace_status check(ace_context *context, const ace_options *o) {
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa needs whole mode: give no cutoff");
   if (o->cutoff == 0 && o->g > 0)
     return ACE_FAIL(context, ACE_BAD_INPUT, "g is for split mode: give a cutoff too");
-  if (taylor && o->cutoff > 0)
-    return ACE_FAIL(context, ACE_UNSUPPORTED,
-                    "the taylor backend has only whole mode; leave the short range to it, or use "
-                    "backend separable");
-  if (taylor && o->precision == ACE_MIXED)
-    return ACE_FAIL(context, ACE_UNSUPPORTED,
-                    "the taylor backend works in double; backend separable has mixed precision");
   const ace_kernels *kernels;
   return ace_kernels_choose(context, sizeof(float), &kernels);
 }

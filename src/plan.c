@@ -238,8 +238,7 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
   const ace_context *context = &plan->context;
   const ace_upkeep *upkeep = &plan->upkeep;
   const ace_solver *solver = &upkeep->scheme.solver;
-  const ace_kernels *kernels = solver->far ? solver->far->tree.kernels
-                                           : (solver->near ? solver->near->engine.kernels : NULL);
+  const ace_kernels *kernels = ace_solver_kernels(solver);
   ace_info info = {.g = upkeep->scheme.g,
                    .cutoff = upkeep->scheme.cutoff,
                    .precision = kernels && kernels->width == sizeof(float) ? ACE_MIXED : ACE_DOUBLE,
@@ -272,12 +271,13 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
                                                (ace_shape_leaf_edge(shape) * shape->open_spacing));
   }
   if (solver->taylor) {
-    const ace_grid *grid = &solver->taylor->taylor.grid;
-    info.g = info.cutoff = info.cutoff_error = 0;
-    info.order = grid->shape.order;
-    info.levels = grid->shape.levels;
+    const ace_taylor_shape *shape = &solver->recipe.taylor.tree;
+    info.order = shape->order;
+    info.levels = shape->levels;
     for (int a = 0; a < 3; a++)
-      info.leaves[a] = ace_grid_boxes(grid, a, ace_imax(0, info.levels - 1));
+      info.leaves[a] = a < plan->system.lattice.periodic
+                           ? shape->leaves[a]
+                           : (int64_t)(1 + ace_system_span(&plan->system, a) / shape->unit);
   }
   ace_write_struct(&info, sizeof info, given);
 }

@@ -14,7 +14,7 @@ ace_demands ace_planning_demands(const ace_planning *p, const ace_census *census
   const bool is_float = o->precision == ACE_AUTO
                             ? p->goal->accuracy > ace_estimate_rounding(census, cutoff)
                             : o->precision == ACE_MIXED;
-  const bool given = o->backend == ACE_SEPARABLE;
+  const bool given = o->backend != ACE_EWALD;
   return (ace_demands){
       {p->system, census, p->context->ranks, is_float ? sizeof(float) : sizeof(double), p->price},
       .order = given ? o->order : 0,
@@ -32,12 +32,10 @@ static double cost_with(const ace_planning *p, const ace_census *census, double 
   demands.screening = p->system->charges < ACE_FEWEST_TO_SCREEN ? 1 : usual_screening;
   *g = ace_estimate_g(census, kappa, cutoff, ace_tail_share * accuracy);
   ace_work near = {{0}};
-  ace_shape shape = {0};
+  ace_recipe recipe = {.backend = p->options->backend, .split = {*g, kappa}};
   ace_count_near(&demands.job, cutoff, p->options->shared_cutoff, &near);
   return ace_cost_of(&demands.job, &near) +
-         (*g > 0
-              ? ace_choose_shape(&demands, (ace_split){*g, kappa}, usual_share * accuracy, &shape)
-              : 0);
+         (*g > 0 ? ace_planning_tree(&demands, usual_share * accuracy, &recipe) : 0);
 }
 
 /* Climbs from some five neighbours to half as far again as the best so far, within any cutoff that

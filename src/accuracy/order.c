@@ -5,39 +5,58 @@ static const double gain_per_order = 2.3;
 /* The error of an order is measured against an order this much higher. */
 enum { YARDSTICK = 4, HIGHEST_ORDER = 36 };
 
-ace_status ace_choose_depth(ace_context *context, ace_system *sources, ace_grid *grid) {
-  if (grid->shape.levels)
+typedef struct {
+  double root;   /* the edge of one */
+  double phase;  /* that the wave gains along its diagonal */
+  int first_far; /* the first level with boxes that are far apart */
+} outline;
+
+static ace_status outline_of(ace_context *context, ace_fixed_shape shape, outline *o) {
+  ace_grid grid;
+  shape.levels = ACE_MAX_TAYLOR_LEVELS;
+  ACE_TRY(ace_fixed_grid(context, &shape, &grid));
+  const ace_geometry *roots = &grid.level[0].now;
+  *o = (outline){ace_grid_unit(&grid, 0), fabs(cimag(roots->wave.kappa)) * ace_grid_diagonal(roots),
+                 0};
+  while (ace_grid_is_near(&grid.level[o->first_far], ace_grid_offsets(&grid, o->first_far).high))
+    o->first_far++;
+  return ACE_OK;
+}
+
+ace_status ace_choose_depth(ace_context *context, ace_system *sources, ace_fixed_shape *shape) {
+  if (shape->levels)
     return ACE_OK;
   /* The paper's best leaf holds P^3/18 points, for 56 translations and 27 near leaves. */
   static const double translations_per_near_leaf[] = {
       [ACE_RULE_PARENTS] = 56.0 / 27, [ACE_RULE_CHILDREN] = 189.0 / 27, [ACE_RULE_WIDE] = 7};
-  const double best = fmax(8, pow(grid->shape.order, 3) / 18 *
-                                  sqrt(translations_per_near_leaf[grid->shape.rule] * 27 / 56));
+  const double best =
+      fmax(8, pow(shape->order, 3) / 18 * sqrt(translations_per_near_leaf[shape->rule] * 27 / 56));
+  outline o;
+  ACE_TRY(outline_of(context, *shape, &o));
   /* Leaves are a wavelength wide at most, unless wider boxes have to translate anyway. */
-  const double wavenumber = fabs(cimag(grid->wave.kappa));
   int level = 0;
-  while (level < ace_grid_first_far_level(grid) && wavenumber * ace_grid_diagonal(grid, level) > 4)
+  while (level < o.first_far && ldexp(o.phase, -level) > 4)
     level++;
   for (; level + 1 < ACE_MAX_TAYLOR_LEVELS && sources->charges > 0; level++) {
     ace_census census;
-    ACE_TRY(ace_census_take(context, sources, ldexp(grid->shape.unit, -level), true, &census));
+    ACE_TRY(ace_census_take(context, sources, ldexp(o.root, -level), true, &census));
     if (census.density * census.volume < sqrt(8) * best)
       break;
   }
-  grid->shape.levels = level + 1;
+  shape->levels = level + 1;
   return ACE_OK;
 }
 
-int ace_estimate_order(double relative_error) {
+/* The order at which the wide rule is expected to leave this share of the far field. */
+static int order_for_points(double relative_error) {
   return ace_imax(3, (int)ceil(log(1 / relative_error) / log(gain_per_order)));
 }
 
 /* The Taylor series of a wave across the widest boxes that translate: the first term that is small.
  * Typical pairs of points differ by a third of the diagonal from their centres. */
-static int order_for_waves(const ace_grid *grid, double tolerance) {
-  int level = ace_grid_first_far_level(grid);
-  level = grid->shape.levels ? ace_imin(level, grid->shape.levels - 1) : level;
-  const double phase = fabs(cimag(grid->wave.kappa)) * ace_grid_diagonal(grid, level) / 3;
+static int order_for_waves(outline o, int levels, double tolerance) {
+  const double phase =
+      ldexp(o.phase, -(levels ? ace_imin(o.first_far, levels - 1) : o.first_far)) / 3;
   int order = 0;
   for (double term = phase; term > tolerance && order <= HIGHEST_ORDER; term *= phase / (order + 1))
     order++;
@@ -62,7 +81,7 @@ static double compare(const trial *t, size_t targets, double unit) {
   return sqrt(fmax(error[0] / size[0], error[1] / fmax(size[1], size[0] / (unit * unit))));
 }
 
-static ace_status search(trial *t, ace_fixed *fixed, ace_grid grid, ace_system *sources,
+static ace_status search(trial *t, ace_fixed *fixed, ace_fixed_shape shape, ace_system *sources,
                          const ace_system *targets, double tolerance, double *error) {
   ace_context *context = t->pool.context;
   ACE_RESERVE(&t->pool, t->strength, sources->count);
@@ -71,19 +90,21 @@ static ace_status search(trial *t, ace_fixed *fixed, ace_grid grid, ace_system *
   for (size_t j = 0; j < sources->count; j++)
     t->strength[j][0] = ace_key_hash((ace_key){{(int32_t)j, 1, 2}, 3}) / 0x1p31 - 1;
 
-  const int for_waves = order_for_waves(&grid, tolerance), levels = grid.shape.levels;
-  int order = ace_imax(ace_estimate_order(30 * tolerance), for_waves);
+  outline o;
+  ACE_TRY(outline_of(context, shape, &o));
+  const int levels = shape.levels, for_waves = order_for_waves(o, levels, tolerance);
+  int order = ace_imax(order_for_points(30 * tolerance), for_waves);
   while (order <= HIGHEST_ORDER && tolerance >= 1e-13) {
-    grid.shape.order = order;
-    grid.shape.levels = levels;
-    ACE_TRY(ace_choose_depth(context, sources, &grid));
+    shape.order = order;
+    shape.levels = levels;
+    ACE_TRY(ace_choose_depth(context, sources, &shape));
     for (int exact = 1; exact >= 0; exact--) {
-      grid.shape.order = order + exact * YARDSTICK;
-      ACE_TRY(ace_fixed_init(context, fixed, &grid, sources, targets));
+      shape.order = order + exact * YARDSTICK;
+      ACE_TRY(ace_fixed_init(context, fixed, &shape, sources, targets));
       ACE_TRY(ace_fixed_apply(fixed, ACE_NEAR | ACE_FAR, (const double(*)[2])t->strength,
                               t->result[exact]));
     }
-    *error = compare(t, targets->count, grid.shape.unit);
+    *error = compare(t, targets->count, o.root);
     if (*error <= tolerance / 2)
       return ACE_OK;
     order += ace_imin(8, 1 + (int)(log(fmin(*error / tolerance * 2, 1e9)) / log(gain_per_order)));
@@ -93,17 +114,17 @@ static ace_status search(trial *t, ace_fixed *fixed, ace_grid grid, ace_system *
         context, ACE_OUT_OF_REACH,
         "the cell is too many wavelengths wide for the tolerance %g: its shortest period "
         "holds %.3g; ask for less, or %s",
-        tolerance, fabs(cimag(grid.wave.kappa)) / (2 * ACE_PI),
+        tolerance, fabs(cimag(shape.wave.kappa)) * o.root / (2 * ACE_PI),
         levels ? "leave out levels" : "use the ewald backend");
   return ACE_FAIL(context, ACE_OUT_OF_REACH, "the tolerance %g is out of reach; ask for less",
                   tolerance);
 }
 
-ace_status ace_choose_order(ace_context *context, ace_fixed *fixed, ace_grid grid,
+ace_status ace_choose_order(ace_context *context, ace_fixed *fixed, ace_fixed_shape shape,
                             ace_system *sources, const ace_system *targets, double tolerance,
                             double *error) {
   trial t = {.pool.context = context};
-  const ace_status status = search(&t, fixed, grid, sources, targets, tolerance, error);
+  const ace_status status = search(&t, fixed, shape, sources, targets, tolerance, error);
   ace_pool_free(&t.pool);
   return status;
 }

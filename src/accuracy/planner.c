@@ -1,5 +1,4 @@
 #include "accuracy/errors.h"
-#include "accuracy/order.h"
 #include "accuracy/planning.h"
 
 /* The errors of the charges' energies mostly cancel, so the first try hopes for a tenth of them. */
@@ -14,8 +13,9 @@ static const double crystal_below = 0.12, unscreened_above = 0.8, best_screening
 static const double steady_tail = 1.2;
 /* The share of the accuracy that the error may rise to as the cell grows. */
 static const double share_when_grown = 0.975;
-/* The error of the taylor backend changes more as atoms move, since it is not continuous. */
-static const double taylor_share = 0.7;
+/* The error of the taylor backend is not continuous, and comes mostly from a few atoms in the
+ * corners of their leaves. So it changes more as they move, the more so the fewer there are. */
+static const double taylor_share = 0.9, taylor_share_of_few = 0.6;
 
 typedef struct {
   ace_planning *planning;
@@ -35,53 +35,27 @@ static double share_beside_tail(const ace_planning *p, double total) {
   return sqrt(fmax(room, ace_square(ace_total_share * ace_least_share)));
 }
 
+static double steadiness(const search *s) {
+  const bool are_few = s->planning->system->charges < ACE_FEWEST_TO_SCREEN;
+  return !is_taylor(s) ? 1 : (are_few ? taylor_share_of_few : taylor_share);
+}
+
 static void estimate(search *s, double margin) {
   ace_planning *p = s->planning;
-  s->share = is_taylor(s) ? taylor_share : share_beside_tail(p, ace_total_share);
-  p->scheme->budget =
-      fmin(margin * s->share * p->goal->accuracy,
-           is_taylor(s) ? INFINITY
-                        : ace_estimate_force_error_for(
-                              hoped_for_cancelling * p->goal->energy_accuracy, &p->scheme->census,
-                              p->recipe.split.g, &p->system->lattice));
+  s->share = share_beside_tail(p, ace_total_share) * steadiness(s);
+  p->scheme->budget = fmin(
+      margin * s->share * p->goal->accuracy,
+      ace_estimate_force_error_for(hoped_for_cancelling * p->goal->energy_accuracy,
+                                   &p->scheme->census, p->recipe.split.g, &p->system->lattice));
 }
 
 static ace_status out_of_reach(const ace_planning *p) {
   const ace_options *o = p->options;
-  if (o->backend == ACE_TAYLOR)
-    return ACE_FAIL(p->context, ACE_OUT_OF_REACH,
-                    "the accuracy is out of reach of the taylor backend%s; ask for less, or use "
-                    "backend separable",
-                    o->order ? " at this order" : "");
   return ACE_FAIL(p->context, ACE_OUT_OF_REACH, "the accuracy is out of reach for this system; %s",
-                  o->precision == ACE_MIXED ? "use double precision, or ask for less"
-                  : o->order                ? "raise the order or leave it out, or ask for less"
-                                            : "ask for less");
-}
-
-static ace_status choose_taylor(search *s) {
-  enum { HIGHEST_ORDER = 24 };          /* the operators of more would take minutes */
-  const double expansions_share = 0.12; /* of the force beyond the cutoff; the rest is direct */
-  ace_planning *p = s->planning;
-  const ace_options *o = p->options;
-  const ace_system *system = p->system;
-  const double force = ace_estimate_force(&p->scheme->census, 1 / p->recipe.cutoff);
-  const int last = p->recipe.taylor.order;
-  const int order =
-      o->order
-          ? o->order
-          : ace_imax(last + 1, ace_estimate_order(p->scheme->budget / expansions_share / force));
-  if (order == last || (!o->order && order > HIGHEST_ORDER))
-    return out_of_reach(p);
-  ace_wave wave;
-  ace_grid grid;
-  ACE_TRY(ace_wave_on(p->context, &system->lattice, o->kappa, NULL, &wave));
-  const ace_taylor_shape shape = {order, ACE_RULE_WIDE, o->levels, 0,
-                                  ace_grid_unit(&wave, system->lowest, system->highest)};
-  ACE_TRY(ace_grid_init(p->context, &grid, &shape, &wave, system->lowest, system->highest));
-  ACE_TRY(ace_choose_depth(p->context, p->system, &grid));
-  p->recipe.taylor = grid.shape;
-  return ACE_OK;
+                  o->precision == ACE_MIXED  ? "use double precision, or ask for less"
+                  : o->order                 ? "raise the order or leave it out, or ask for less"
+                  : o->backend == ACE_TAYLOR ? "ask for less, or use backend separable"
+                                             : "ask for less");
 }
 
 static ace_status choose(search *s) {
@@ -89,12 +63,8 @@ static ace_status choose(search *s) {
   ace_recipe *recipe = &p->recipe;
   const double budget = p->scheme->budget;
   recipe->near = ace_near_for(recipe, &p->scheme->census, budget, s->demands.job.width);
-  if (is_taylor(s))
-    return choose_taylor(s);
-  return recipe->has_far &&
-                 isinf(ace_choose_shape(&s->demands, recipe->split, budget, &recipe->shape))
-             ? out_of_reach(p)
-             : ACE_OK;
+  return recipe->has_far && isinf(ace_planning_tree(&s->demands, budget, recipe)) ? out_of_reach(p)
+                                                                                  : ACE_OK;
 }
 
 static ace_status measure(search *s) {
@@ -110,8 +80,8 @@ static ace_status measure(search *s) {
 
 static bool is_good_enough(const search *s) {
   const ace_goal *goal = s->planning->goal;
-  if (is_taylor(s))
-    return ace_excess(goal, s->found.total, taylor_share) <= 1;
+  if (is_taylor(s) && ace_excess(goal, s->found.own, s->share) > 1)
+    return false;
   /* In whole mode, a tail that no g could mend may still be within the accuracy. */
   return ace_plan_accepts(goal, s->found, ace_total_share) ||
          (ace_excess(goal, s->found.own, ace_least_share) <= 1 &&
@@ -126,20 +96,26 @@ static void tighten(search *s) {
     s->demands.job.width = sizeof(double);
 }
 
-/* The estimate is for charges placed at random, and a liquid screens itself. If the first
- * measurement shows that, the next plan counts on it, with a tenth to spare. */
-static bool relax(search *s) {
-  ace_planning *p = s->planning;
+static double estimated_error(const search *s) {
+  const ace_planning *p = s->planning;
   const ace_recipe *recipe = &p->recipe;
-  if (s->attempt > 0 || is_taylor(s) || !recipe->has_far ||
-      p->system->charges < ACE_FEWEST_TO_SCREEN)
-    return false;
+  if (is_taylor(s)) /* its orders use the budget up */
+    return p->scheme->budget;
   double squares = 0;
   for (int a = 0; a < 3; a++)
     squares +=
         ace_square(ace_estimate_tree(&p->scheme->census, recipe->split, &recipe->shape,
                                      ace_shape_spacing(&recipe->shape, &p->system->lattice, a)));
-  const double screening = s->found.own.force / sqrt(squares / 3);
+  return sqrt(squares / 3);
+}
+
+/* The estimate is for charges placed at random, and a liquid screens itself. If the first
+ * measurement shows that, the next plan counts on it, with a tenth to spare. */
+static bool relax(search *s) {
+  ace_planning *p = s->planning;
+  if (s->attempt > 0 || !p->recipe.has_far || p->system->charges < ACE_FEWEST_TO_SCREEN)
+    return false;
+  const double screening = s->found.own.force / estimated_error(s);
   if (!(screening > crystal_below && screening < unscreened_above))
     return false;
   s->demands.screening = fmax(screening, best_screening);

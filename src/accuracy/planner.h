@@ -4,10 +4,11 @@
  *     tail       the error from the pairs beyond the cutoff
  *     budget     the error that is left to the solver, and that it is chosen for
  *     census     how dense the charges are where they are
- *     load       their density times their mean q^2 squared, to which squared errors are
- * proportional screening  the share of the estimated error that a liquid shows reference  a far
- * tighter sum, to measure against room       the factor by which the load or a period may grow
- * before a plan is outdated */
+ *     load       their density times their mean q^2 squared; squared errors go with it
+ *     screening  the share of the estimated error that a liquid shows
+ *     reference  a far tighter sum, to measure against
+ *     room       the factor by which the load or a period may grow before a plan is outdated
+ */
 #ifndef ACE_PLANNER_H
 #define ACE_PLANNER_H
 

@@ -2,7 +2,7 @@
 #ifndef ACE_PLANNING_H
 #define ACE_PLANNING_H
 
-#include "accuracy/choose.h"
+#include "accuracy/leaves.h"
 #include "accuracy/planner.h"
 
 /* Shares of the accuracy. The measured total stays below one, since atoms move on and the caller's
@@ -34,6 +34,14 @@ static inline double ace_excess(const ace_goal *goal, ace_error error, double sh
 /* For a first try with this census and cutoff. */
 ace_demands ace_planning_demands(const ace_planning *planning, const ace_census *census,
                                  double cutoff);
+
+/* Chooses the tree of the recipe's backend, for its split. Returns as ace_choose_shape does. */
+static inline double ace_planning_tree(const ace_demands *demands, double budget,
+                                       ace_recipe *recipe) {
+  return recipe->backend == ACE_TAYLOR
+             ? ace_choose_leaves(demands, recipe->split, budget, &recipe->taylor)
+             : ace_choose_shape(demands, recipe->split, budget, &recipe->shape);
+}
 
 /* Collective: settles the cutoff and g, takes the census, and measures the tail. */
 ace_status ace_planning_split(ace_planning *planning);

@@ -6,10 +6,6 @@
 /* Lengths that differ by this share are equal but for rounding. */
 static const double tie = 1e-12;
 
-static double squared_length(const double r[3]) {
-  return r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
-}
-
 static void add_nearest(const ace_lattice *lattice, const double r[3], ace_images *images) {
   double nearest[3] = {r[0], r[1], r[2]};
   ace_lattice_nearest_image(lattice, nearest);
@@ -18,7 +14,7 @@ static void add_nearest(const ace_lattice *lattice, const double r[3], ace_image
     for (int a = 0, digits = n; a < lattice->periodic; a++, digits /= 3)
       for (int c = 0; c < 3; c++)
         image[c] += (digits % 3 - 1) * lattice->vector[a][c];
-    images->count += squared_length(image) <= (1 + 4 * tie) * squared_length(nearest);
+    images->count += ace_dot(image, image) <= (1 + 4 * tie) * ace_dot(nearest, nearest);
   }
 }
 
@@ -44,7 +40,7 @@ static void add_in_brick(const ace_system *system, int axis, const double r[3],
 void ace_special_images(const ace_system *system, const double r[3], ace_images *images) {
   double given[3] = {r[0], r[1], r[2]};
   images->count = 0;
-  if (squared_length(r) < ace_square(0.49 * system->thinnest)) {
+  if (ace_dot(r, r) < ace_square(0.49 * system->thinnest)) {
     memcpy(images->r[images->count++], r, sizeof given);
   } else if (system->atoms->special_images == ACE_IMAGES_IN_BRICK) {
     ace_vector_to_caller(&system->lattice, given);

@@ -6,10 +6,6 @@
 /* Longest over shortest period, and the flattest cell that is not taken for a mistake. */
 static const double largest_aspect = 1e6, flattest = 1e-9;
 
-static double dot(const double a[3], const double b[3]) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 static void subtract(double a[3], double times, const double b[3]) {
   for (int c = 0; c < 3; c++)
     a[c] -= times * b[c];
@@ -20,8 +16,8 @@ static void subtract(double a[3], double times, const double b[3]) {
 static double orthonormalise(const ace_lattice *lattice, int rows, double v[3]) {
   for (int pass = 0; pass < 2; pass++)
     for (int b = 0; b < rows; b++)
-      subtract(v, dot(v, lattice->frame[b]), lattice->frame[b]);
-  const double length = sqrt(dot(v, v));
+      subtract(v, ace_dot(v, lattice->frame[b]), lattice->frame[b]);
+  const double length = sqrt(ace_dot(v, v));
   for (int c = 0; c < 3 && length > 0; c++)
     v[c] /= length;
   return length;
@@ -33,10 +29,10 @@ static bool triangulate(ace_lattice *lattice, double given[3][3]) {
   for (int a = 0; a < lattice->periodic; a++) {
     memcpy(lattice->frame[a], given[a], sizeof given[a]);
     lattice->vector[a][a] = orthonormalise(lattice, a, lattice->frame[a]);
-    if (!(lattice->vector[a][a] > flattest * sqrt(dot(given[a], given[a]))))
+    if (!(lattice->vector[a][a] > flattest * sqrt(ace_dot(given[a], given[a]))))
       return false;
     for (int b = 0; b < a; b++)
-      lattice->vector[a][b] = dot(given[a], lattice->frame[b]);
+      lattice->vector[a][b] = ace_dot(given[a], lattice->frame[b]);
   }
   return true;
 }
@@ -82,7 +78,7 @@ ace_status ace_lattice_from_cell(ace_context *context, const ace_cell *cell, ace
   double given[3][3] = {{0}};
   for (int a = 0; a < 3; a++) {
     if (!isfinite(cell->origin[a]) ||
-        (cell->periodic[a] && !isfinite(dot(cell->vector[a], cell->vector[a]))))
+        (cell->periodic[a] && !isfinite(ace_dot(cell->vector[a], cell->vector[a]))))
       return ACE_FAIL(context, ACE_BAD_INPUT, "the cell is not finite along %c", "xyz"[a]);
     if (cell->periodic[a])
       memcpy(given[lattice->periodic++], cell->vector[a], sizeof given[0]);
@@ -117,6 +113,10 @@ double ace_lattice_measure(const ace_lattice *lattice) {
   return lattice->vector[0][0] * lattice->vector[1][1] * lattice->vector[2][2];
 }
 
+bool ace_lattice_is_tilted(const ace_lattice *lattice) {
+  return lattice->vector[1][0] != 0 || lattice->vector[2][0] != 0 || lattice->vector[2][1] != 0;
+}
+
 double ace_lattice_strain(const ace_lattice *lattice, const ace_lattice *before) {
   if (lattice->periodic != before->periodic)
     return INFINITY;
@@ -146,7 +146,7 @@ void ace_lattice_nearest_image(const ace_lattice *lattice, double r[3]) {
       subtract(r, ace_nearest(r[a] / edge), lattice->vector[a]);
     thinnest = edge < thinnest ? edge : thinnest;
   }
-  if (dot(r, r) <= thinnest * thinnest / 4)
+  if (ace_dot(r, r) <= thinnest * thinnest / 4)
     return;
   /* In a tilted cell a shorter image may lie in a neighbouring brick. */
   const double start[3] = {r[0], r[1], r[2]};
@@ -154,14 +154,14 @@ void ace_lattice_nearest_image(const ace_lattice *lattice, double r[3]) {
     double image[3] = {start[0], start[1], start[2]};
     for (int a = 0, digits = n; a < lattice->periodic; a++, digits /= 3)
       subtract(image, digits % 3 - 1, lattice->vector[a]);
-    if (dot(image, image) < dot(r, r))
+    if (ace_dot(image, image) < ace_dot(r, r))
       memcpy(r, image, sizeof image);
   }
 }
 
 void ace_vector_to_library(const ace_lattice *lattice, const double in[3], double out[3]) {
   for (int a = 0; a < 3; a++)
-    out[a] = dot(lattice->frame[a], in);
+    out[a] = ace_dot(lattice->frame[a], in);
 }
 
 void ace_vector_to_caller(const ace_lattice *lattice, double v[3]) {

@@ -8,6 +8,8 @@
 
 #include "base/context.h"
 
+#include <math.h>
+
 typedef struct {
   int periodic;        /* the number of periodic axes */
   double vector[3][3]; /* one per row; a unit vector for an open axis */
@@ -20,6 +22,7 @@ ace_status ace_lattice_from_cell(ace_context *context, const ace_cell *cell, ace
 
 /* Length, area or volume of the periodic part; 1 if there is none. */
 double ace_lattice_measure(const ace_lattice *lattice);
+bool ace_lattice_is_tilted(const ace_lattice *lattice);
 /* The largest change of any vector since `before`, in units of the brick's edges. */
 double ace_lattice_strain(const ace_lattice *lattice, const ace_lattice *before);
 /* How far coordinate `axis` of the fraction changes over a unit distance, at most. */
@@ -30,6 +33,14 @@ void ace_lattice_nearest_image(const ace_lattice *lattice, double r[3]);
 void ace_vector_to_library(const ace_lattice *lattice, const double in[3], double out[3]);
 void ace_vector_to_caller(const ace_lattice *lattice, double v[3]);
 void ace_tensor_to_caller(const ace_lattice *lattice, double t[6]);
+
+static inline double ace_dot(const double a[3], const double b[3]) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static inline double ace_length(const double v[3]) {
+  return sqrt(ace_dot(v, v));
+}
 
 /* x = sum_a fraction[a] * vector[a] */
 static inline void ace_to_fraction(const ace_lattice *lattice, const double x[3], double f[3]) {

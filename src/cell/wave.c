@@ -5,31 +5,22 @@
 /* An alpha^2 this small beside K^2 has lost all but four digits. */
 static const double anomaly = 1e-12;
 
-ace_status ace_wave_on(ace_context *context, const ace_lattice *lattice, double complex kappa,
-                       const double *bloch, ace_wave *wave) {
-  if (lattice->vector[1][0] != 0 || lattice->vector[2][0] != 0 || lattice->vector[2][1] != 0)
-    return ACE_FAIL(context, ACE_UNSUPPORTED,
-                    "the taylor backend needs an orthogonal cell; backend separable takes a tilted "
-                    "one, for Coulomb and Yukawa");
-  double turned[3] = {0};
+ace_wave ace_wave_on(const ace_lattice *lattice, double complex kappa, const double *bloch) {
+  ace_wave wave = {.lattice = *lattice, .kappa = kappa};
   if (bloch)
-    ace_vector_to_library(lattice, bloch, turned);
-  *wave = (ace_wave){
-      .periodic = lattice->periodic, .measure = ace_lattice_measure(lattice), .kappa = kappa};
-  for (int a = 0; a < lattice->periodic; a++) {
-    wave->period[a] = lattice->vector[a][a];
-    wave->bloch[a] = turned[a];
-  }
-  return ACE_OK;
+    ace_vector_to_library(lattice, bloch, wave.bloch);
+  for (int a = lattice->periodic; a < 3; a++)
+    wave.bloch[a] = 0;
+  return wave;
 }
 
 ace_wave ace_wave_scaled(const ace_wave *wave, double unit) {
   ace_wave scaled = *wave;
   scaled.kappa *= unit;
-  scaled.measure /= pow(unit, wave->periodic);
-  for (int a = 0; a < 3; a++) {
-    scaled.period[a] /= unit;
+  for (int a = 0; a < wave->lattice.periodic; a++) {
     scaled.bloch[a] *= unit;
+    for (int b = 0; b <= a; b++)
+      scaled.lattice.vector[a][b] /= unit;
   }
   return scaled;
 }
@@ -41,26 +32,44 @@ bool ace_wave_is_real(const ace_wave *wave) {
 
 ace_range ace_wave_modes(const ace_wave *wave, double limit) {
   ace_range range = {.started = false};
-  for (int a = 0; a < wave->periodic; a++) {
-    range.low[a] = (int)ceil((-limit - wave->bloch[a]) * wave->period[a] / (2 * ACE_PI));
-    range.high[a] = (int)floor((limit - wave->bloch[a]) * wave->period[a] / (2 * ACE_PI));
+  for (int a = 0; a < wave->lattice.periodic; a++) {
+    const double *v = wave->lattice.vector[a];
+    const double middle = -ace_dot(wave->bloch, v), half = limit * ace_length(v);
+    range.low[a] = (int)ceil((middle - half) / (2 * ACE_PI));
+    range.high[a] = (int)floor((middle + half) / (2 * ACE_PI));
   }
   return range;
 }
 
 ace_range ace_wave_images(const ace_wave *wave, const double r[3], double limit) {
+  const ace_lattice *lattice = &wave->lattice;
   ace_range range = {.started = false};
-  for (int a = 0; a < wave->periodic; a++) {
-    range.low[a] = (int)ceil((r[a] - limit) / wave->period[a]);
-    range.high[a] = (int)floor((r[a] + limit) / wave->period[a]);
+  double fraction[3], along2 = limit * limit;
+  ace_to_fraction(lattice, r, fraction);
+  for (int a = lattice->periodic; a < 3; a++)
+    along2 -= r[a] * r[a];
+  for (int a = 0; a < lattice->periodic; a++) {
+    const double half = sqrt(fmax(along2, 0)) * ace_lattice_density_of_planes(lattice, a);
+    range.low[a] = (int)ceil(fraction[a] - half);
+    range.high[a] = (int)floor(fraction[a] + half);
   }
   return range;
 }
 
+double ace_wave_image(const ace_wave *wave, const double r[3], const int n[3], double x[3]) {
+  ace_from_fraction(&wave->lattice, (double[]){n[0], n[1], n[2]}, x);
+  for (int a = 0; a < 3; a++)
+    x[a] = r[a] - x[a];
+  return ace_length(x);
+}
+
 double complex ace_wave_mode(const ace_wave *wave, const int n[3], double k[3]) {
-  double k2 = 0;
+  const double(*v)[3] = wave->lattice.vector;
+  double reciprocal[3] = {0}, k2 = 0; /* v[a].reciprocal = 2 pi n[a] */
+  for (int a = 0; a < wave->lattice.periodic; a++)
+    reciprocal[a] = (2 * ACE_PI * n[a] - ace_dot(v[a], reciprocal)) / v[a][a];
   for (int a = 0; a < 3; a++) {
-    k[a] = a < wave->periodic ? wave->bloch[a] + 2 * ACE_PI * n[a] / wave->period[a] : 0;
+    k[a] = wave->bloch[a] + reciprocal[a];
     k[a] = fabs(k[a]) < anomaly * fabs(wave->bloch[a]) ? 0 : k[a];
     k2 += k[a] * k[a];
   }
@@ -73,8 +82,8 @@ double complex ace_wave_mode(const ace_wave *wave, const int n[3], double k[3]) 
 
 double complex ace_wave_phase(const ace_wave *wave, const int n[3]) {
   double angle = 0;
-  for (int a = 0; a < wave->periodic; a++)
-    angle += wave->bloch[a] * n[a] * wave->period[a];
+  for (int a = 0; a < wave->lattice.periodic; a++)
+    angle += n[a] * ace_dot(wave->bloch, wave->lattice.vector[a]);
   return angle == 0 ? 1 : ace_complex(cos(angle), sin(angle));
 }
 

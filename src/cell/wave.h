@@ -1,10 +1,11 @@
-/* The most general kernel on an orthogonal lattice:
+/* The most general kernel on a lattice:
  *
  *     G(r) = sum over lattice vectors t of exp(i bloch.t) exp(-kappa |r - t|)/|r - t|
  *
- * Its mode n has the wave vector K = bloch + 2 pi n/L and falls off the lattice as exp(-alpha rho),
- * with alpha^2 = K^2 + kappa^2. A mode with alpha = 0 diverges. It is given the finite part that
- * Coulomb's zero mode has: nothing, -2 pi |z|/A or -(2/L) ln(rho/L), times exp(i K.r). */
+ * Its mode n has the wave vector K = bloch + (reciprocal vector n) and falls off the lattice as
+ * exp(-alpha rho), with alpha^2 = K^2 + kappa^2. A mode with alpha = 0 diverges. It is given the
+ * finite part that Coulomb's zero mode has: nothing, -2 pi |z|/A or -(2/L) ln(rho/L), times exp(i
+ * K.r). */
 #ifndef ACE_WAVE_H
 #define ACE_WAVE_H
 
@@ -13,16 +14,14 @@
 #include <complex.h>
 
 typedef struct {
-  int periodic;
-  double period[3], bloch[3]; /* both are zero along open axes */
-  double measure;             /* that of the lattice */
-  double complex kappa;       /* Helmholtz has i times its wavenumber */
-  bool background;            /* three periodic axes: leave out the mode K = 0 */
+  ace_lattice lattice;
+  double bloch[3];      /* zero along open axes */
+  double complex kappa; /* Helmholtz has i times its wavenumber */
+  bool background; /* leave out what diverges with 1/kappa: 4 pi/(kappa^2 V) or 2 pi/(kappa A) */
 } ace_wave;
 
-/* Refuses a tilted lattice. `bloch` is in the caller's frame, or NULL. */
-ace_status ace_wave_on(ace_context *context, const ace_lattice *lattice, double complex kappa,
-                       const double *bloch, ace_wave *wave);
+/* `bloch` is in the caller's frame, or NULL. */
+ace_wave ace_wave_on(const ace_lattice *lattice, double complex kappa, const double *bloch);
 /* The same kernel, with lengths measured in `unit`. */
 ace_wave ace_wave_scaled(const ace_wave *wave, double unit);
 bool ace_wave_is_real(const ace_wave *wave);
@@ -55,6 +54,8 @@ static inline bool ace_range_next(ace_range *range) {
 ace_range ace_wave_modes(const ace_wave *wave, double limit);
 /* Covers the lattice vectors with |r - t| <= limit. */
 ace_range ace_wave_images(const ace_wave *wave, const double r[3], double limit);
+/* Sets x = r - t for the lattice vector n, and returns its length. */
+double ace_wave_image(const ace_wave *wave, const double r[3], const int n[3], double x[3]);
 /* Sets K and returns alpha^2, which is exactly zero if it is so but for rounding. */
 double complex ace_wave_mode(const ace_wave *wave, const int n[3], double k[3]);
 /* exp(i bloch.t) for the lattice vector n */

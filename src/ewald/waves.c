@@ -35,7 +35,7 @@ typedef struct {
 } tables;
 
 static profile on_wire(const ewald *e, const mode *m, double rho) {
-  const double eta2 = e->eta * e->eta, period = e->wave.period[0];
+  const double eta2 = e->eta * e->eta, period = e->wave.lattice.vector[0][0];
   if (rho * e->eta > spectral_from) {
     double complex k[2] = {-log(rho / period), 0};
     if (m->alpha != 0)
@@ -74,9 +74,9 @@ static profile on_sheet(const ewald *e, const mode *m, double z) {
 
 static profile amplitude_of(const ewald *e, const mode *m, double rho) {
   const double t = 1 / ace_square(2 * e->eta);
-  if (e->wave.periodic == 3)
+  if (e->wave.lattice.periodic == 3)
     return (profile){4 * ACE_PI * (m->alpha == 0 ? -t : cexp(-m->alpha2 * t) / m->alpha2), 0};
-  return e->wave.periodic == 2 ? on_sheet(e, m, rho) : on_wire(e, m, rho);
+  return e->wave.lattice.periodic == 2 ? on_sheet(e, m, rho) : on_wire(e, m, rho);
 }
 
 static void add_modes(const ewald *e, tables *t, const double r[3], const double open[3],
@@ -89,9 +89,10 @@ static void add_modes(const ewald *e, tables *t, const double r[3], const double
   ace_wave_mode(&e->wave, e->range.low, lowest);
   for (int a = 0; a < 3; a++) {
     double complex *phase = t->phase + (size_t)a * e->longest;
-    const double complex step =
-        a < e->wave.periodic ? cexp(2 * ACE_PI * I * r[a] / e->wave.period[a]) : 1;
-    phase[0] = cexp(I * lowest[a] * r[a]) / (a ? 1 : e->wave.measure);
+    const double complex step = a < e->wave.lattice.periodic
+                                    ? cexp(2 * ACE_PI * I * r[a] / e->wave.lattice.vector[a][a])
+                                    : 1;
+    phase[0] = cexp(I * lowest[a] * r[a]) / (a ? 1 : ace_lattice_measure(&e->wave.lattice));
     for (int n = 0; n < e->range.high[a] - e->range.low[a]; n++)
       phase[n + 1] = phase[n] * step;
   }
@@ -128,7 +129,7 @@ static profile real_term(const ewald *e, double r) {
 }
 
 static void green(const ewald *e, tables *t, const double r[3], double complex g[4]) {
-  const int periodic = e->wave.periodic;
+  const int periodic = e->wave.lattice.periodic;
   const double open[3] = {0, periodic < 2 ? r[1] : 0, periodic < 3 ? r[2] : 0};
   const double cutoff = periodic ? (ACE_EWALD_DECAY + 0.2) / e->eta : INFINITY;
   if (periodic)
@@ -137,9 +138,7 @@ static void green(const ewald *e, tables *t, const double r[3], double complex g
     return;
   for (ace_range n = ace_wave_images(&e->wave, r, cutoff); ace_range_next(&n);) {
     double x[3];
-    for (int a = 0; a < 3; a++)
-      x[a] = r[a] - n.at[a] * e->wave.period[a];
-    const double distance = sqrt(x[0] * x[0] + x[1] * x[1] + x[2] * x[2]);
+    const double distance = ace_wave_image(&e->wave, r, n.at, x);
     if (distance > cutoff)
       continue;
     const profile p = real_term(e, distance);
@@ -152,8 +151,8 @@ static void green(const ewald *e, tables *t, const double r[3], double complex g
 
 static ace_status find_modes(ace_pool *pool, ewald *e) {
   const ace_wave *wave = &e->wave;
-  const double length = pow(wave->measure, 1.0 / wave->periodic);
-  e->eta = fmax((0.7 + 0.8 * wave->periodic) / length, fabs(cimag(wave->kappa)) / 3);
+  const double length = pow(ace_lattice_measure(&wave->lattice), 1.0 / wave->lattice.periodic);
+  e->eta = fmax((0.7 + 0.8 * wave->lattice.periodic) / length, fabs(cimag(wave->kappa)) / 3);
   const double limit = hypot(2 * e->eta * ACE_EWALD_DECAY, cimag(wave->kappa));
   e->range = ace_wave_modes(wave, limit);
   for (ace_range n = e->range; ace_range_next(&n);) {
@@ -162,7 +161,8 @@ static ace_status find_modes(ace_pool *pool, ewald *e) {
     if (m.k[0] * m.k[0] + m.k[1] * m.k[1] + m.k[2] * m.k[2] > limit * limit)
       continue;
     m.alpha = csqrt(m.alpha2);
-    m.e1 = wave->periodic == 1 && m.alpha != 0 ? ace_e1(m.alpha2 / ace_square(2 * e->eta)) : 0;
+    m.e1 =
+        wave->lattice.periodic == 1 && m.alpha != 0 ? ace_e1(m.alpha2 / ace_square(2 * e->eta)) : 0;
     for (int a = 0; a < 3; a++) {
       m.n[a] = n.at[a] - n.low[a];
       e->longest = (size_t)ace_imax((int)e->longest, n.high[a] - n.low[a] + 1);
@@ -179,7 +179,7 @@ static ace_status sum(ace_pool *pool, ewald *e, const ace_system *sources,
   const size_t threads = (size_t)pool->context->threads;
   profile *amplitudes = NULL;
   double complex *phases = NULL;
-  if (e->wave.periodic)
+  if (e->wave.lattice.periodic)
     ACE_TRY(find_modes(pool, e));
   ACE_RESERVE(pool, amplitudes, threads * e->modes);
   ACE_RESERVE(pool, phases, threads * 3 * e->longest);

@@ -1,5 +1,6 @@
-/* The reference for complex strengths: the Green's function of each pair, by an Ewald sum in closed
- * forms. Far from a wire, where those lose their digits, it is the plain spectral series. */
+/* The reference for complex strengths: the Green's function of each pair in an orthogonal cell, by
+ * an Ewald sum in closed forms. Far from a wire, where those lose their digits, it is the plain
+ * spectral series. */
 #ifndef ACE_WAVES_H
 #define ACE_WAVES_H
 

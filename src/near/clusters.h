@@ -7,11 +7,8 @@
 #define ACE_CLUSTERS_H
 
 #include "base/set.h"
+#include "cell/bounds.h"
 #include "near/points.h"
-
-typedef struct {
-  double low[3], high[3];
-} ace_bounds;
 
 typedef struct {
   int lanes;

@@ -216,8 +216,7 @@ static ace_status sum_rows(ace_engine *e, const ace_near_points *points, ace_nea
   const int sums = sums_for(e, points, out);
   ace_row_survey survey;
   if (e->is_plain)
-    return ace_engine_take_close_pairs(
-        e, points, e->settings.softening > 0 ? e->settings.softening : e->settings.cutoff, out);
+    return ace_engine_take_close_pairs(e, points, e->settings.cutoff, out);
   if (e->kernels->width == sizeof(float)) {
     const bool may_do = e->kinds.fits_float && e->clusters.farthest < farthest_in_float * e->length;
     if (may_do)

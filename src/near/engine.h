@@ -22,8 +22,6 @@ typedef struct {
   double prefactor, cutoff, special_cutoff;
   const bool *charged_type; /* NULL: all */
   double hollow;            /* if not zero, only the pairs beyond this count */
-  double
-      softening; /* if not zero, another sum has every pair, but closer ones as if this far apart */
 } ace_engine_settings;
 
 typedef struct {

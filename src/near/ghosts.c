@@ -12,24 +12,14 @@ typedef struct ace_link {
 
 static const double spare_range = 0.15, spare_margin = 1.05, most_images = 1e6;
 
-static bool is_empty(const ace_region *region) {
+static bool is_empty(const ace_bounds *region) {
   return region->low[0] > region->high[0];
 }
 
-static const ace_region nowhere = {{INFINITY, INFINITY, INFINITY},
-                                   {-INFINITY, -INFINITY, -INFINITY}};
-
-static inline void widen(ace_region *region, const double low[3], const double high[3]) {
-  for (int a = 0; a < 3; a++) {
-    region->low[a] = low[a] < region->low[a] ? low[a] : region->low[a];
-    region->high[a] = high[a] > region->high[a] ? high[a] : region->high[a];
-  }
-}
-
-static ace_region wrap_some(ace_ghosts *ghosts, const ace_system *system, const double centre[3],
+static ace_bounds wrap_some(ace_ghosts *ghosts, const ace_system *system, const double centre[3],
                             size_t from, size_t to) {
   const ace_lattice lattice = system->lattice;
-  ace_region bounds = nowhere;
+  ace_bounds bounds = ace_nowhere;
   for (size_t i = from; i < to; i++) {
     double x[3], f[3];
     for (int a = 0; a < 3; a++)
@@ -39,7 +29,7 @@ static ace_region wrap_some(ace_ghosts *ghosts, const ace_system *system, const 
       f[a] -= a < lattice.periodic ? ace_nearest(f[a] - centre[a]) : 0;
       ghosts->fraction[i][a] = f[a];
     }
-    widen(&bounds, f, f);
+    ace_bounds_widen(&bounds, f, f);
     ace_from_fraction(&lattice, f, ghosts->atom[i].x);
     ghosts->atom[i].q = system->q[i];
     ghosts->atom[i].id = ace_system_id(system, i);
@@ -48,16 +38,16 @@ static ace_region wrap_some(ace_ghosts *ghosts, const ace_system *system, const 
 }
 
 /* Wraps the points around `centre`, and returns their bounds. */
-static ace_region wrap(const ace_context *context, ace_ghosts *ghosts, const ace_system *system,
+static ace_bounds wrap(const ace_context *context, ace_ghosts *ghosts, const ace_system *system,
                        const double centre[3]) {
   enum { PARTS = 16 };
-  ace_region some[PARTS], bounds = nowhere;
+  ace_bounds some[PARTS], bounds = ace_nowhere;
   ACE_PARALLEL_FOR(context->threads)
   for (int part = 0; part < PARTS; part++)
     some[part] = wrap_some(ghosts, system, centre, ace_share(system->count, part, PARTS),
                            ace_share(system->count, part + 1, PARTS));
   for (int part = 0; part < PARTS; part++)
-    widen(&bounds, some[part].low, some[part].high);
+    ace_bounds_widen(&bounds, some[part].low, some[part].high);
   return bounds;
 }
 
@@ -82,7 +72,7 @@ static double centre_of(const ace_ghosts *ghosts, int axis) {
  * Returns how many there are. */
 static double find_shifts(const ace_ghosts *ghosts, int periodic, int sender, int receiver,
                           double first[3], double last[3]) {
-  const ace_region *from = &ghosts->region[sender], *to = &ghosts->region[receiver];
+  const ace_bounds *from = &ghosts->region[sender], *to = &ghosts->region[receiver];
   double count = !is_empty(from) && !is_empty(to);
   for (int a = 0; a < 3 && count > 0; a++) {
     const double low = to->low[a] - ghosts->margin[a] - from->high[a];
@@ -133,7 +123,7 @@ static ace_status announce(ace_pool *pool, ace_ghosts *ghosts, const ace_system 
   double centre[3] = {0};
   for (int a = 0; a < periodic; a++)
     centre[a] = centre_of(ghosts, a);
-  ace_region mine = wrap(context, ghosts, system, centre);
+  ace_bounds mine = wrap(context, ghosts, system, centre);
   for (int a = 0; a < 3; a++) {
     ghosts->margin[a] = spare_margin * margin[a];
     const double middle = (mine.low[a] + mine.high[a]) / 2;
@@ -156,11 +146,11 @@ static ace_status announce(ace_pool *pool, ace_ghosts *ghosts, const ace_system 
 /* Wraps the points, and announces new regions if any rank needs them. */
 static ace_status settle(ace_pool *pool, ace_ghosts *ghosts, const ace_system *system,
                          const double margin[3]) {
-  const ace_region *mine = &ghosts->region[pool->context->rank];
+  const ace_bounds *mine = &ghosts->region[pool->context->rank];
   double centre[3];
   for (int a = 0; a < 3; a++)
     centre[a] = (mine->low[a] + mine->high[a]) / 2;
-  const ace_region bounds = wrap(pool->context, ghosts, system, centre);
+  const ace_bounds bounds = wrap(pool->context, ghosts, system, centre);
   bool stale = false;
   for (int a = 0; a < 3; a++)
     stale |= margin[a] > ghosts->margin[a] || bounds.low[a] < mine->low[a] ||
@@ -183,13 +173,13 @@ static size_t pick(const ace_ghosts *ghosts, int axis, double middle, double hal
 /* Lists the points that a link sends, after the `count` of the links before it. */
 static ace_status pick_for(ace_pool *pool, ace_ghosts *ghosts, const link *next,
                            const double margin[3], size_t *count) {
-  const ace_region *to = &ghosts->region[next->rank];
+  const ace_bounds *to = &ghosts->region[next->rank];
   ACE_RESERVE(pool, ghosts->sent, *count + ghosts->own + 1);
   uint32_t *picked = ghosts->sent + *count;
   const uint32_t *candidate = NULL;
   size_t left = ghosts->own;
   for (int a = 2; a >= 0; a--) {
-    const ace_region *mine = &ghosts->region[pool->context->rank];
+    const ace_bounds *mine = &ghosts->region[pool->context->rank];
     const double middle = (to->low[a] + to->high[a]) / 2 - next->shift[a];
     const double half = (to->high[a] - to->low[a]) / 2 + margin[a];
     if ((candidate || a > 0) && mine->low[a] >= middle - half && mine->high[a] <= middle + half)

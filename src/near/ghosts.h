@@ -5,6 +5,7 @@
 #ifndef ACE_GHOSTS_H
 #define ACE_GHOSTS_H
 
+#include "cell/bounds.h"
 #include "cell/system.h"
 #include "parallel/comm.h"
 
@@ -13,16 +14,11 @@ typedef struct {
   int64_t id;
 } ace_near_atom;
 
-/* In fractional coordinates; empty if low > high. */
-typedef struct {
-  double low[3], high[3];
-} ace_region;
-
 typedef struct {
   size_t own, count;
   ace_near_atom *atom; /* this rank's points, wrapped into its region, then the ghosts */
 
-  ace_region *region; /* of each rank */
+  ace_bounds *region; /* of each rank, in fractional coordinates */
   double margin[3];   /* the range, as a fraction, that the links allow for */
   struct ace_link *link;
   int links;

@@ -59,15 +59,8 @@ static void integrate(ace_profile *p, const node *nodes) {
   p->value[0] = missing / volume;
 }
 
-void ace_profile_fit(ace_profile *p, ace_split split, double inner, double outer,
-                     double tolerance) {
-  const bool is_even = split.kappa == 0 && inner == 0;
-  *p = (ace_profile){.variable = is_even ? ACE_IN_R2 : ACE_IN_R,
-                     .inner = inner,
-                     .outer = outer,
-                     .scale = 2 / (is_even ? outer * outer : outer - inner),
-                     .shift = -(outer + inner) / (outer - inner),
-                     .bare = inner == 0};
+static void fit(ace_profile *p, ace_split split, double tolerance) {
+  const bool is_even = p->variable == ACE_IN_R2;
   node nodes[NODES];
   for (int i = 0; i < NODES; i++)
     nodes[i] = node_at(p, split, i);
@@ -90,4 +83,25 @@ void ace_profile_fit(ace_profile *p, ace_split split, double inner, double outer
     }
   }
   integrate(p, nodes);
+}
+
+void ace_profile_fit_long_range(ace_profile *p, ace_split split, double outer, double tolerance) {
+  *p = (ace_profile){
+      .variable = ACE_IN_R2, .outer = outer, .scale = 2 / (outer * outer), .shift = -1, .bare = 1};
+  fit(p, split, tolerance);
+}
+
+void ace_profile_fit(ace_profile *p, ace_split split, double inner, double outer,
+                     double tolerance) {
+  if (split.kappa == 0 && inner == 0) {
+    ace_profile_fit_long_range(p, split, outer, tolerance);
+    return;
+  }
+  *p = (ace_profile){.variable = ACE_IN_R,
+                     .inner = inner,
+                     .outer = outer,
+                     .scale = 2 / (outer - inner),
+                     .shift = -(outer + inner) / (outer - inner),
+                     .bare = inner == 0};
+  fit(p, split, tolerance);
 }

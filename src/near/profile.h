@@ -10,5 +10,8 @@
  */
 void ace_profile_fit(ace_profile *profile, ace_split split, double inner, double outer,
                      double tolerance);
+/* The same for the long range itself, which is a smooth function of r^2 for any kappa. */
+void ace_profile_fit_long_range(ace_profile *profile, ace_split split, double outer,
+                                double tolerance);
 
 #endif

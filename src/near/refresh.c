@@ -197,13 +197,13 @@ static void fit(ace_engine *e, double tolerance) {
                            ? fmin(s->cutoff / e->length, last_gr / split.g)
                            : s->cutoff / e->length;
   e->fitted_for = tolerance;
-  e->is_plain = s->softening > 0 || (s->hollow == 0 && split.kappa * outer > last_kappa_r);
+  e->is_plain = s->hollow == 0 && split.kappa * outer > last_kappa_r;
   e->profile = e->long_range = (ace_profile){.outer = outer};
   if (!ace_engine_has_charges(e) || e->is_plain)
     return;
   ace_profile_fit(&e->profile, split, s->hollow / e->length, outer, tolerance);
   if (e->profile.variable == ACE_IN_R2) /* the errors of like molecules add up */
-    ace_profile_fit(&e->long_range, split, 0, outer, tolerance / 30);
+    ace_profile_fit_long_range(&e->long_range, split, outer, tolerance / 30);
 }
 
 double ace_engine_tolerance(double accuracy, double mean_q2, double neighbours) {

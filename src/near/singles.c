@@ -56,8 +56,7 @@ static void find_long_range(const ace_engine *e, bool with_energies, batch *b) {
   }
   const ace_split split = {s->split.g * e->length, s->split.kappa * e->length};
   for (size_t n = 0; n < b->count; n++) {
-    const ace_radial u = s->softening > 0 ? ace_full_kernel(split.kappa, s->softening / e->length)
-                                          : ace_long_range(split, sqrt(b->r2[n]));
+    const ace_radial u = ace_long_range(split, sqrt(b->r2[n]));
     b->coulomb[n] = u.value;
     b->coulomb_slope[n] = u.slope;
   }
@@ -76,7 +75,7 @@ static ace_status refuse_pair(const ace_engine *e, const ace_topology *t,
 static void find_coulomb(const ace_engine *e, const ace_near_points *points, bool with_energies,
                          batch *b) {
   const ace_engine_settings *s = &e->settings;
-  const double outer = s->softening > 0 ? s->softening / e->length : e->profile.outer;
+  const double outer = e->profile.outer;
   const double farthest = s->special_cutoff / e->length, kappa = s->split.kappa * e->length;
   find_long_range(e, with_energies, b);
   for (size_t n = 0; n < b->count; n++) {

@@ -204,7 +204,7 @@ void ace_sum(ace_context *context, double *values, size_t count) {
   reduce(context, values, count, true);
 }
 
-void ace_max(ace_context *context, double *values, size_t count) {
+static void take_largest(ace_context *context, double *values, size_t count) {
   reduce(context, values, count, false);
 }
 
@@ -255,7 +255,7 @@ static void name_the_difference(ace_context *context) {
     range[c][0] = context->claim[c].value;
     range[c][1] = -context->claim[c].value;
   }
-  ace_max(context, range[0], (size_t)2 * ACE_MOST_CLAIMS);
+  take_largest(context, range[0], (size_t)2 * ACE_MOST_CLAIMS);
   int c = 0;
   while (c < context->claims && range[c][0] == -range[c][1])
     c++;

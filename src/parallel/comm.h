@@ -23,7 +23,6 @@ typedef struct {
 ace_status ace_agree_and_tally(ace_context *context, ace_tally *tally);
 
 void ace_sum(ace_context *context, double *values, size_t count);
-void ace_max(ace_context *context, double *values, size_t count);
 void ace_broadcast(ace_context *context, void *data, size_t bytes, int root);
 void ace_gather_all(ace_context *context, const void *mine, size_t bytes, void *all);
 

@@ -1,5 +1,5 @@
 /* Questions about boxes that several ranks know of. Each key has a home rank, given by its hash,
- * where all that is said about it meets. These calls are all-to-all, so the separable backend
+ * where all that is said about it meets. These calls are all-to-all, so a backend
  * makes them only when its tree changes. */
 #ifndef ACE_DIRECTORY_H
 #define ACE_DIRECTORY_H

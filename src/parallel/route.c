@@ -27,7 +27,7 @@ static ace_status lay_out(ace_pool *pool, const ace_route *route, const ace_parc
 }
 
 ace_status ace_route_build(ace_pool *pool, ace_route *route, const ace_kernels *kernels,
-                           const ace_parcels *parcels, const ace_set *blocks) {
+                           const ace_parcels *parcels, const ace_set *blocks, size_t block_size) {
   ace_letter *letter = NULL;
   size_t letters = 0;
   *route = (ace_route){.kernels = kernels};
@@ -46,7 +46,7 @@ ace_status ace_route_build(ace_pool *pool, ace_route *route, const ace_kernels *
   route->received = (ace_parcels){mail.received.count, mail.received.data};
   for (size_t n = 0; n < route->received.count && blocks; n++) {
     ace_parcel *p = &route->received.parcel[n];
-    p->there.start += (size_t)ace_set_find(blocks, p->block) * ACE_BLOCK;
+    p->there.start += (size_t)ace_set_find(blocks, p->block) * block_size;
   }
   route->to = mail.to;
   route->from = mail.from;

@@ -38,7 +38,7 @@ typedef struct {
 /* Collective. With `blocks`, a place `there` counts from the start of the parcel's block, as the
  * other rank's set numbers it. */
 ace_status ace_route_build(ace_pool *pool, ace_route *route, const ace_kernels *kernels,
-                           const ace_parcels *parcels, const ace_set *blocks);
+                           const ace_parcels *parcels, const ace_set *blocks, size_t block_size);
 
 /* From here to there, where they add or overwrite. */
 void ace_route_deliver(ace_context *context, const ace_route *route, const void *here, void *there,

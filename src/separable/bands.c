@@ -1,10 +1,7 @@
 #include "separable/bands.h"
 
+#include "cell/bounds.h"
 #include "parallel/mail.h"
-
-typedef struct {
-  double low[3], high[3];
-} bounds;
 
 typedef struct {
   double x[3], q;
@@ -17,8 +14,8 @@ typedef struct {
   ace_strata *strata;
   const ace_shape *shape;
   ace_split split;
-  double (*x)[3]; /* the own points, wrapped around the first */
-  bounds *region; /* of each rank's, in fractional coordinates */
+  double (*x)[3];     /* the own points, wrapped around the first */
+  ace_bounds *region; /* of each rank's, in fractional coordinates */
   visitor *leaving;
   ace_letter *letter;
   size_t letters;
@@ -26,7 +23,7 @@ typedef struct {
   /* The own points up to one level, in boxes as wide as its range. Those of level 0 are many, but
    * seldom within range, so they have boxes of their own, with the tag 0. */
   ace_set boxes;
-  bounds *extent;
+  ace_bounds *extent;
   size_t *first;     /* [boxes + 2], into `resident` */
   visitor *resident; /* box by box */
   int *box;          /* of each point */
@@ -34,19 +31,10 @@ typedef struct {
   double range[ACE_MAX_LEVELS];
 } bands;
 
-static const bounds nowhere = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-
-static void widen(bounds *b, const double x[3]) {
-  for (int a = 0; a < 3; a++) {
-    b->low[a] = x[a] < b->low[a] ? x[a] : b->low[a];
-    b->high[a] = x[a] > b->high[a] ? x[a] : b->high[a];
-  }
-}
-
-static bounds wrap(const bands *b) {
+static ace_bounds wrap(const bands *b) {
   const ace_system *system = &b->strata->system;
   const ace_lattice lattice = system->lattice;
-  bounds region = nowhere;
+  ace_bounds region = ace_nowhere;
   double centre[3] = {0};
   for (size_t i = 0; i < system->count; i++) {
     double f[3];
@@ -55,7 +43,7 @@ static bounds wrap(const bands *b) {
       centre[a] = i ? centre[a] : f[a] - ace_floor(f[a]);
       f[a] -= ace_nearest(f[a] - centre[a]);
     }
-    widen(&region, f);
+    ace_bounds_widen(&region, f, f);
     ace_from_fraction(&lattice, f, b->x[i]);
   }
   return region;
@@ -125,11 +113,11 @@ static ace_status fill_boxes(bands *b, int level) {
     b->first[b->box[i] + 2]++;
   for (size_t box = 0; box < boxes; box++) {
     b->first[box + 2] += b->first[box + 1];
-    b->extent[box] = nowhere;
+    b->extent[box] = ace_nowhere;
   }
   for (size_t i = 0; i < count; i++) {
     const double *x = b->x[i];
-    widen(&b->extent[b->box[i]], x);
+    ace_bounds_widen(&b->extent[b->box[i]], x, x);
     b->resident[b->first[b->box[i] + 1]++] = (visitor){{x[0], x[1], x[2]}, s->q[i], i, level};
   }
   return ACE_OK;
@@ -217,7 +205,7 @@ static ace_status add(bands *b) {
   ACE_RESERVE(pool, b->close, s->system.count + 1);
   ACE_RESERVE(pool, b->region, pool->context->ranks);
   ACE_TRY(ace_agree(pool->context, NULL));
-  const bounds mine = wrap(b);
+  const ace_bounds mine = wrap(b);
   ace_gather_all(pool->context, &mine, sizeof mine, b->region);
   ACE_TRY(send_all(b));
 

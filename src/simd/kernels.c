@@ -2,22 +2,21 @@
 #include "simd/leaf.h"
 #include "simd/linear.h"
 #include "simd/modes.h"
-#include "simd/near_kernels.h"
 #include "simd/splines.h"
-#if ACE_WIDTH == 8
-#include "simd/taylor.h"
-#endif
+#include "simd/taylor_kernels.h"
 
 #define QUOTE_NOW(text) #text
 #define QUOTE(text) QUOTE_NOW(text)
 
 extern const ace_near_kernels NAME_FOR_ISA(ace_near_kernels_);
+extern const ace_taylor_kernels NAME_FOR_ISA(ace_taylor_kernels_);
 
 const ace_kernels NAME_FOR_ISA(ace_kernels_) = {
     .name = QUOTE(ACE_ISA),
     .width = sizeof(real),
     .lanes = LANES,
     .near = &NAME_FOR_ISA(ace_near_kernels_),
+    .taylor = &NAME_FOR_ISA(ace_taylor_kernels_),
     .contract = contract,
     .contract_wide = contract_wide,
     .multiply = multiply,
@@ -33,10 +32,4 @@ const ace_kernels NAME_FOR_ISA(ace_kernels_) = {
     .rotate = rotate,
     .filter = filter,
     .mode_virial = mode_virial,
-#if ACE_WIDTH == 8
-    .correlate = correlate,
-    .to_lanes = to_lanes,
-    .from_lanes = from_lanes,
-    .direct = direct,
-#endif
 };

@@ -9,8 +9,7 @@ enum {
   ACE_EDGE = 8,                               /* samples along a block */
   ACE_BLOCK = ACE_EDGE * ACE_EDGE * ACE_EDGE, /* samples in a block */
   ACE_LANES = 16,                             /* in the widest vector */
-  ACE_MAX_ORDER = 16,
-  ACE_BATCH = 16 /* translations that the taylor backend does at once */
+  ACE_MAX_ORDER = 16
 };
 
 /* One summand of `contract`: rows of `in`, and as many rows of 8 in `op`. */
@@ -62,26 +61,12 @@ typedef struct {
   double kx, ky[2], kz[2], kz_step; /* k = (kx, ky[sk], kz[sk] +- l kz_step) */
 } ace_modes;
 
-/* What the taylor backend gathers at a target: the first 4 of these, or all. */
-enum { ACE_VALUE = 0, ACE_GRADIENT = 1, ACE_STRAIN = 4, ACE_DERIVATIVES = 10 };
-
-/* The kernel exp(-kappa r)/r from some sources, moved by `shift` and turned by `phase`, on some
- * targets. Pairs of doubles are complex. */
-typedef struct {
-  const double *target[3], *source[3], *strength[2];
-  size_t first_target, end_target, first_source, end_source;
-  double shift[3], phase[2], kappa[2];
-  double softening;       /* closer pairs count as if they were this far apart, */
-  bool leaves_out_closer; /* or not at all */
-  int components, sums;   /* only real strengths, of one component, have all sums */
-  double *sum[2][ACE_DERIVATIVES];
-} ace_direct;
-
 typedef struct {
   const char *name;
   size_t width; /* bytes in a real */
   int lanes;
   const struct ace_near_kernels *near;
+  const struct ace_taylor_kernels *taylor;
 
   /* out[m * stride + i] (+)= sum over terms and rows j of in[j * length + m] * op[j * 8 + i],
    * for i < 8 and m < length, a multiple of 32.
@@ -127,24 +112,10 @@ typedef struct {
   void (*filter)(const ace_modes *modes, int component, const void *in, void *out);
   /* virial[ab] += sum of |mode|^2 (delta_ab T + slope k_a k_b) */
   void (*mode_virial)(const ace_modes *modes, const void *in, double virial[6]);
-
-  /* In double only. For |n| + |m| <= order, with [element][ACE_BATCH] arrays:
-   * out[n] += sign * sum over m of cube[place[n] + place[m]] * in[m]; a sign of zero overwrites. */
-  void (*correlate)(int order, const int *place, const double *cube, const double *in, double sign,
-                    double *out);
-  /* panel[k][lane] = row[lane][k] for k < count, and the reverse, which adds. Rows may repeat. */
-  void (*to_lanes)(const double *const row[ACE_BATCH], size_t count, double *panel);
-  void (*from_lanes)(const double *panel, size_t count, double *const row[ACE_BATCH]);
-  void (*direct)(const ace_direct *direct);
 } ace_kernels;
 
 /* The fastest kernels that this processor runs, or those that ACE_PERIODIC_ISA names. */
 ace_status ace_kernels_choose(ace_context *context, size_t width, const ace_kernels **kernels);
-
-/* The monomials in three variables up to a total degree. */
-static inline int ace_terms(int degree) {
-  return (degree + 1) * (degree + 2) * (degree + 3) / 6;
-}
 
 static inline size_t ace_leaf_row(int order) {
   return order <= 8 ? 8 : 16;

@@ -92,12 +92,21 @@ INLINE vec where_less(vec a, vec b, vec v) {
 #endif
 }
 
+/* v where a < b, and w elsewhere */
+INLINE vec choose_less(vec a, vec b, vec v, vec w) {
+#if VECTOR_BYTES == 64
+  return INTRINSIC(mask_mov)(w, JOIN(_mm512_cmp, INTRINSIC_SUFFIX, _mask)(a, b, _CMP_LT_OQ), v);
+#else
+  const ivec less = (ivec)(a < b);
+  return (vec)(((ivec)v & less) | ((ivec)w & ~less));
+#endif
+}
+
 INLINE vec larger(vec a, vec b) {
 #ifdef __SSE2__
   return INTRINSIC(max)(a, b);
 #else
-  const ivec less = (ivec)(a < b);
-  return (vec)(((ivec)b & less) | ((ivec)a & ~less));
+  return choose_less(a, b, b, a);
 #endif
 }
 
@@ -126,6 +135,27 @@ INLINE vec inverse_sqrt(vec x) {
     x[i] = (real)sqrt(x[i]);
   return 1 / x;
 #endif
+}
+
+#define LN_2 0.69314718055994530942
+#define MANTISSA (ACE_WIDTH == 4 ? 23 : 52)
+/* Adding this leaves the nearest integer in the lowest bits. */
+#define ROUNDER ((real)1.5 * (real)((integer)1 << MANTISSA))
+
+/* 2^x for x up to 100: the nearest whole power, times the Taylor series of the rest. */
+INLINE vec power_of_two(vec x) {
+  enum { DEGREE = ACE_WIDTH == 4 ? 6 : 12 };
+  x = larger(x, splat(ACE_WIDTH == 4 ? -100 : -900));
+  const vec rounded = x + ROUNDER, rest = x - (rounded - ROUNDER);
+  double term[DEGREE + 1] = {1};
+  UNROLL
+  for (int k = 1; k <= DEGREE; k++)
+    term[k] = term[k - 1] * LN_2 / k;
+  vec sum = splat((real)term[DEGREE]);
+  UNROLL
+  for (int k = DEGREE - 1; k >= 0; k--)
+    sum = sum * rest + (real)term[k];
+  return (vec)((uvec)sum + ((uvec)rounded << MANTISSA));
 }
 
 /* a[0], b[0], a[1], b[1], ... from the lanes `first` on */

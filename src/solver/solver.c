@@ -1,33 +1,16 @@
 #include "solver/solver.h"
 
-/* The near lists see to special pairs and to very close ones, which lie well within a leaf. */
-static ace_status init_taylor(ace_solver *solver) {
-  ace_context *context = solver->pool.context;
-  const ace_recipe *recipe = &solver->recipe;
-  const double kappa = recipe->split.kappa;
-  ACE_RESERVE(&solver->pool, solver->taylor, 1);
-  ACE_RESERVE(&solver->pool, solver->near, 1);
-  *solver->taylor =
-      (ace_moving){.shape = recipe->taylor, .kappa = kappa, .background = recipe->background};
-  ACE_TRY(ace_taylor_init(context, &solver->taylor->taylor, recipe->taylor.order));
-  const double leaf = ldexp(recipe->taylor.unit, 1 - recipe->taylor.levels);
-  const double cutoff = fmin(recipe->cutoff / 2, 6 * leaf);
-  const ace_engine_settings corrections = {.accuracy = 1,
-                                           .skin = 0.2 * cutoff,
-                                           .width = sizeof(double),
-                                           .split.kappa = kappa,
-                                           .cutoff = cutoff,
-                                           .softening = 0.08 * cutoff};
-  return ace_near_init(context, solver->near, &corrections);
-}
-
 ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_recipe *recipe,
                            const ace_system *system) {
   ace_solver_free(solver);
   *solver = (ace_solver){.pool.context = context, .recipe = *recipe};
-  if (recipe->backend != ACE_SEPARABLE)
-    return recipe->backend == ACE_TAYLOR ? init_taylor(solver) : ACE_OK;
-  if (recipe->has_far) {
+  if (recipe->backend == ACE_EWALD)
+    return ACE_OK;
+  if (recipe->has_far && recipe->backend == ACE_TAYLOR) {
+    ACE_RESERVE(&solver->pool, solver->taylor, 1);
+    ACE_TRY(ace_moving_init(context, solver->taylor, &recipe->taylor, recipe->split,
+                            recipe->background, system));
+  } else if (recipe->has_far) {
     ACE_RESERVE(&solver->pool, solver->far, 1);
     ACE_TRY(ace_separable_init(context, solver->far, &recipe->shape, recipe->split,
                                recipe->background, system));
@@ -50,7 +33,17 @@ void ace_solver_free(ace_solver *solver) {
   *solver = (ace_solver){0};
 }
 
+const ace_kernels *ace_solver_kernels(const ace_solver *solver) {
+  if (solver->taylor)
+    return solver->taylor->taylor.expansions.kernels;
+  if (solver->far)
+    return solver->far->tree.kernels;
+  return solver->near ? solver->near->engine.kernels : NULL;
+}
+
 bool ace_solver_covers(const ace_solver *solver, const ace_system *system) {
+  if (solver->taylor)
+    return ace_moving_covers(solver->taylor, system);
   return !solver->far || ace_separable_covers(solver->far, system);
 }
 
@@ -83,8 +76,7 @@ ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned
     return ace_ewald_add(solver->pool.context, &options, system, fields);
   }
   if (solver->taylor)
-    ACE_TRY(
-        ace_moving_add(solver->taylor, system, solver->near->engine.settings.softening, fields));
+    ACE_TRY(ace_moving_add(solver->taylor, system, fields));
   else if (solver->far)
     ACE_TRY(ace_separable_add(solver->far, system, fields));
   else if (recipe->background)

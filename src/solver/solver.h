@@ -13,9 +13,9 @@ typedef struct {
   ace_split split; /* g = 0: screening leaves no long range */
   double cutoff;
   bool has_far, has_near;
-  ace_shape shape;
+  ace_shape shape;         /* the tree of one backend, */
+  ace_moving_shape taylor; /* or of the other */
   ace_engine_settings near;
-  ace_taylor_shape taylor; /* for that backend; the split then serves only to measure its error */
 } ace_recipe;
 
 /* The same sum by the reference, at every so many points. */
@@ -36,6 +36,9 @@ typedef struct {
 ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_recipe *recipe,
                            const ace_system *system);
 void ace_solver_free(ace_solver *solver);
+
+/* Those of the long range if it has any, or else of the short range, or NULL. */
+const ace_kernels *ace_solver_kernels(const ace_solver *solver);
 
 /* Whether the points still lie within what the solver was made for. */
 bool ace_solver_covers(const ace_solver *solver, const ace_system *system);

@@ -6,30 +6,19 @@
 #include "cell/split.h"
 #include "taylor/operators.h"
 
-static double length_of(const double *v, int count) {
-  double length = 0;
-  for (int n = 0; n < count; n++)
-    length = hypot(length, v[n]);
-  return length;
-}
-
-static double to_image(const ace_wave *wave, const double r[3], const int n[3], double x[3]) {
-  for (int a = 0; a < 3; a++)
-    x[a] = r[a] - n[a] * wave->period[a];
-  return length_of(x, 3);
-}
-
 /* All terms from a degree of 3 or more on. Each image beyond the limit is within half a diagonal of
  * all of its cell, which turns their sum into an integral. */
 static double high_degrees(const ace_wave *wave, const double r[3], double radius, int degree) {
-  const double half = length_of(wave->period, 3) / 2, from = 6 * half, limit = from + 2 * half;
+  const double(*v)[3] = wave->lattice.vector;
+  const double half = ace_length((double[]){v[0][0], v[1][1], v[2][2]}) / 2, from = 6 * half,
+               limit = from + 2 * half;
   const double most_images = 1e8;
-  if (pow(2 * limit, 3) > most_images * wave->measure)
+  if (pow(2 * limit, 3) > most_images * ace_lattice_measure(&wave->lattice))
     return INFINITY;
-  double sum = 4 * ACE_PI / wave->measure * ace_square(from + half) * from / (from - radius) *
-               pow(radius / from, degree) / (degree - 2);
+  double sum = 4 * ACE_PI / ace_lattice_measure(&wave->lattice) * ace_square(from + half) * from /
+               (from - radius) * pow(radius / from, degree) / (degree - 2);
   for (ace_range n = ace_wave_images(wave, r, limit); ace_range_next(&n);) {
-    const double distance = to_image(wave, r, n.at, (double[3]){0});
+    const double distance = ace_wave_image(wave, r, n.at, (double[3]){0});
     sum += distance <= limit ? pow(radius / distance, degree) / (distance - radius) : 0;
   }
   return sum;
@@ -40,7 +29,7 @@ static void first_derivatives(const ace_wave *wave, const double r[3], double gr
   const double eta = ace_operators_eta(wave), decay = 6.5;
   for (ace_range n = ace_wave_images(wave, r, decay / eta); ace_range_next(&n);) {
     double x[3];
-    const double d = to_image(wave, r, n.at, x);
+    const double d = ace_wave_image(wave, r, n.at, x);
     const double slope = ace_short_range((ace_split){eta, 0}, d).slope;
     const double bend =
         (3 * slope + 4 * pow(eta, 3) / ACE_SQRT_PI * exp(-ace_square(eta * d))) / (d * d);
@@ -53,7 +42,9 @@ static void first_derivatives(const ace_wave *wave, const double r[3], double gr
   for (ace_range n = ace_wave_modes(wave, 2 * eta * decay); ace_range_next(&n);) {
     double k[3];
     const double k2 = creal(ace_wave_mode(wave, n.at, k));
-    const double size = k2 > 0 ? 4 * ACE_PI * exp(-k2 / (4 * eta * eta)) / (wave->measure * k2) : 0;
+    const double size = k2 > 0 ? 4 * ACE_PI * exp(-k2 / (4 * eta * eta)) /
+                                     (ace_lattice_measure(&wave->lattice) * k2)
+                               : 0;
     const double phase = k[0] * r[0] + k[1] * r[1] + k[2] * r[2];
     for (int a = 0; a < 3; a++) {
       gradient[a] -= size * sin(phase) * k[a];
@@ -67,21 +58,23 @@ double ace_truncation_bound(const ace_cell *given, int order, double radius, con
   ace_context context = {.ranks = 1, .threads = 1};
   ace_cell cell;
   ace_lattice lattice;
-  ace_wave wave;
   if (ace_read_struct(&context, "cell", given, &cell, sizeof cell) != ACE_OK ||
-      ace_lattice_from_cell(&context, &cell, &lattice) != ACE_OK ||
-      ace_wave_on(&context, &lattice, 0, NULL, &wave) != ACE_OK || wave.periodic < 3 || order < 0 ||
-      order > ACE_MAX_TAYLOR_ORDER || !offset || !(radius >= 0) ||
+      ace_lattice_from_cell(&context, &cell, &lattice) != ACE_OK || lattice.periodic < 3 ||
+      order < 0 || order > ACE_MAX_TAYLOR_ORDER || !offset || !(radius >= 0) ||
       !isfinite(offset[0] + offset[1] + offset[2]))
     return NAN;
+  const ace_wave wave = ace_wave_on(&lattice, 0, NULL);
   double r[3], gradient[3] = {0}, hessian[9] = {0};
   ace_vector_to_library(&lattice, offset, r);
   ace_lattice_nearest_image(&lattice, r);
-  if (!(2 * radius < length_of(r, 3)))
+  if (!(2 * radius < ace_length(r)))
     return INFINITY;
   const double high = high_degrees(&wave, r, radius, ace_imax(order + 1, 3));
   if (order < 2 && isfinite(high))
     first_derivatives(&wave, r, gradient, hessian);
-  return high + radius * radius / 2 * length_of(hessian, 9) +
-         (order < 1 ? radius * length_of(gradient, 3) : 0);
+  return high +
+         radius * radius / 2 *
+             ace_length((double[]){ace_length(hessian), ace_length(hessian + 3),
+                                   ace_length(hessian + 6)}) +
+         (order < 1 ? radius * ace_length(gradient) : 0);
 }

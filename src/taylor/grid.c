@@ -1,107 +1,138 @@
 #include "taylor/grid.h"
 
-#include <stdlib.h>
-
-/* Roots translate all to all, and each offset between them needs its own Ewald sums. */
-static const double most_roots = 4096;
-
-double ace_grid_unit(const ace_wave *wave, const double lowest[3], const double highest[3]) {
+double ace_grid_root(const ace_lattice *lattice, const double lowest[3], const double highest[3]) {
   double shortest = INFINITY, widest = 0;
   for (int a = 0; a < 3; a++) {
-    shortest = a < wave->periodic ? fmin(shortest, wave->period[a]) : shortest;
+    shortest = a < lattice->periodic ? fmin(shortest, lattice->vector[a][a]) : shortest;
     widest = fmax(widest, highest[a] - lowest[a]);
   }
-  return wave->periodic ? shortest : (widest > 0 ? 1.001 * widest : 1);
+  return lattice->periodic ? shortest : (widest > 0 ? 1.001 * widest : 1);
 }
 
-ace_status ace_grid_init(ace_context *context, ace_grid *grid, const ace_taylor_shape *shape,
-                         const ace_wave *wave, const double lowest[3], const double highest[3]) {
-  *grid = (ace_grid){.shape = *shape, .wave = ace_wave_scaled(wave, shape->unit)};
-  double total = 1;
-  for (int a = 0; a < 3; a++) {
-    const bool periodic = a < wave->periodic;
-    const double roots = periodic ? fmax(1, round(grid->wave.period[a]))
-                                  : floor((highest[a] - lowest[a]) / shape->unit) + 1;
-    total *= roots;
-    if (!(total <= most_roots))
-      return ACE_FAIL(context, ACE_UNSUPPORTED,
-                      "the system is too long or wide for the taylor backend: it covers over %.0f "
-                      "cubes of edge %g; use backend separable",
-                      most_roots, shape->unit);
-    grid->roots[a] = (int)roots;
-    grid->edge[a] = periodic ? grid->wave.period[a] / roots : 1;
-    grid->corner[a] = lowest[a];
+void ace_grid_vector(const ace_geometry *geometry, const int halves[3], double r[3]) {
+  const double(*e)[3] = geometry->edge;
+  for (int c = 0; c < 3; c++)
+    r[c] = (halves[0] * e[0][c] + halves[1] * e[1][c] + halves[2] * e[2][c]) / 2;
+}
+
+static double diagonal_along(const ace_geometry *geometry, const int axes[3]) {
+  double longest = 0, r[3];
+  for (int signs = 0; signs < 4; signs++) {
+    ace_grid_vector(
+        geometry, (int[]){signs & 1 ? -axes[0] : axes[0], signs & 2 ? -axes[1] : axes[1], axes[2]},
+        r);
+    longest = fmax(longest, 2 * ace_length(r));
   }
-  return ACE_OK;
+  return longest;
 }
 
-void ace_grid_centre(const ace_grid *grid, ace_key box, double centre[3]) {
+double ace_grid_diagonal(const ace_geometry *geometry) {
+  return diagonal_along(geometry, (int[]){1, 1, 1});
+}
+
+void ace_grid_set_cell(ace_grid *grid, const ace_wave *wave) {
+  for (int l = 0; l < grid->shape.levels; l++) {
+    ace_geometry *now = &grid->level[l].now;
+    now->wave = ace_wave_scaled(wave, ace_grid_unit(grid, l));
+    for (int a = 0; a < 3; a++)
+      for (int c = 0; c < 3; c++)
+        now->edge[a][c] = now->wave.lattice.vector[a][c] /
+                          (a < wave->lattice.periodic ? grid->level[l].boxes[a] : 1);
+  }
+}
+
+void ace_grid_init(ace_grid *grid, const ace_taylor_shape *shape, const ace_wave *wave) {
+  /* In diagonals. For cubes, just under sqrt(4/3) is the paper's rule of one box between them. */
+  const double separation = sqrt(shape->rule == ACE_RULE_WIDE ? 2.97 : 1.33);
+  *grid = (ace_grid){.shape = *shape};
+  int boxes[3] = {shape->leaves[0], shape->leaves[1], shape->leaves[2]};
+  for (int l = shape->levels - 1; l >= 0; l--)
+    for (int a = 0; a < 3; a++) {
+      grid->level[l].boxes[a] = boxes[a];
+      grid->level[l].halved[a] = l > 0 && boxes[a] % 2 == 0;
+      boxes[a] >>= grid->level[l].halved[a];
+    }
+  ace_grid_set_cell(grid, wave);
+  double least = 0; /* so that the parents of near boxes are near */
+  for (int l = shape->levels - 1; l >= 0; l--) {
+    ace_grid_level *level = &grid->level[l];
+    level->drawn = level->now;
+    level->far = fmax(least, separation * ace_grid_diagonal(&level->drawn));
+    least = (1 + 1e-9) * (level->far + diagonal_along(&level->drawn, level->halved)) / 2;
+  }
+}
+
+ace_key ace_grid_locate(const ace_grid *grid, const double x[3], double from_centre[3],
+                        int image[3]) {
+  const ace_grid_level *leaves = ace_grid_leaves(grid);
+  const ace_lattice *lattice = &leaves->now.wave.lattice;
+  const double(*e)[3] = leaves->now.edge, per_unit = 1 / grid->shape.unit;
+  ace_key leaf = {.tag = grid->shape.levels - 1};
+  double f[3];
   for (int a = 0; a < 3; a++)
-    centre[a] = (box.at[a] + 0.5) * grid->edge[a] / (1 << box.tag);
-}
-
-bool ace_grid_wrap(const ace_grid *grid, ace_key *box, int image[3]) {
+    from_centre[a] = (x[a] - grid->corner[a]) * per_unit;
+  ace_to_fraction(lattice, from_centre, f);
   for (int a = 0; a < 3; a++) {
-    const int boxes = ace_grid_boxes(grid, a, box->tag), at = box->at[a];
-    image[a] = at >= 0 && at < boxes ? 0 : ace_floor_div(at, boxes);
-    box->at[a] -= image[a] * boxes;
-    if (image[a] && a >= grid->wave.periodic)
-      return false;
+    const bool is_periodic = a < lattice->periodic;
+    image[a] = is_periodic ? (int)ace_floor(f[a]) : 0;
+    f[a] = is_periodic ? (f[a] - image[a]) * leaves->boxes[a] : f[a];
+    leaf.at[a] = ace_imin((int)ace_floor(f[a]), is_periodic ? leaves->boxes[a] - 1 : INT32_MAX);
+    f[a] -= leaf.at[a] + 0.5;
   }
-  return true;
+  for (int c = 0; c < 3; c++)
+    from_centre[c] = f[0] * e[0][c] + f[1] * e[1][c] + f[2] * e[2][c];
+  return leaf;
 }
 
-ace_range ace_grid_offsets(const ace_grid *grid, int level, const int reach[3]) {
+ace_range ace_grid_near_offsets(const ace_grid_level *level) {
+  const ace_lattice *lattice = &level->drawn.wave.lattice;
   ace_range range = {.started = false};
   for (int a = 0; a < 3; a++) {
-    const int boxes = ace_grid_boxes(grid, a, level), halved = 1 + (a < grid->wave.periodic);
-    range.low[a] = -ace_imin(reach[a], (boxes - 1) / halved);
-    range.high[a] = ace_imin(reach[a], halved == 2 ? boxes / 2 : boxes - 1);
+    const double reach = level->far * ace_lattice_density_of_planes(lattice, a);
+    range.high[a] = (int)fmin(a < lattice->periodic ? reach * level->boxes[a] : reach, 1e9);
+    range.low[a] = -range.high[a];
   }
   return range;
 }
 
-/* Boxes are far once their centres are this many diagonals apart, squared. For cubes, just under
- * 4/3 is the paper's rule of one box between them. */
-static double far_squared(const ace_grid *grid) {
-  return grid->shape.rule == ACE_RULE_WIDE ? 2.97 : 1.33;
-}
-
-bool ace_grid_is_near(const ace_grid *grid, const int offset[3]) {
-  double excess = 0;
-  for (int a = 0; a < 3; a++)
-    excess += ace_square(grid->edge[a]) * (ace_square(offset[a]) - far_squared(grid));
-  return excess < 0;
-}
-
-void ace_grid_reach(const ace_grid *grid, int reach[3]) {
+ace_range ace_grid_offsets(const ace_grid *grid, int l) {
+  const ace_grid_level *level = &grid->level[l];
+  ace_range range = ace_grid_near_offsets(l ? level - 1 : level);
   for (int a = 0; a < 3; a++) {
-    int offset[3] = {0};
-    while (ace_grid_is_near(grid, offset))
-      offset[a]++;
-    reach[a] = offset[a] - 1;
+    const int boxes = level->boxes[a], is_periodic = a < level->drawn.wave.lattice.periodic;
+    const int reach = l ? (range.high[a] << level->halved[a]) + level->halved[a] : boxes;
+    range.low[a] = -ace_imin(reach, is_periodic ? (boxes - 1) / 2 : boxes - 1);
+    range.high[a] = ace_imin(reach, is_periodic ? boxes / 2 : boxes - 1);
   }
+  return range;
 }
 
-bool ace_grid_has_near_image(const ace_grid *grid, int level, const int offset[3]) {
-  int nearest[3];
-  for (int a = 0; a < 3; a++) {
-    const int apart = abs(offset[a]), around = abs(ace_grid_boxes(grid, a, level) - apart);
-    nearest[a] = a < grid->wave.periodic ? ace_imin(apart, around) : apart;
+bool ace_grid_is_near(const ace_grid_level *level, const int offset[3]) {
+  double r[3];
+  ace_grid_vector(&level->drawn, offset, r);
+  return 2 * ace_length(r) < level->far;
+}
+
+double ace_grid_distance(const ace_grid_level *level, const int halves[3], double beyond) {
+  const ace_wave *wave = &level->drawn.wave;
+  double r[3], x[3], shortest = INFINITY;
+  ace_grid_vector(&level->drawn, halves, r);
+  for (int a = wave->lattice.periodic - 1; a >= 0; a--) {
+    const double *v = wave->lattice.vector[a], periods = ace_nearest(r[a] / v[a]);
+    for (int c = 0; c <= a; c++)
+      r[c] -= periods * v[c];
+    shortest = fmin(shortest, ace_length(v));
   }
-  return ace_grid_is_near(grid, nearest);
+  /* Steps along the shortest vector pass any distance by less than its length. */
+  double best = ace_length(r) >= beyond ? ace_length(r) : beyond + shortest;
+  for (ace_range n = ace_wave_images(wave, r, best); ace_range_next(&n);) {
+    const double distance = ace_wave_image(wave, r, n.at, x);
+    best = distance >= beyond && distance < best ? distance : best;
+  }
+  return best;
 }
 
-bool ace_grid_near_box(const ace_grid *grid, const int offset[3], ace_key *box, int image[3]) {
-  for (int a = 0; a < 3; a++)
-    box->at[a] += offset[a];
-  return ace_grid_is_near(grid, offset) && ace_grid_wrap(grid, box, image);
-}
-
-int ace_grid_first_far_level(const ace_grid *grid) {
-  const int any[3] = {INT32_MAX, INT32_MAX, INT32_MAX};
-  int level = 0;
-  while (ace_grid_is_near(grid, ace_grid_offsets(grid, level, any).high))
-    level++;
-  return level;
+bool ace_grid_has_near_image(const ace_grid_level *level, const int offset[3]) {
+  return ace_grid_distance(level, (int[]){2 * offset[0], 2 * offset[1], 2 * offset[2]}, 0) <
+         level->far;
 }

@@ -1,67 +1,108 @@
 /* The boxes of the octree, and the periodic rule that tells near from far.
  *
- * Level 0 cuts the cell into roots that are nearly cubes: one, if the cell is a cube. Each further
- * level halves the boxes. Lengths are in `unit`, about the edge of a root. */
+ * Leaves divide each lattice vector evenly, so they lean with a tilted cell. Each level above joins
+ * pairs of boxes along every axis that has an even number of them. Level 0 holds the roots. Lengths
+ * on a level are in its own unit, which doubles from one level to the next. */
 #ifndef ACE_GRID_H
 #define ACE_GRID_H
 
 #include "base/set.h"
 #include "cell/wave.h"
 
-#include <math.h>
-
-enum { ACE_MAX_TAYLOR_LEVELS = 16 };
+enum {
+  ACE_MAX_TAYLOR_LEVELS = 16, /* that can be asked for */
+  ACE_MOST_GRID_LEVELS = 32   /* that an extent may need */
+};
 
 typedef struct {
-  int order, rule;
-  int levels;       /* the last of them holds the leaves, which have the near field */
-  int spare_levels; /* below the leaves, with nothing but shifts */
-  double unit;
+  int order, rule, levels;
+  int leaves[3];    /* along a period. Along an open axis, no two are this many apart. */
+  double unit;      /* of the leaves: their edge along an open axis */
+  double tolerance; /* sets the order of each translation; 0: all have the highest */
+  size_t width;     /* bytes in a real */
 } ace_taylor_shape;
 
 typedef struct {
+  ace_wave wave;
+  double edge[3][3]; /* of a box, one vector per row */
+} ace_geometry;
+
+typedef struct {
+  int boxes[3];
+  int halved[3]; /* 1 where the parent is twice as wide */
+  double far;    /* the distance between centres at which boxes are far */
+  /* Near and far go by the cell that the grid was drawn for, so that lists outlast a strain. */
+  ace_geometry drawn, now;
+} ace_grid_level;
+
+typedef struct {
   ace_taylor_shape shape;
-  ace_wave wave; /* in `unit` */
-  int roots[3];
-  double edge[3];   /* of a root */
-  double corner[3]; /* of root 0, in the system's lengths */
+  ace_grid_level level[ACE_MOST_GRID_LEVELS];
+  double corner[3]; /* of box 0, in the system's lengths */
 } ace_grid;
 
 /* The shortest period, or without one a little more than the widest extent of the points. */
-double ace_grid_unit(const ace_wave *wave, const double lowest[3], const double highest[3]);
+double ace_grid_root(const ace_lattice *lattice, const double lowest[3], const double highest[3]);
 
-/* Covers the cell, and along open axes the points from `lowest` to `highest`. */
-ace_status ace_grid_init(ace_context *context, ace_grid *grid, const ace_taylor_shape *shape,
-                         const ace_wave *wave, const double lowest[3], const double highest[3]);
+void ace_grid_init(ace_grid *grid, const ace_taylor_shape *shape, const ace_wave *wave);
+void ace_grid_set_cell(ace_grid *grid, const ace_wave *wave);
 
-static inline int ace_grid_boxes(const ace_grid *grid, int axis, int level) {
-  return grid->roots[axis] << level;
+static inline double ace_grid_unit(const ace_grid *grid, int level) {
+  return ldexp(grid->shape.unit, grid->shape.levels - 1 - level);
 }
+
+static inline const ace_grid_level *ace_grid_leaves(const ace_grid *grid) {
+  return &grid->level[grid->shape.levels - 1];
+}
+
+/* The vector of an offset that is given in halves of a box */
+void ace_grid_vector(const ace_geometry *geometry, const int halves[3], double r[3]);
+/* The longest diagonal of a box */
+double ace_grid_diagonal(const ace_geometry *geometry);
 
 /* A box is a key with its level as the tag. */
-void ace_grid_centre(const ace_grid *grid, ace_key box, double centre[3]);
+static inline ace_key ace_grid_parent(const ace_grid *grid, ace_key box) {
+  for (int a = 0; a < 3; a++)
+    box.at[a] = grid->level[box.tag].halved[a] ? ace_floor_div(box.at[a], 2) : box.at[a];
+  box.tag--;
+  return box;
+}
 
-/* Brings a box into the cell, and tells by which lattice vector it was off. False if it lies beyond
- * the grid along an open axis. */
-bool ace_grid_wrap(const ace_grid *grid, ace_key *box, int image[3]);
+/* Which child of its parent a box is: a bit for each axis. */
+static inline int ace_grid_child(const ace_grid *grid, ace_key box) {
+  int child = 0;
+  for (int a = 0; a < 3; a++)
+    child |= (box.at[a] & grid->level[box.tag].halved[a]) << a;
+  return child;
+}
 
-/* Covers the offsets between boxes of a level that are at most `reach`, each image once. */
-ace_range ace_grid_offsets(const ace_grid *grid, int level, const int reach[3]);
-/* The largest offset along each axis at which boxes are near. */
-void ace_grid_reach(const ace_grid *grid, int reach[3]);
+/* The box at `offset` before this one, brought into the cell from the lattice vector `image`. */
+static inline ace_key ace_grid_source(const ace_grid *grid, ace_key box, const int offset[3],
+                                      int image[3]) {
+  const ace_grid_level *level = &grid->level[box.tag];
+  for (int a = 0; a < 3; a++) {
+    const int at = box.at[a] - offset[a], boxes = level->boxes[a];
+    const bool is_inside = (at >= 0 && at < boxes) || a >= level->now.wave.lattice.periodic;
+    image[a] = is_inside ? 0 : ace_floor_div(at, boxes);
+    box.at[a] = at - image[a] * boxes;
+  }
+  return box;
+}
+
+/* The leaf of a point, the vector from its centre, and the lattice vector by which it was off. */
+ace_key ace_grid_locate(const ace_grid *grid, const double x[3], double from_centre[3],
+                        int image[3]);
+
+/* Covers the offsets at which boxes of a level are near. */
+ace_range ace_grid_near_offsets(const ace_grid_level *level);
+/* Covers the offsets between boxes whose parents may be near, each image once. */
+ace_range ace_grid_offsets(const ace_grid *grid, int level);
 
 /* Whether two boxes of a level, `offset` apart, are near, */
-bool ace_grid_is_near(const ace_grid *grid, const int offset[3]);
+bool ace_grid_is_near(const ace_grid_level *level, const int offset[3]);
 /* and whether any of their images are. */
-bool ace_grid_has_near_image(const ace_grid *grid, int level, const int offset[3]);
-/* Moves `box` by `offset` and wraps it. False if that is not near, or beyond the grid. */
-bool ace_grid_near_box(const ace_grid *grid, const int offset[3], ace_key *box, int image[3]);
-/* The first level with boxes that are far apart, even if the tree does not reach it. */
-int ace_grid_first_far_level(const ace_grid *grid);
-
-static inline double ace_grid_diagonal(const ace_grid *grid, int level) {
-  const double *e = grid->edge;
-  return sqrt(e[0] * e[0] + e[1] * e[1] + e[2] * e[2]) / (1 << level);
-}
+bool ace_grid_has_near_image(const ace_grid_level *level, const int offset[3]);
+/* The distance to the nearest image of an offset in halves, among those at least `beyond` away. */
+double ace_grid_distance(const ace_grid_level *level, const int halves[3], double beyond);
 
 #endif

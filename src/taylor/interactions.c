@@ -1,158 +1,106 @@
 #include "taylor/interactions.h"
 
-enum { CHUNK = 256 }; /* targets whose expansions stay in the cache while all operators pass */
-
-typedef struct {
-  ace_pool *pool;
-  ace_interactions *lists;
-  ace_operators *operators;
-  const ace_grid *grid;
-  const ace_octree *targets;
-  ace_set *sources;
-} drawing;
-
-typedef enum { NOTHING, FROM_BOX, FROM_PARENT } origin;
-
-/* The paper's shortcut from 189 translations to 56: a parent whose children are all far stands for
- * them. `source` is any of those children, and need not lie in the cell. */
-static bool parent_serves(const ace_grid *grid, ace_key target, ace_key source) {
-  double distance2 = 0;
-  for (int child = 0; child < 8; child++) {
-    int offset[3];
-    for (int a = 0; a < 3; a++)
-      offset[a] = target.at[a] - (source.at[a] & ~1) - (child >> a & 1);
-    if (ace_grid_has_near_image(grid, target.tag, offset))
-      return false;
+ace_status ace_interactions_aim(ace_pool *pool, ace_interactions *lists, const ace_grid *grid,
+                                const ace_octree *tree, const bool *is_target) {
+  ACE_TRY(ace_octree_batch(pool, tree, grid, is_target, &lists->targets));
+  for (int b = 0; b < lists->targets.first[grid->shape.levels]; b++) {
+    const ace_batch *batch = &lists->targets.batch[b];
+    ACE_TRY(ace_stencil_draw(pool, &lists->stencil[batch->level][batch->child], grid, batch->level,
+                             batch->child));
   }
-  for (int a = 0; a < 3; a++) {
-    const double apart = fabs(target.at[a] - (source.at[a] & ~1) - 0.5);
-    const double around = fabs(ace_grid_boxes(grid, a, target.tag) - apart);
-    distance2 +=
-        ace_square(grid->edge[a] * (a < grid->wave.periodic ? fmin(apart, around) : apart));
-  }
-  return distance2 > 0.999 * ace_square(1.5 * ace_grid_diagonal(grid, 0)); /* true for cubes */
+  return ACE_OK;
 }
 
-/* Where the translation at an offset comes from. It depends only on which child the target is. */
-static origin origin_of(const ace_grid *grid, int level, int child, const int offset[3]) {
-  ace_key target = {{child & 1, child >> 1 & 1, child >> 2}, level}, source = target;
-  int between_parents[3];
-  for (int a = 0; a < 3; a++) {
-    source.at[a] -= offset[a];
-    between_parents[a] = ace_floor_div(source.at[a], 2);
+ace_status ace_interactions_want(ace_pool *pool, const ace_interactions *lists,
+                                 const ace_grid *grid, const ace_octree *tree, ace_set *wanted) {
+  for (int b = 0; b < lists->targets.first[grid->shape.levels]; b++) {
+    const ace_batch *batch = &lists->targets.batch[b];
+    const ace_taylor_stencil *stencil = &lists->stencil[batch->level][batch->child];
+    for (int lane = 0; lane < ACE_BATCH && batch->box[lane] >= 0; lane++)
+      for (int r = 0; r < stencil->count; r++)
+        ACE_TRY(ace_set_add(
+            pool, wanted,
+            ace_stencil_source(grid, &stencil->rule[r], tree->boxes.key[batch->box[lane]]), NULL));
   }
-  if (level == 0)
-    return FROM_BOX;
-  if (!ace_grid_has_near_image(grid, level - 1, between_parents))
-    return NOTHING;
-  if (grid->shape.rule != ACE_RULE_PARENTS || !parent_serves(grid, target, source))
-    return FROM_BOX;
-  return (source.at[0] | source.at[1] | source.at[2]) & 1 ? NOTHING : FROM_PARENT;
+  return ACE_OK;
 }
 
-static ace_status add_link(const drawing *d, int target, const int offset[3], origin from) {
-  ace_key key = d->targets->boxes.key[target];
-  int image[3], source;
+/* Returns the number of links. */
+static size_t find_sources(const ace_grid *grid, const ace_octree *tree, const bool *is_source,
+                           const ace_batch *batch, const ace_translation_rule *rule, int *source) {
+  size_t links = 0;
+  for (int lane = 0; lane < ACE_BATCH; lane++) {
+    const int target = batch->box[lane];
+    const int found =
+        target < 0
+            ? -1
+            : ace_set_find(&tree->boxes, ace_stencil_source(grid, rule, tree->boxes.key[target]));
+    source[lane] = found >= 0 && (!is_source || is_source[found]) ? found : -1;
+    links += source[lane] >= 0;
+  }
+  return links;
+}
+
+static ace_status name_operator(ace_pool *pool, ace_operators *operators, const ace_grid *grid,
+                                int level, ace_translation_rule *rule) {
+  ace_key halves = {.tag = level};
   for (int a = 0; a < 3; a++)
-    key.at[a] -= offset[a];
-  if (!ace_grid_wrap(d->grid, &key, image))
-    return ACE_OK;
-  if (from == FROM_PARENT)
-    key = (ace_key){{key.at[0] / 2, key.at[1] / 2, key.at[2] / 2}, key.tag - 1};
-  if (d->pool->context->ranks > 1)
-    ACE_TRY(ace_set_add(d->pool, d->sources, key, NULL));
-  source = ace_set_find(d->sources, key);
-  if (source < 0)
-    return ACE_OK;
-  ACE_RESERVE(d->pool, d->lists->link, d->lists->links + 1);
-  d->lists->link[d->lists->links++] =
-      (ace_link){target, source, 9 * image[0] + 3 * image[1] + image[2] + 13};
-  return ACE_OK;
+    halves.at[a] = 2 * rule->offset[a] - rule->from_parent;
+  return ace_operators_name(pool, operators, grid, halves, rule->order, &rule->op, &rule->mirror);
 }
 
-static ace_status draw_offset(const drawing *d, int level, int first, int end,
-                              const int offset[3]) {
-  ace_interactions *lists = d->lists;
-  const bool near = ace_grid_is_near(d->grid, offset);
-  if (near && (level + 1 < d->grid->shape.levels || d->grid->wave.periodic == 0))
-    return ACE_OK;
-  origin origins[8];
-  for (int child = 0; child < 8; child++)
-    origins[child] = origin_of(d->grid, level, child, offset);
-  for (origin from = FROM_BOX; from <= FROM_PARENT; from++) {
-    ace_bundle bundle = {.part = near ? ACE_NEAR : ACE_FAR, .first = lists->links};
-    for (int target = first; target < end; target++) {
-      const int32_t *at = d->targets->boxes.key[target].at;
-      if (origins[(at[0] & 1) | (at[1] & 1) << 1 | (at[2] & 1) << 2] == from)
-        ACE_TRY(add_link(d, target, offset, from));
-    }
-    bundle.end = lists->links;
-    if (bundle.end == bundle.first)
-      continue;
-    ace_key halves = {.tag = level};
-    for (int a = 0; a < 3; a++)
-      halves.at[a] = 2 * offset[a] - (from == FROM_PARENT);
-    ACE_TRY(ace_operators_name(d->pool, d->operators, d->grid, halves, &bundle.op, &bundle.mirror));
-    ACE_RESERVE(d->pool, lists->bundle, lists->bundles + 1);
-    lists->bundle[lists->bundles++] = bundle;
-  }
-  return ACE_OK;
-}
-
-ace_status ace_interactions_draw(ace_pool *pool, ace_interactions *lists, ace_operators *operators,
-                                 const ace_grid *grid, const ace_octree *targets,
-                                 ace_set *sources) {
-  const drawing d = {pool, lists, operators, grid, targets, sources};
+ace_status ace_interactions_link(ace_pool *pool, ace_interactions *lists, const ace_grid *grid,
+                                 const ace_octree *tree, const bool *is_source) {
+  const int batches = lists->targets.first[grid->shape.levels];
+  size_t steps = 0;
   pool->context->interaction_list_builds++;
   lists->links = 0;
-  lists->bundles = lists->chunks = 0;
-  for (int level = 0; level < grid->shape.levels; level++) {
-    int reach[3];
-    ace_grid_reach(grid, reach);
-    for (int a = 0; a < 3; a++)
-      reach[a] = level ? 2 * reach[a] + 1 : INT32_MAX;
-    const int end = targets->level_first[level + 1];
-    for (int first = targets->level_first[level]; first < end; first += CHUNK) {
-      for (ace_range offset = ace_grid_offsets(grid, level, reach); ace_range_next(&offset);)
-        ACE_TRY(draw_offset(&d, level, first, ace_imin(first + CHUNK, end), offset.at));
-      ACE_RESERVE(pool, lists->chunk_first, lists->chunks + 2);
-      lists->chunk_first[++lists->chunks] = lists->bundles;
+  ACE_RESERVE(pool, lists->first_step, batches + 1);
+  for (int b = 0; b < batches; b++) {
+    const ace_batch *batch = &lists->targets.batch[b];
+    const ace_taylor_stencil *stencil = &lists->stencil[batch->level][batch->child];
+    for (int r = 0; r < stencil->count; r++) {
+      ace_translation_rule *rule = &stencil->rule[r];
+      ace_step step = {.rule = r};
+      const size_t links = find_sources(grid, tree, is_source, batch, rule, step.source);
+      if (links == 0)
+        continue;
+      if (rule->op < 0)
+        ACE_TRY(name_operator(pool, &lists->operators, grid, batch->level, rule));
+      ACE_RESERVE(pool, lists->step, steps + 1);
+      lists->step[steps++] = step;
+      lists->links += links;
     }
+    lists->first_step[b + 1] = steps;
   }
   return ACE_OK;
 }
 
-/* One thread's M2L. The links of a batch lie across the vector lanes. */
+/* M2L for one batch */
 typedef struct {
-  const ace_m2l *m2l;
-  size_t count;
-  double complex phase[27];
-  double *cube[2];     /* the operator, real and imaginary */
-  double *in[2], *out; /* [element][ACE_BATCH] */
-  double *discarded;   /* what spare lanes add to */
+  const ace_grid *grid;
+  const ace_octree *tree;
+  const ace_expansions *expansions;
+  const ace_operators *operators;
+  const ace_batch *batch;
+  ace_workspace work;
+  ace_m2l m2l;
 } translator;
 
-static void unfold_operator(const translator *t, const ace_bundle *bundle, int cubes) {
-  const ace_tensors *tensors = t->m2l->tensors;
-  const double *op = t->m2l->operators + 2 * t->count * (size_t)bundle->op;
-  for (size_t k = 0; k < t->count; k++) {
-    int flips = 0;
-    for (int a = 0; a < 3; a++)
-      flips += bundle->mirror >> a & tensors->element[k].power[a];
-    for (int c = 0; c < cubes; c++)
-      t->cube[c][tensors->place[k]] = (flips % 2 ? -1 : 1) * op[(size_t)c * t->count + k];
-  }
-}
-
-static void turn_by_phases(const translator *t, const ace_link *link, size_t lanes) {
-  double c[ACE_BATCH] = {0}, s[ACE_BATCH] = {0}, *restrict re = t->in[0], *restrict im = t->in[1];
+/* A source's image has its moments times the Bloch phase. */
+static void turn_by_phases(const translator *t, const ace_translation_rule *rule, int order) {
+  double c[ACE_BATCH] = {0}, s[ACE_BATCH] = {0};
+  double *restrict re = t->work.in[0], *restrict im = t->work.in[1];
   bool any = false;
-  for (size_t lane = 0; lane < lanes; lane++) {
-    c[lane] = creal(t->phase[link[lane].image]);
-    s[lane] = cimag(t->phase[link[lane].image]);
-    any |= t->phase[link[lane].image] != 1;
+  for (int lane = 0; lane < ACE_BATCH && t->batch->box[lane] >= 0; lane++) {
+    int image[3];
+    ace_grid_source(t->grid, t->tree->boxes.key[t->batch->box[lane]], rule->offset, image);
+    const double complex phase = ace_wave_phase(&t->grid->level[0].now.wave, image);
+    c[lane] = creal(phase);
+    s[lane] = cimag(phase);
+    any |= phase != 1;
   }
-  for (size_t k = 0; k < t->count && any; k++, re += ACE_BATCH, im += ACE_BATCH)
+  for (int k = 0; k < ace_terms(order) && any; k++, re += ACE_BATCH, im += ACE_BATCH)
     for (size_t lane = 0; lane < ACE_BATCH; lane++) {
       const double turned = c[lane] * re[lane] - s[lane] * im[lane];
       im[lane] = s[lane] * re[lane] + c[lane] * im[lane];
@@ -160,59 +108,47 @@ static void turn_by_phases(const translator *t, const ace_link *link, size_t lan
     }
 }
 
-static void translate_batch(const translator *t, const ace_link *link, size_t lanes, int cubes) {
-  const ace_m2l *m = t->m2l;
-  const size_t count = t->count, components = (size_t)m->components;
-  for (size_t c = 0; c < components; c++) {
-    const double *moments[ACE_BATCH];
-    for (size_t lane = 0; lane < ACE_BATCH; lane++)
-      moments[lane] =
-          m->moments + ((size_t)link[lane < lanes ? lane : 0].source * components + c) * count;
-    m->kernels->to_lanes(moments, count, t->in[c]);
+static void translate(const translator *t, const ace_translation_rule *rule, const int *source) {
+  const ace_expansions *e = t->expansions;
+  const ace_taylor_kernels *kernels = e->kernels->taylor;
+  const ace_workspace *w = &t->work;
+  const ace_operator_place *place = &t->operators->place[rule->op];
+  const int order = place->order, cubes = ace_wave_is_real(&t->grid->level[0].now.wave) ? 1 : 2;
+  for (int part = 0; part < cubes; part++)
+    kernels->unfold(&e->tensors, order,
+                    ace_real_at(t->operators->data[t->m2l.kernel], e->kernels->width,
+                                place->first + (size_t)(part * ace_terms(order))),
+                    rule->mirror, w->cube[part]);
+  for (int c = 0; c < e->components; c++) {
+    ace_expansions_gather(e, e->moments, source, c, order, w->in[c]);
+    if (rule->from_parent)
+      kernels->rescale(order, 1, 2, w->in[c]);
   }
   if (cubes == 2)
-    turn_by_phases(t, link, lanes);
-  for (size_t c = 0; c < components; c++) {
-    m->kernels->correlate(m->tensors->order, m->tensors->place, t->cube[0], t->in[c], 0, t->out);
-    if (cubes == 2)
-      m->kernels->correlate(m->tensors->order, m->tensors->place, t->cube[1], t->in[1 - c],
-                            c ? 1 : -1, t->out);
-    double *locals[ACE_BATCH];
-    for (size_t lane = 0; lane < ACE_BATCH; lane++)
-      locals[lane] = lane < lanes ? m->locals + ((size_t)link[lane].target * components + c) * count
-                                  : t->discarded;
-    m->kernels->from_lanes(t->out, count, locals);
-  }
+    turn_by_phases(t, rule, order);
+  for (int c = 0; c < e->components; c++)
+    for (int part = 0; part < cubes; part++)
+      kernels->correlate(&e->tensors, t->m2l.lowest, order, w->cube[part], w->in[c ^ part],
+                         part > c ? -1 : 1, w->out[c]);
 }
 
-ace_status ace_interactions_run(ace_pool *pool, ace_interactions *lists, const ace_m2l *m2l) {
-  const int cubes = ace_wave_is_real(m2l->wave) ? 1 : 2, edge = m2l->tensors->order + 1;
-  const size_t cube = (size_t)ace_round_up(edge * edge * edge, ACE_BATCH);
-  const size_t panel = (size_t)m2l->tensors->count * ACE_BATCH, half = cube + 2 * panel;
-  ACE_RESERVE(pool, lists->scratch, (size_t)pool->context->threads * 2 * half);
-  translator shared = {.m2l = m2l, .count = (size_t)m2l->tensors->count};
-  for (int image = 0; image < 27; image++)
-    shared.phase[image] =
-        ace_wave_phase(m2l->wave, (int[]){image / 9 - 1, image / 3 % 3 - 1, image % 3 - 1});
-
-  ACE_PARALLEL_FOR_UNEVEN(pool->context->threads)
-  for (int chunk = 0; chunk < lists->chunks; chunk++) {
-    translator t = shared;
-    for (size_t c = 0; c < 2; c++) {
-      t.cube[c] = lists->scratch + (2 * ace_thread() + c) * half;
-      t.in[c] = t.cube[c] + cube;
-    }
-    t.out = t.in[0] + panel;
-    t.discarded = t.in[1] + panel;
-    for (int b = lists->chunk_first[chunk]; b < lists->chunk_first[chunk + 1]; b++) {
-      const ace_bundle *bundle = &lists->bundle[b];
-      if (!(bundle->part & m2l->parts))
-        continue;
-      unfold_operator(&t, bundle, cubes);
-      for (size_t at = bundle->first; at < bundle->end; at += ACE_BATCH)
-        translate_batch(&t, lists->link + at,
-                        bundle->end - at < ACE_BATCH ? bundle->end - at : ACE_BATCH, cubes);
-    }
+void ace_interactions_run(const ace_context *context, const ace_interactions *lists,
+                          const ace_grid *grid, const ace_octree *tree, const ace_expansions *e,
+                          ace_m2l m2l) {
+  const size_t bytes = e->stride * e->kernels->width;
+  memset(e->locals, 0, ((size_t)tree->own + 1) * (size_t)e->components * bytes);
+  ACE_PARALLEL_FOR_UNEVEN(context->threads)
+  for (int b = 0; b < lists->targets.first[grid->shape.levels]; b++) {
+    const ace_batch *batch = &lists->targets.batch[b];
+    const ace_translation_rule *rule = lists->stencil[batch->level][batch->child].rule;
+    const translator t = {grid, tree, e, &lists->operators, batch, ace_expansions_workspace(e),
+                          m2l};
+    for (int c = 0; c < e->components; c++)
+      memset(t.work.out[c], 0, ACE_BATCH * bytes);
+    for (size_t s = lists->first_step[b]; s < lists->first_step[b + 1]; s++)
+      if (rule[lists->step[s].rule].part & m2l.parts)
+        translate(&t, &rule[lists->step[s].rule], lists->step[s].source);
+    for (int c = 0; c < e->components; c++)
+      ace_expansions_scatter(e, t.work.out[c], e->locals, batch->box, c);
   }
-  return ACE_OK;
 }

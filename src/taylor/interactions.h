@@ -1,48 +1,43 @@
-/* The interaction lists, and M2L over them.
- *
- * Two boxes interact on the first level where they and all their images are far apart, through the
- * whole periodic Green's function. Near leaves interact through its smooth rest. */
+/* The interaction lists, and M2L over them. A batch of targets stays in one panel while the rules
+ * of its stencil pass. */
 #ifndef ACE_INTERACTIONS_H
 #define ACE_INTERACTIONS_H
 
-#include "taylor/octree.h"
-#include "taylor/operators.h"
+#include "taylor/expansions.h"
+#include "taylor/stencil.h"
+
+/* One rule for one batch */
+typedef struct {
+  int rule, source[ACE_BATCH]; /* -1 where there is none */
+} ace_step;
 
 typedef struct {
-  int target, source;
-  int image; /* 9 (x + 1) + 3 (y + 1) + z + 1 for the lattice vector from the source to its image */
-} ace_link;
-
-/* Links that share an operator. */
-typedef struct {
-  int op, mirror;
-  int part; /* ACE_NEAR or ACE_FAR */
-  size_t first, end;
-} ace_bundle;
-
-typedef struct {
-  ace_link *link;
-  ace_bundle *bundle;
-  int *chunk_first; /* [chunks + 1], into `bundle`; no two chunks share a target */
+  ace_taylor_stencil stencil[ACE_MOST_GRID_LEVELS][8];
+  ace_operators operators;
+  ace_batches targets;
+  size_t *first_step; /* [batches + 1] */
+  ace_step *step;
   size_t links;
-  int bundles, chunks;
-  double *scratch;
 } ace_interactions;
 
-/* On several ranks, every box that may hold another rank's points is added to `sources`. */
-ace_status ace_interactions_draw(ace_pool *pool, ace_interactions *lists, ace_operators *operators,
-                                 const ace_grid *grid, const ace_octree *targets, ace_set *sources);
+/* The first half of drawing the lists: chooses the targets among this rank's boxes. */
+ace_status ace_interactions_aim(ace_pool *pool, ace_interactions *lists, const ace_grid *grid,
+                                const ace_octree *tree, const bool *is_target);
+/* Adds every box that would translate to them. */
+ace_status ace_interactions_want(ace_pool *pool, const ace_interactions *lists,
+                                 const ace_grid *grid, const ace_octree *tree, ace_set *wanted);
+/* The second half: links them to the boxes that are sources, or to all if that is NULL. */
+ace_status ace_interactions_link(ace_pool *pool, ace_interactions *lists, const ace_grid *grid,
+                                 const ace_octree *tree, const bool *is_source);
 
-/* Expansions are [box][component][element]. The components are a real and an imaginary part. */
 typedef struct {
-  const ace_kernels *kernels;
-  const ace_tensors *tensors;
-  const ace_wave *wave;
-  const double *operators, *moments;
-  double *locals;
-  int components, parts;
+  int kernel, parts;
+  int lowest; /* the degree below which no local is wanted */
 } ace_m2l;
 
-ace_status ace_interactions_run(ace_pool *pool, ace_interactions *lists, const ace_m2l *m2l);
+/* Overwrites the locals of all this rank's boxes. */
+void ace_interactions_run(const ace_context *context, const ace_interactions *lists,
+                          const ace_grid *grid, const ace_octree *tree,
+                          const ace_expansions *expansions, ace_m2l m2l);
 
 #endif

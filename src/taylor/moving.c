@@ -1,113 +1,133 @@
 #include "taylor/moving.h"
 
-#include "cell/split.h"
-#include "parallel/fetch.h"
+#include "near/profile.h"
 
-typedef struct {
-  ace_key leaf;
-  double x[3], q;
-} record;
-
-static ace_status sort_charges(ace_taylor *t, const ace_octree *tree, const double *q,
-                               size_t stride, ace_strengths *sorted) {
-  ACE_RESERVE(&t->pool, sorted->of[0], tree->count);
-  for (size_t i = 0; i < tree->count; i++)
-    sorted->of[0][i] = q[tree->member[i].index * stride];
-  return ACE_OK;
+/* What diverges with 1/kappa stays out of the tree, and is added in double. */
+static ace_wave wave_on(const ace_moving *m, const ace_lattice *lattice) {
+  ace_wave wave = ace_wave_on(lattice, m->split.kappa, NULL);
+  wave.background = true;
+  return wave;
 }
 
-static ace_status want_near_leaves(ace_pool *scratch, const ace_taylor *t, ace_set *wanted) {
-  const int *first = t->targets->level_first + t->grid.shape.levels - 1;
-  for (int box = first[0]; box < first[1]; box++)
-    for (ace_range offset = ace_taylor_near_offsets(&t->grid); ace_range_next(&offset);) {
-      ace_key key = t->targets->boxes.key[box];
-      if (ace_grid_near_box(&t->grid, offset.at, &key, (int[3]){0}))
-        ACE_TRY(ace_set_add(scratch, wanted, key, NULL));
-    }
-  return ACE_OK;
+static double uniform_potential(const ace_moving *m) {
+  const double kappa = m->split.kappa, measure = ace_lattice_measure(&m->lattice);
+  if (kappa == 0 || m->lattice.periodic < 2 || m->background)
+    return 0;
+  return (m->lattice.periodic == 3 ? 4 * ACE_PI / (kappa * kappa) : 2 * ACE_PI / kappa) / measure;
 }
 
-static ace_status fetch_neighbours(ace_pool *scratch, ace_moving *m, const ace_system *system) {
-  enum { STRIDE = sizeof(record) / sizeof(double) };
-  ace_taylor *t = &m->taylor;
-  ace_set wanted = {0};
-  ACE_TRY(want_near_leaves(scratch, t, &wanted));
-  record *own = NULL;
-  ACE_RESERVE(scratch, own, system->count);
-  for (size_t i = 0; i < system->count; i++) {
-    const double *x = system->x[i];
-    own[i] = (record){
-        ace_octree_locate(&t->grid, x, t->grid.shape.levels - 1), {x[0], x[1], x[2]}, system->q[i]};
-  }
-  ace_records found;
-  ACE_TRY(ace_fetch(scratch, (ace_records){own, system->count, sizeof *own}, &wanted, &found));
-  const double *numbers = found.data;
-  ACE_TRY(ace_octree_build(&t->pool, &m->neighbours, &t->grid,
-                           numbers + offsetof(record, x) / sizeof(double), STRIDE, found.count));
-  return sort_charges(t, &m->neighbours, numbers + offsetof(record, q) / sizeof(double), STRIDE,
-                      &m->near_charges);
-}
-
-static ace_status map_points(ace_moving *m, const ace_system *system) {
-  ace_taylor *t = &m->taylor;
-  ace_context *context = t->pool.context;
-  ace_wave wave;
+ace_status ace_moving_init(ace_context *context, ace_moving *m, const ace_moving_shape *shape,
+                           ace_split split, bool background, const ace_system *system) {
+  const double unit = shape->tree.unit;
+  m->split = split;
+  m->background = background;
+  m->lattice = system->lattice;
+  const ace_wave wave = wave_on(m, &system->lattice);
   ace_grid grid;
-  ACE_TRY(ace_wave_on(context, &system->lattice, m->kappa, NULL, &wave));
-  wave.background = m->background;
-  ACE_TRY(ace_grid_init(context, &grid, &m->shape, &wave, system->lowest, system->highest));
-  ACE_TRY(ace_taylor_set_points(t, &grid, system->x, system->count, NULL, 0));
-  ACE_TRY(sort_charges(t, &t->sources, system->q, 1, &m->charges));
-  if (context->ranks == 1)
-    return ACE_OK;
+  ace_grid_init(&grid, &shape->tree, &wave);
+  ACE_TRY(ace_taylor_init(context, &m->taylor, &grid));
+  m->taylor.lists.operators.g = split.g;
+  ace_profile_fit_long_range(&m->taylor.close, (ace_split){split.g * unit, split.kappa * unit},
+                             shape->range / unit, shape->tolerance * unit * unit);
+  return ACE_OK;
+}
+
+bool ace_moving_covers(const ace_moving *m, const ace_system *system) {
+  const ace_grid *grid = &m->taylor.grid;
+  const ace_grid_level *roots = &grid->level[0];
+  for (int a = system->lattice.periodic; a < 3; a++)
+    if (ace_system_span(system, a) >= (roots->boxes[a] - 1.001) * ace_grid_unit(grid, 0) ||
+        fabs(system->lowest[a] - system->anchor[a]) > 1e9 * grid->shape.unit)
+      return false;
+  return ace_lattice_is_tilted(&roots->drawn.wave.lattice) ||
+         !ace_lattice_is_tilted(&system->lattice);
+}
+
+/* Leaves that have emptied are likely to fill again. They stay until they are a third of all. */
+static ace_status choose_leaves(ace_taylor *t, ace_pool *scratch) {
+  ace_octree *tree = &t->tree;
+  ace_set leaves = {0};
+  ACE_TRY(ace_points_add_leaves(scratch, &t->sources, &leaves));
+  const int filled = leaves.count;
+  for (int b = tree->first_leaf; b < tree->own; b++)
+    ACE_TRY(ace_set_add(scratch, &leaves, tree->boxes.key[b], NULL));
+  ace_set_clear(&tree->boxes);
+  for (int n = 0; n < (leaves.count > 1.5 * filled ? filled : leaves.count); n++)
+    ACE_TRY(ace_set_add(&t->pool, &tree->boxes, leaves.key[n], NULL));
+  return ACE_OK;
+}
+
+static ace_status connect(ace_taylor *t) {
+  ace_context *context = t->pool.context;
   ace_pool scratch = {.context = context};
-  const ace_status status = fetch_neighbours(&scratch, m, system);
+  const ace_status status = choose_leaves(t, &scratch);
   ace_pool_free(&scratch);
-  return status;
+  ACE_TRY(status);
+  ACE_TRY(ace_octree_build(&t->pool, &t->tree, &t->grid));
+  ace_points_find(context, &t->sources, &t->tree);
+  ACE_TRY(context->ranks > 1 ? ace_halo_connect(&t->pool, &t->halo, &t->grid, &t->tree,
+                                                &t->expansions, &t->lists, &t->neighbours)
+                             : ace_interactions_aim(&t->pool, &t->lists, &t->grid, &t->tree, NULL));
+  ACE_TRY(ace_interactions_link(&t->pool, &t->lists, &t->grid, &t->tree, NULL));
+  return ace_neighbours_link(&t->pool, &t->neighbours, &t->grid, &t->tree);
 }
 
-/* The part delta_ab G of the virial, while the first sum holds the expansions alone. */
-static void add_diagonal(const ace_moving *m, const ace_system *system) {
-  const ace_wave *wave = &m->taylor.grid.wave;
-  const double of_logarithm = /* the period of a wire also stands inside its zero mode */
-      wave->periodic == 1 && m->kappa == 0 ? -2 * system->net_charge / wave->period[0] : 0;
-  for (int a = 0; a < 3; a++)
-    for (size_t i = 0; i < system->count; i++)
-      m->sums.of[0][ACE_STRAIN + a][i] += m->sums.of[0][ACE_VALUE][i] + (a == 0 ? of_logarithm : 0);
-}
-
-static void deposit(const ace_moving *m, const ace_system *system, int sums, double own,
-                    ace_fields *fields) {
-  const double per_length = 1 / m->shape.unit;
-  for (size_t i = 0; i < system->count; i++) {
-    const size_t point = m->taylor.sources.member[i].index;
-    ace_source_term term = {
-        m->sums.of[0][ACE_VALUE][i] * per_length - own * system->q[point], {0}, {0}};
-    for (int a = 0; a < 3; a++)
-      term.field[a] = -m->sums.of[0][ACE_GRADIENT + a][i] * per_length * per_length;
-    for (int s = ACE_STRAIN; s < sums; s++)
-      term.virial[s - ACE_STRAIN] = m->sums.of[0][s][i] * per_length;
-    ace_fields_add(fields, system, point, 1, &term);
-  }
-}
-
-ace_status ace_moving_add(ace_moving *m, const ace_system *system, double softening,
-                          ace_fields *fields) {
+/* Maps the points into the tree, and renews only what that or a new cell has outdated. */
+static ace_status update(ace_moving *m, const ace_system *system) {
   ace_taylor *t = &m->taylor;
-  const bool alone = t->pool.context->ranks == 1;
-  const int sums =
-      fields->want & (ACE_WANT_VIRIAL | ACE_WANT_POINT_VIRIAL) ? ACE_DERIVATIVES : ACE_STRAIN;
-  ACE_TRY(map_points(m, system));
-  ACE_TRY(ace_taylor_reset(t, 1, sums, &m->sums));
-  ACE_TRY(ace_taylor_ascend(t, &m->charges));
-  ACE_TRY(ace_taylor_descend(t, ACE_KERNEL_G, ACE_NEAR | ACE_FAR, &m->sums));
-  if (sums == ACE_DERIVATIVES) {
-    ACE_TRY(ace_taylor_descend(t, ACE_KERNEL_H, ACE_NEAR | ACE_FAR, &m->sums));
-    add_diagonal(m, system);
+  if (ace_lattice_strain(&system->lattice, &m->lattice) != 0) {
+    const ace_wave wave = wave_on(m, &system->lattice);
+    ace_grid_set_cell(&t->grid, &wave);
+    t->lists.operators.built[ACE_KERNEL_G] = t->lists.operators.built[ACE_KERNEL_H] = 0;
+    m->lattice = system->lattice;
   }
-  ace_taylor_add_near(t, alone ? &t->sources : &m->neighbours,
-                      alone ? &m->charges : &m->near_charges, softening / m->shape.unit, sums,
-                      &m->sums);
-  deposit(m, system, sums, ace_full_kernel(m->kappa, softening).value, fields);
-  return ace_agree(t->pool.context, NULL);
+  memcpy(t->grid.corner, system->anchor, sizeof system->anchor);
+  ACE_TRY(ace_points_locate(&t->pool, &t->sources, &t->grid, system->x, system->q, system->count));
+  bool outgrown = !ace_points_find(t->pool.context, &t->sources, &t->tree) || !m->is_connected;
+  ACE_TRY(ace_agree(t->pool.context, &outgrown));
+  if (outgrown)
+    ACE_TRY(connect(t));
+  m->is_connected = true;
+  return ace_points_sort(&t->pool, &t->sources, t->tree.own, t->grid.shape.width);
+}
+
+/* What every point feels of a unit of net charge, apart from the tree */
+static ace_source_term uniform_term(const ace_moving *m) {
+  ace_source_term term = {uniform_potential(m), {0}, {0}};
+  for (int a = 0; a < m->lattice.periodic; a++)
+    term.virial[a] = term.potential;
+  if (m->lattice.periodic == 1 && m->split.kappa == 0) /* the period stands inside its logarithm */
+    term.virial[0] -= 2 / ace_lattice_measure(&m->lattice);
+  return term;
+}
+
+static void deposit(const ace_moving *m, const ace_system *system, ace_fields *fields) {
+  double *const *sum = m->taylor.sums.of[0];
+  const double per_unit = 1 / m->taylor.grid.shape.unit, own = ace_long_range(m->split, 0).value;
+  const ace_source_term uniform = uniform_term(m);
+  for (size_t i = 0; i < system->count; i++) {
+    const size_t slot = m->taylor.sources.slot[i];
+    ace_source_term term = {0, {0}, {0}};
+    for (int a = 0; a < 3; a++)
+      term.field[a] = -sum[ACE_GRADIENT + a][slot] * per_unit * per_unit;
+    if (sum[ACE_VALUE])
+      term.potential = sum[ACE_VALUE][slot] * per_unit - own * system->q[i] +
+                       uniform.potential * system->net_charge;
+    for (int c = 0; c < 6 && sum[ACE_STRAIN]; c++)
+      term.virial[c] =
+          sum[ACE_STRAIN + c][slot] * per_unit + uniform.virial[c] * system->net_charge;
+    ace_fields_add(fields, system, i, 1, &term);
+  }
+}
+
+ace_status ace_moving_add(ace_moving *m, const ace_system *system, ace_fields *fields) {
+  ACE_TRY(update(m, system));
+  ACE_TRY(ace_taylor_sum(
+      &m->taylor,
+      (ace_taylor_task){.parts = ACE_NEAR | ACE_FAR,
+                        .components = 1,
+                        .with_value = fields->want & ACE_WANT_POTENTIAL,
+                        .with_strain = fields->want & (ACE_WANT_VIRIAL | ACE_WANT_POINT_VIRIAL)}));
+  deposit(m, system, fields);
+  return ACE_OK;
 }

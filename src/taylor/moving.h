@@ -1,22 +1,32 @@
-/* Moving charges by the taylor backend, on any number of ranks. */
+/* The long range of moving charges by the taylor backend, on any number of ranks. */
 #ifndef ACE_MOVING_H
 #define ACE_MOVING_H
 
+#include "cell/split.h"
 #include "cell/system.h"
 #include "taylor/taylor.h"
 
 typedef struct {
+  ace_taylor_shape tree;
+  /* Within this range, near leaves take the long range from a polynomial, with this RMS error in
+   * the force between unit charges. Beyond it, they take the whole kernel. */
+  double range, tolerance;
+} ace_moving_shape;
+
+typedef struct {
   ace_taylor taylor;
-  ace_taylor_shape shape;
-  double kappa;
-  bool background;
-  ace_octree neighbours; /* on several ranks: all points in the leaves near this rank's */
-  ace_strengths charges, near_charges;
-  ace_taylor_sums sums;
+  ace_split split;
+  bool background, is_connected;
+  ace_lattice lattice; /* that the operators are for */
 } ace_moving;
 
-/* Collective. Pairs closer than `softening` count as if they were that far apart. */
-ace_status ace_moving_add(ace_moving *moving, const ace_system *system, double softening,
-                          ace_fields *fields);
+ace_status ace_moving_init(ace_context *context, ace_moving *moving, const ace_moving_shape *shape,
+                           ace_split split, bool background, const ace_system *system);
+
+/* Whether the roots still reach all points, and the cell has the mirrors that it had. */
+bool ace_moving_covers(const ace_moving *moving, const ace_system *system);
+
+/* Collective: adds the long range of all charges, less each one's own, to `fields`. */
+ace_status ace_moving_add(ace_moving *moving, const ace_system *system, ace_fields *fields);
 
 #endif

@@ -1,83 +1,97 @@
 #include "taylor/octree.h"
 
-#include "simd/kernels.h"
-
-#include <stdlib.h>
-
-static double unwrapped(const ace_grid *grid, const double x[3], int axis) {
-  return (x[axis] - grid->corner[axis]) / grid->shape.unit;
+ace_status ace_octree_build(ace_pool *pool, ace_octree *tree, const ace_grid *grid) {
+  ace_set *boxes = &tree->boxes;
+  const int leaves = boxes->count;
+  for (int b = 0; b < boxes->count; b++) /* a parent joins the list behind its child */
+    if (boxes->key[b].tag > 0)
+      ACE_TRY(ace_set_add(pool, boxes, ace_grid_parent(grid, boxes->key[b]), NULL));
+  ace_set_sort(boxes);
+  tree->own = boxes->count;
+  tree->first_leaf = tree->own - leaves;
+  ACE_RESERVE(pool, tree->parent, tree->own);
+  for (int b = 0; b < tree->own; b++)
+    tree->parent[b] =
+        boxes->key[b].tag ? ace_set_find(boxes, ace_grid_parent(grid, boxes->key[b])) : -1;
+  return ace_octree_batch(pool, tree, grid, NULL, &tree->families);
 }
 
-static ace_member place(const ace_grid *grid, const double x[3], int level) {
-  ace_member member = {.finest.tag = level};
-  for (int a = 0; a < 3; a++) {
-    const double period = grid->wave.period[a], u = unwrapped(grid, x, a);
-    member.image[a] = period > 0 ? (int)floor(u / period) : 0;
-    const double at = floor((u - member.image[a] * period) / grid->edge[a] * (1 << level));
-    member.finest.at[a] = (int)fmax(0, fmin(at, ace_grid_boxes(grid, a, level) - 1));
-  }
-  return member;
-}
-
-ace_key ace_octree_locate(const ace_grid *grid, const double x[3], int level) {
-  return place(grid, x, level).finest;
-}
-
-/* Morton's order is that of the axis whose coordinates differ in the highest bit. */
-static int compare(const void *left, const void *right) {
-  const ace_member *a = left, *b = right;
-  int deciding = 0, highest = 0;
-  for (int axis = 0; axis < 3; axis++) {
-    const int bits = a->finest.at[axis] ^ b->finest.at[axis];
-    if (highest < bits && highest < (highest ^ bits)) {
-      deciding = axis;
-      highest = bits;
+ace_status ace_octree_batch(ace_pool *pool, const ace_octree *tree, const ace_grid *grid,
+                            const bool *chosen, ace_batches *batches) {
+  int count = 0, b = 0;
+  for (int level = 0; level < grid->shape.levels; level++) {
+    int filling[8] = {0}, lanes[8] = {0}; /* by child */
+    for (; b < tree->own && tree->boxes.key[b].tag == level; b++) {
+      const int child = ace_grid_child(grid, tree->boxes.key[b]);
+      if (chosen && !chosen[b])
+        continue;
+      if (lanes[child] == 0) {
+        ACE_RESERVE(pool, batches->batch, count + 1);
+        ace_batch *fresh = &batches->batch[filling[child] = count++];
+        *fresh = (ace_batch){level, child, {0}};
+        memset(fresh->box, -1, sizeof fresh->box);
+      }
+      batches->batch[filling[child]].box[lanes[child]] = b;
+      lanes[child] = (lanes[child] + 1) % ACE_BATCH;
     }
+    batches->first[level + 1] = count;
   }
-  if (!highest)
-    return (a->index > b->index) - (a->index < b->index);
-  return a->finest.at[deciding] - b->finest.at[deciding];
-}
-
-static ace_key ancestor(ace_key box, int level) {
-  const int up = box.tag - level;
-  return (ace_key){{box.at[0] >> up, box.at[1] >> up, box.at[2] >> up}, level};
-}
-
-static ace_status find_boxes(ace_pool *pool, ace_octree *tree, int level) {
-  for (size_t i = 0; i < tree->count; i++) {
-    const ace_key key = ancestor(tree->member[i].finest, level);
-    int b = tree->boxes.count - 1;
-    if (i == 0 || memcmp(&key, &tree->boxes.key[b], sizeof key) != 0) {
-      ACE_TRY(ace_set_add(pool, &tree->boxes, key, &b));
-      ACE_RESERVE(pool, tree->box, b + 1);
-      tree->box[b].first = i;
-      tree->box[b].parent = level ? ace_set_find(&tree->boxes, ancestor(key, level - 1)) : -1;
-    }
-    tree->box[b].end = i + 1;
-  }
-  tree->level_first[level + 1] = tree->boxes.count;
   return ACE_OK;
 }
 
-ace_status ace_octree_build(ace_pool *pool, ace_octree *tree, const ace_grid *grid, const double *x,
-                            size_t stride, size_t count) {
-  tree->count = count;
-  tree->depth = grid->shape.levels + grid->shape.spare_levels;
-  ACE_RESERVE(pool, tree->member, count);
+ace_status ace_points_locate(ace_pool *pool, ace_leaf_points *points, const ace_grid *grid,
+                             const double (*x)[3], const double *q, size_t count) {
+  points->count = count;
+  ACE_RESERVE(pool, points->point, count);
+  ACE_RESERVE(pool, points->leaf, count);
+  ACE_RESERVE(pool, points->box, count);
+  ACE_PARALLEL_FOR(pool->context->threads)
   for (size_t i = 0; i < count; i++) {
-    tree->member[i] = place(grid, x + i * stride, tree->depth - 1);
-    tree->member[i].index = (uint32_t)i;
+    points->leaf[i] = ace_grid_locate(grid, x[i], points->point[i].x, (int[3]){0});
+    points->point[i].q = q ? q[i] : 0;
   }
-  qsort(tree->member, count, sizeof *tree->member, compare);
-  for (int a = 0; a < 3; a++) {
-    ACE_RESERVE(pool, tree->x[a], count + ACE_LANES);
-    for (size_t i = 0; i < count; i++)
-      tree->x[a][i] = unwrapped(grid, x + tree->member[i].index * stride, a) -
-                      tree->member[i].image[a] * grid->wave.period[a];
+  return ACE_OK;
+}
+
+bool ace_points_find(const ace_context *context, ace_leaf_points *points, const ace_octree *tree) {
+  ACE_PARALLEL_FOR(context->threads)
+  for (size_t i = 0; i < points->count; i++) {
+    const int box = ace_set_find(&tree->boxes, points->leaf[i]);
+    points->box[i] = box < tree->own ? box : -1;
   }
-  ace_set_clear(&tree->boxes);
-  for (int level = 0; level < tree->depth; level++)
-    ACE_TRY(find_boxes(pool, tree, level));
+  bool has_all = true;
+  for (size_t i = 0; i < points->count; i++)
+    has_all &= points->box[i] >= 0;
+  return has_all;
+}
+
+ace_status ace_points_add_leaves(ace_pool *pool, const ace_leaf_points *points, ace_set *leaves) {
+  for (size_t i = 0; i < points->count; i++)
+    ACE_TRY(ace_set_add(pool, leaves, points->leaf[i], NULL));
+  return ACE_OK;
+}
+
+ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, size_t width) {
+  ACE_RESERVE(pool, points->first, boxes + 1);
+  ACE_RESERVE(pool, points->slot, points->count);
+  size_t *first = memset(points->first, 0, ((size_t)boxes + 1) * sizeof *first);
+  for (size_t i = 0; i < points->count; i++)
+    points->slot[i] = first[points->box[i] + 1]++;
+  for (int b = 0; b < boxes; b++)
+    first[b + 1] = first[b] + (size_t)ace_round_up((int)first[b + 1], ACE_SOURCE_GROUP);
+
+  ace_slots *slots = &points->slots;
+  void **column[4] = {&slots->x[0], &slots->x[1], &slots->x[2], &slots->q[0]};
+  for (int c = 0; c < 4; c++) {
+    ACE_TRY(ace_reserve(pool, (void *)column[c], first[boxes] + ACE_LANES, width));
+    memset(*column[c], 0, (first[boxes] + ACE_LANES) * width);
+  }
+  ACE_PARALLEL_FOR(pool->context->threads)
+  for (size_t i = 0; i < points->count; i++) {
+    const size_t slot = points->slot[i] += first[points->box[i]];
+    for (int a = 0; a < 3; a++)
+      ace_real_set(slots->x[a], width, slot, points->point[i].x[a]);
+    ace_real_set(slots->q[0], width, slot, points->point[i].q);
+  }
   return ACE_OK;
 }

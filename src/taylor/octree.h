@@ -1,35 +1,62 @@
-/* Points in Morton order, and the boxes that hold any. The points of every box are one run. */
+/* The boxes that hold points, and their points leaf by leaf. */
 #ifndef ACE_OCTREE_H
 #define ACE_OCTREE_H
 
+#include "simd/taylor_kernels.h"
 #include "taylor/grid.h"
 
+/* Boxes of one level that are the same child of their parents, and so share every operator. */
 typedef struct {
-  size_t first, end; /* its points */
-  int parent;
-} ace_box;
+  int level, child;
+  int box[ACE_BATCH]; /* -1 in spare lanes */
+} ace_batch;
 
 typedef struct {
-  ace_key finest; /* the box on the last level */
-  uint32_t index; /* as given */
-  int image[3];   /* the lattice vector by which it lay outside the cell */
-} ace_member;
+  ace_batch *batch;
+  int first[ACE_MOST_GRID_LEVELS + 1]; /* of each level */
+} ace_batches;
+
+typedef struct {
+  ace_set boxes;       /* this rank's, level by level, and then those that it needs from others */
+  int first_leaf, own; /* the end of this rank's */
+  int *parent;
+  ace_batches families; /* all of this rank's */
+} ace_octree;
+
+/* Completes a tree whose `boxes` hold its leaves. */
+ace_status ace_octree_build(ace_pool *pool, ace_octree *tree, const ace_grid *grid);
+
+/* Of this rank's boxes: those that are `chosen`, or all if that is NULL. */
+ace_status ace_octree_batch(ace_pool *pool, const ace_octree *tree, const ace_grid *grid,
+                            const bool *chosen, ace_batches *batches);
+
+typedef struct {
+  double x[3], q; /* from the centre of its leaf */
+} ace_leaf_point;
 
 typedef struct {
   size_t count;
-  ace_member *member;
-  double *x[3]; /* wrapped, in the grid's unit, from its corner; with room for a last vector */
+  ace_leaf_point *point;
+  ace_key *leaf;
+  int *box; /* the number of the leaf, or -1 if it is not among this rank's */
 
-  ace_set boxes; /* level by level; those after level_first[depth] belong to other ranks */
-  ace_box *box;
-  int depth, level_first[ACE_MAX_TAYLOR_LEVELS + 1];
-} ace_octree;
+  /* Sorted by leaf, and padded with points without charge */
+  ace_slots slots;
+  size_t *first; /* [boxes + 1] */
+  size_t *slot;  /* of each point */
+} ace_leaf_points;
 
-/* Keeps its arrays from call to call. Point i is at x[i * stride + (0, 1, 2)]. */
-ace_status ace_octree_build(ace_pool *pool, ace_octree *tree, const ace_grid *grid, const double *x,
-                            size_t stride, size_t count);
+/* Finds the leaves of some points. `q` may be NULL. */
+ace_status ace_points_locate(ace_pool *pool, ace_leaf_points *points, const ace_grid *grid,
+                             const double (*x)[3], const double *q, size_t count);
+/* Sets `box`, and tells whether the tree has them all. */
+bool ace_points_find(const ace_context *context, ace_leaf_points *points, const ace_octree *tree);
+ace_status ace_points_add_leaves(ace_pool *pool, const ace_leaf_points *points, ace_set *leaves);
+/* From `point` and `box` to the slots */
+ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, size_t width);
 
-/* The box of a level that holds a point. */
-ace_key ace_octree_locate(const ace_grid *grid, const double x[3], int level);
+static inline ace_span ace_points_in(const ace_leaf_points *points, int box) {
+  return (ace_span){points->first[box], points->first[box + 1]};
+}
 
 #endif

@@ -46,27 +46,36 @@ ace_radials ace_fast_part(const ace_splitting *splitting, double complex kappa, 
   return out;
 }
 
+typedef struct {
+  int periodic, order;
+  double complex alpha2;
+  double rho;
+  bool less_centre;
+} mode;
+
 /* One node of the slow part, in t = 1/(4 s^2), where ds = 2 s^3 dt. */
-static void add_node(int periodic, double complex alpha2, double rho, int order, double complex t,
-                     double complex dt, double complex *f) {
-  const double complex s = 0.5 / csqrt(t), two_s2 = 2 * s * s;
-  const double complex weight = 2 * dt * (periodic == 2 ? s : s * s * (periodic ? 1 : s));
-  double complex term = weight * cexp(-alpha2 * t - s * s * rho * rho);
-  f[-1] += alpha2 == 0 ? 0 : term * 2 * t;
-  f[0] += alpha2 == 0 && periodic ? weight * expm1(-creal(s * s) * rho * rho) : term;
-  for (int n = 1; n <= order; n++)
+static void add_node(const mode *m, double complex t, double complex dt, double complex *f) {
+  const double complex s = cimag(t) == 0 ? 0.5 / sqrt(creal(t)) : 0.5 / csqrt(t),
+                       two_s2 = 2 * s * s;
+  const double complex weight = 2 * dt * (m->periodic == 2 ? s : s * s * (m->periodic ? 1 : s));
+  const double complex off_centre = -s * s * m->rho * m->rho;
+  double complex term = weight * cexp(off_centre - m->alpha2 * t);
+  f[-1] += m->alpha2 == 0 || m->less_centre ? 0 : term * 2 * t;
+  f[0] += m->less_centre ? weight * cexp(-m->alpha2 * t) * expm1(creal(off_centre)) : term;
+  for (int n = 1; n <= m->order; n++)
     f[n] += term *= two_s2;
 }
 
 /* For a propagating mode the integrand grows along the real t axis. So the path follows that only
  * as far as the saddle's distance, and then turns to pass through the saddle. */
 ace_radials ace_slow_part(const ace_splitting *splitting, int periodic, double complex alpha2,
-                          double rho, int order) {
+                          double rho, int order, bool less_centre) {
+  const mode m = {periodic, order, alpha2, rho, less_centre};
   const double start = 1 / ace_square(2 * splitting->eta), size = cabs(alpha2);
   ace_radials out = {{0}};
   if (periodic == 3) {
-    out.f[1] = alpha2 == 0 ? 0 : 4 * ACE_PI * cexp(-alpha2 * start) / alpha2;
-    out.f[0] = alpha2 == 0 ? 0 : 2 * out.f[1] * (start + 1 / alpha2);
+    out.f[1] = less_centre ? 0 : 4 * ACE_PI * cexp(-alpha2 * start) / alpha2;
+    out.f[0] = less_centre ? 0 : 2 * out.f[1] * (start + 1 / alpha2);
     return out;
   }
   const double corner = size > 0 ? rho / (2 * sqrt(size)) : 0, scale = fmax(start, rho * rho);
@@ -80,8 +89,7 @@ ace_radials ace_slow_part(const ace_splitting *splitting, int periodic, double c
     length = turns ? corner - creal(t) : length;
     const double complex step = has_turned ? length * turned : length;
     for (int j = 0; j < ACE_PANEL; j++)
-      add_node(periodic, alpha2, rho, order, t + splitting->node[j] * step,
-               splitting->weight[j] * step, out.f + 1);
+      add_node(&m, t + splitting->node[j] * step, splitting->weight[j] * step, out.f + 1);
     t += step;
     has_turned |= turns;
   }

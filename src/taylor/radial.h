@@ -27,8 +27,9 @@ ace_radials ace_fast_part(const ace_splitting *splitting, double complex kappa, 
  *
  *     2 pi^((periodic - 1)/2) * integral of s^-periodic exp(-alpha^2/(4 s^2) - s^2 rho^2) ds
  *
- * For alpha = 0, F_-1 is left zero, and with a periodic axis F_0 lacks its value at rho = 0. */
+ * With `less_centre`, which alpha = 0 needs on a lattice, F_0 lacks its value at rho = 0. Then, and
+ * for alpha = 0, F_-1 is left zero. */
 ace_radials ace_slow_part(const ace_splitting *splitting, int periodic, double complex alpha2,
-                          double rho, int order);
+                          double rho, int order, bool less_centre);
 
 #endif

@@ -7,8 +7,8 @@ function(library_test name)
   add_test(NAME library/${name} COMMAND ${ARGN} $<TARGET_FILE:test_${name}>)
 endfunction()
 
-foreach(name accuracy cells constants defects derivatives edges invalid kernels memory molecules pairs
-             properties rebuilds taylor uneven waves yukawa)
+foreach(name accuracy cells constants defects derivatives edges expansions invalid kernels memory
+             molecules pairs properties rebuilds taylor uneven waves yukawa)
   library_test(${name})
 endforeach()
 

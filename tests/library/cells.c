@@ -79,14 +79,14 @@ static void changing_cell(int levels) {
 }
 
 int main(int argc, char **argv) {
-  const long cases = argc > 1 ? strtol(argv[1], NULL, 10) : 48;
+  select_cases(argc, argv);
+  const int cases = random_cases_wanted(48);
   for (int number = 0; number < cases; number++)
-    random_case(number);
-  seed(5);
-  flat_systems();
-  one_lattice_twice("ppp");
-  one_lattice_twice("ppf");
-  changing_cell(0);
-  changing_cell(2);
+    CASE(random_case(number));
+  CASE(flat_systems());
+  CASE(one_lattice_twice("ppp"));
+  CASE(one_lattice_twice("ppf"));
+  CASE(changing_cell(0));
+  CASE(changing_cell(2));
   return verdict();
 }

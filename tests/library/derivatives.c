@@ -103,17 +103,17 @@ static void charged_pressure(void) {
   }
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+  select_cases(argc, argv);
   static const char *const boundaries[] = {"ppp", "ppf", "fpf", "fff"};
-  seed(3);
   for (int b = 0; b < COUNT(boundaries); b++)
     for (int kind = 0; kind < 4; kind++)
-      differences(boundaries[b], kind == 1 || b == kind ? 3 : 0,
-                  (ace_options){.accuracy = 1e-9,
-                                .kappa = kind < 2 ? 0 : 0.2,
-                                .backend = kind % 2 ? ACE_SEPARABLE : ACE_EWALD});
-  loose_gradient(1);
-  loose_gradient(2);
-  charged_pressure();
+      CASE(differences(boundaries[b], kind == 1 || b == kind ? 3 : 0,
+                       (ace_options){.accuracy = 1e-9,
+                                     .kappa = kind < 2 ? 0 : 0.2,
+                                     .backend = kind % 2 ? ACE_SEPARABLE : ACE_EWALD}));
+  CASE(loose_gradient(1));
+  CASE(loose_gradient(2));
+  CASE(charged_pressure());
   return verdict();
 }

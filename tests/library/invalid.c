@@ -84,7 +84,8 @@ static void other_releases(void) {
   check(info.cutoff > 0 && info.order == -7, "a shorter struct is filled up to its size");
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+  select_cases(argc, argv);
   box(&good, "ppp", 10, 10, 10);
   scatter(&good, 20, 1, 0, 1);
   solve_exactly(fine, &good, &expected);
@@ -93,9 +94,9 @@ int main(void) {
   const ace_atoms atoms = atoms_of(&s);
   refused(ace_prepare(plan, &s.cell, &atoms), ACE_BAD_INPUT, "ace_configure");
   check(ace_prepare(NULL, &s.cell, &atoms) == ACE_BAD_INPUT, "no plan");
-  bad_options();
-  bad_systems();
-  other_releases();
+  CASE(bad_options());
+  CASE(bad_systems());
+  CASE(other_releases());
 
   memset(s.q, 0, sizeof s.q);
   evaluate(plan, &s, &got);

@@ -248,65 +248,8 @@ static void direct_leaves(int order) {
   agree("gather", observed, sizeof(double));
 }
 
-static void translations(void) {
-  enum { ORDER = 4, TERMS = 35 };
-  int place[TERMS], degree[TERMS], count = 0;
-  for (int total = 0; total <= ORDER; total++)
-    for (int n = 0; n < 125; n++)
-      if (n / 25 + n / 5 % 5 + n % 5 == total)
-        place[count] = n, degree[count++] = total;
-  const double *from[ACE_BATCH];
-  double *to[ACE_BATCH], in[TERMS * ACE_BATCH], out[TERMS * ACE_BATCH];
-  randomise();
-  for (size_t lane = 0; lane < ACE_BATCH; lane++) {
-    from[lane] = a + 40 * lane, to[lane] = c + 50 * lane;
-    for (size_t n = 0; n < TERMS; n++)
-      for (size_t m = 0; m < TERMS && degree[n] + degree[m] <= ORDER; m++)
-        plain[50 * lane + n] += 3 * b[place[n] + place[m]] * from[lane][m];
-  }
-  kernels->to_lanes(from, TERMS, in);
-  kernels->correlate(ORDER, place, b, in, 0, out);
-  kernels->correlate(ORDER, place, b, in, 2, out);
-  kernels->from_lanes(out, TERMS, to);
-  agree("correlate", c, sizeof(double));
-}
-
-static void direct(double complex kappa, int components, int sums) {
-  ace_direct d = {{a, a + 50, a + 100},
-                  {b, b + 50, b + 100},
-                  {b + 150, b + 200},
-                  2,
-                  21,
-                  1,
-                  30,
-                  {0.5, 0, -1},
-                  {components == 2 ? 0.6 : 1, components == 2 ? 0.8 : 0},
-                  {creal(kappa), cimag(kappa)},
-                  1e-9,
-                  true,
-                  components,
-                  sums,
-                  {{0}}};
-  randomise();
-  for (size_t s = 0; s < (size_t)sums; s++) {
-    d.sum[0][s] = c + 100 * s, d.sum[1][s] = c + 100 * s + 50;
-    for (size_t n = 0; n < (size_t)19 * 29; n++) {
-      const size_t i = 2 + n / 29, j = 1 + n % 29;
-      const double r[3] = {a[i] - b[j] - 0.5, a[50 + i] - b[50 + j], a[100 + i] - b[100 + j] + 1};
-      const double length = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]);
-      const int *ab = ace_tensor_axes[s > 3 ? s - 4 : 0];
-      double complex u = (b[150 + j] + I * (components - 1) * b[200 + j]) *
-                         (d.phase[0] + I * d.phase[1]) * cexp(-kappa * length) / length;
-      if (s > 0)
-        u *= (1 + kappa * length) / (length * length) * (s < 4 ? -r[s - 1] : r[ab[0]] * r[ab[1]]);
-      plain[100 * s + i] += creal(u), plain[100 * s + 50 + i] += cimag(u);
-    }
-  }
-  kernels->direct(&d);
-  agree("direct", c, sizeof(double));
-}
-
-int main(void) {
+int main(int argc, char **argv) {
+  select_cases(argc, argv);
   static const char *const sets[] = {"baseline", "avx2", "avx512"};
   ace_context context = {0};
   for (int n = 0; n < 2 * COUNT(sets); n++) {
@@ -314,21 +257,14 @@ int main(void) {
     if (ace_kernels_choose(&context, n % 2 ? 8 : 4, &kernels) != ACE_OK)
       continue;
     check(strcmp(kernels->name, sets[n / 2]) == 0, "the environment forces the instruction set");
-    linear();
-    symmetry();
-    locate();
+    CASE(linear());
+    CASE(symmetry());
+    CASE(locate());
     for (int order = 3; order <= 16; order += order < 9 ? 1 : 3)
-      leaves(order, (size_t)(order % 3 ? 3 * order : 70));
+      CASE(leaves(order, (size_t)(order % 3 ? 3 * order : 70)));
     for (int order = 4; order <= 8; order += 2)
-      direct_leaves(order);
-    modes();
-    if (kernels->width == 4)
-      continue;
-    translations();
-    for (int kind = 0; kind < 4; kind++)
-      direct(kind % 2 ? 1.7 : 0, 1, kind < 2 ? 4 : 10);
-    direct(0, 2, 4);
-    direct(0.4 - 9 * I, 2, 4);
+      CASE(direct_leaves(order));
+    CASE(modes());
   }
   setenv("ACE_PERIODIC_ISA", "abacus", 1);
   check(ace_kernels_choose(&context, 4, &kernels) == ACE_UNSUPPORTED, "an unknown set is refused");

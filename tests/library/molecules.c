@@ -108,15 +108,15 @@ static void which_images(int backend) {
   }
 }
 
-int main(void) {
-  for (int backend = ACE_SEPARABLE; backend <= ACE_EWALD; backend += 2) {
-    seed(4);
-    dimers("ppp", 0, backend);
-    dimers("ppp", 0.4, backend);
-    dimers("ppf", 0, backend);
-    dimers("fff", 0, backend);
-    shell_on_core(backend);
-    which_images(backend);
+int main(int argc, char **argv) {
+  select_cases(argc, argv);
+  for (int backend = ACE_SEPARABLE; backend <= ACE_EWALD; backend++) {
+    CASE(dimers("ppp", 0, backend));
+    CASE(dimers("ppp", 0.4, backend));
+    CASE(dimers("ppf", 0, backend));
+    CASE(dimers("fff", 0, backend));
+    CASE(shell_on_core(backend));
+    CASE(which_images(backend));
   }
   return verdict();
 }

@@ -97,7 +97,8 @@ static void threads(void) {
   check(force_error(&got, &base) == 0 && got.energy == base.energy, "threads repeat exactly");
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+  select_cases(argc, argv);
   static const char *const boundaries[] = {"ppp", "ppf", "pff", "fff"};
   for (int trial = 0; trial < 8; trial++) {
     seed((uint64_t)trial);
@@ -108,13 +109,13 @@ int main(void) {
     scatter(&s, 60, 1, 0.2, 0.8);
     changed = s;
     solve(options, &s, &base);
-    translation(options);
-    permutation(options);
-    linearity(options);
-    units(options);
+    CASE(translation(options));
+    CASE(permutation(options));
+    CASE(linearity(options));
+    CASE(units(options));
     if (s.cell.periodic[0])
-      replication(options);
+      CASE(replication(options));
   }
-  threads();
+  CASE(threads());
   return verdict();
 }

@@ -66,7 +66,7 @@ static void compare(const char *boundary, double tilt, ace_options options) {
   }
 
   /* Atoms move, and some change their rank, while the lists persist. */
-  for (int step = 0; step < 12 && options.backend == ACE_SEPARABLE; step++) {
+  for (int step = 0; step < 12 && options.backend != ACE_EWALD; step++) {
     for (size_t i = 0; i < s.count; i++)
       s.x[i][0] += 0.1 * ((double)(i % 3) - 1);
     deform(&s, 1, 1, -1e-3);
@@ -92,15 +92,18 @@ static void compare(const char *boundary, double tilt, ace_options options) {
 
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
+  select_cases(argc, argv);
   world = MPI_COMM_WORLD;
   MPI_Comm_rank(world, &rank);
   MPI_Comm_size(world, &ranks);
-  compare("ppp", 0, (ace_options){.accuracy = 1e-5, .levels = 3});
-  compare("ppp", 3, (ace_options){.accuracy = 1e-7, .levels = 2});
-  compare("ppf", 0, (ace_options){.accuracy = 1e-5, .kappa = 0.1});
-  compare("fff", 0, (ace_options){.accuracy = 1e-5, .levels = 3});
-  compare("ppp", 3, (ace_options){.accuracy = 1e-11, .backend = ACE_EWALD});
-  compare("ppf", 0, (ace_options){.accuracy = 1e-4, .backend = ACE_TAYLOR, .levels = 2});
+  CASE(compare("ppp", 0, (ace_options){.accuracy = 1e-5, .levels = 3}));
+  CASE(compare("ppp", 3, (ace_options){.accuracy = 1e-7, .levels = 2}));
+  CASE(compare("ppf", 0, (ace_options){.accuracy = 1e-5, .kappa = 0.1}));
+  CASE(compare("fff", 0, (ace_options){.accuracy = 1e-5, .levels = 3}));
+  CASE(compare("ppp", 3, (ace_options){.accuracy = 1e-11, .backend = ACE_EWALD}));
+  CASE(compare("ppf", 0, (ace_options){.accuracy = 1e-4, .backend = ACE_TAYLOR, .levels = 2}));
+  CASE(compare("ppp", 3, (ace_options){.accuracy = 1e-6, .backend = ACE_TAYLOR, .levels = 3}));
+  CASE(compare("fff", 0, (ace_options){.accuracy = 1e-5, .backend = ACE_TAYLOR, .levels = 5}));
   MPI_Finalize();
   return verdict();
 }

@@ -34,6 +34,13 @@ void select_cases(int argc, char **argv) {
   (void)setvbuf(stdout, NULL, _IOLBF, 0);
 }
 
+int random_cases_wanted(int usual) {
+  const int wanted = words ? (int)strtol(words[0], NULL, 10) : 0;
+  if (wanted > 0)
+    words = words[1] ? words + 1 : NULL;
+  return wanted > 0 ? wanted : usual;
+}
+
 bool is_selected(const char *call) {
   bool selected = !words;
   for (char **word = words; word && *word; word++)

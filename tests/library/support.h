@@ -22,6 +22,8 @@ int verdict(void);
 
 /* Words on the command line run only the cases whose call contains one of them. */
 void select_cases(int argc, char **argv);
+/* The first word, if it is a number: it then selects no case. */
+int random_cases_wanted(int usual);
 bool is_selected(const char *call);
 #define CASE(call) (is_selected(#call) ? (call) : (void)0)
 

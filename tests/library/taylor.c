@@ -4,50 +4,103 @@
 static sample s;
 static answer got, exact;
 
+/* In split mode the test adds the short range, by a direct sum. */
+static void solve_both(ace_options options, const char *name) {
+  options.backend = ACE_TAYLOR;
+  solve(options, &s, &got);
+  if (options.cutoff > 0)
+    add_direct_sum(&s, 0, got.info.g, options.cutoff, &got);
+  options.cutoff = 0;
+  solve_exactly(options, &s, &exact);
+  check_close(&got, &exact, options.accuracy, "%s, kappa %g, order %d, %d x %d x %d leaves", name,
+              options.kappa, got.info.order, (int)got.info.leaves[0], (int)got.info.leaves[1],
+              (int)got.info.leaves[2]);
+}
+
 static void random_case(int number) {
-  static const char *const boundaries[] = {"ppp", "ppf", "fpf", "fff"};
+  static const char *const boundaries[] = {"ppp", "ppf", "fpf", "fff", "pfp"};
+  const char *boundary = boundaries[number % COUNT(boundaries)];
+  const bool is_split = number % 3 == 1;
   seed((uint64_t)number + 40);
-  const double lx = uniform(12, 22), ly = uniform(12, 22), lz = uniform(12, 22);
-  box(&s, boundaries[number % 4], lx, ly, lz);
+  const double lx = uniform(12, 22), ly = uniform(12, 22), lz = uniform(12, 40);
+  box(&s, boundary, lx, ly, lz);
   scatter(&s, 120, 1, 0.2, 0.7);
-  for (size_t i = 0; i < s.count; i++) { /* special pairs, the first a shell on its core */
+  if (number % 4 > 1) {
+    deform(&s, 0, 1, uniform(-0.5, 0.5));
+    deform(&s, 0, 2, uniform(-0.3, 0.3));
+  }
+  for (size_t i = 0; i < s.count && !is_split;
+       i++) { /* special pairs, the first a shell on its core */
     s.special_first[i + 1] = i + 1;
     s.special_id[i] = s.id[i ^ 1];
     s.special_weight[i] = i < 2 ? 0 : 0.5;
   }
-  memcpy(s.x[1], s.x[0], sizeof s.x[0]);
-  const ace_options options = {.accuracy = pow(10, -3 - number / 2 % 4),
-                               .kappa = number % 3 ? 0 : 0.15,
-                               .background = number % 2 == 0,
-                               .backend = ACE_TAYLOR,
-                               .levels = number % 5 ? (number % 5 + 3) / 2 : 0};
-  solve_exactly(options, &s, &exact);
-  solve(options, &s, &got);
-  check_close(&got, &exact, options.accuracy, "%s, kappa %g, order %d, levels %d",
-              boundaries[number % 4], options.kappa, got.info.order, got.info.levels);
+  if (!is_split)
+    memcpy(s.x[1], s.x[0], sizeof s.x[0]);
+  solve_both((ace_options){.accuracy = pow(10, -3 - number / 2 % 6),
+                           .kappa = number % 3 ? 0 : 0.15,
+                           .background = number % 2 == 0,
+                           .cutoff = is_split ? 7 : 0,
+                           .levels = number % 7 > 2 ? number % 7 - 2 : 0,
+                           .threads = 1 + number % 2},
+             boundary);
+}
+
+/* Boxes cannot stay cubes on every level of these. */
+static void odd_shapes(void) {
+  const ace_options options = {.accuracy = 1e-5};
+  box(&s, "ppp", 6, 5, 600);
+  scatter(&s, 200, 1, 0.1, 1);
+  solve_both(options, "a rod");
+  box(&s, "ppp", 90, 80, 2);
+  scatter(&s, 200, 1, 0.1, 1);
+  solve_both(options, "a plate");
+  box(&s, "ppf", 20, 20, 20);
+  scatter(&s, 200, 1, 0, 1);
+  add_atom(&s, 3, 4, 1e4, 1);
+  solve_both(options, "an ion far above a slab");
+  drop_in_vapour(&s, "fff", 0, 500, 100);
+  solve_both(options, "a drop in its vapour");
+  box(&s, "ppp", 3, 3, 3);
+  add_atom(&s, 1, 1, 1, 1);
+  solve_both(options, "one charge");
+}
+
+/* The zero mode diverges with 1/kappa, and must not drown the rest. */
+static void weak_screening(const char *boundary) {
+  box(&s, boundary, 14, 15, 16);
+  for (int n = 0; n < 60; n++)
+    add_atom(&s, uniform(0, 14), uniform(0, 15), uniform(0, 16), n % 2 ? 1 : -1);
+  solve((ace_options){.accuracy = 1e-6, .kappa = 1e-30, .backend = ACE_TAYLOR, .levels = 3}, &s,
+        &got);
+  solve_exactly((ace_options){0}, &s, &exact);
+  check_close(&got, &exact, 1e-6, "%s, neutral, with next to no screening", boundary);
 }
 
 static void moving_atoms_and_cell(void) {
   box(&s, "ppf", 14, 14, 14);
-  scatter(&s, 200, 1, 0, 1);
+  scatter(&s, 400, 1, 0, 1);
   ace_plan *plan = plan_for((ace_options){.accuracy = 1e-4, .backend = ACE_TAYLOR, .levels = 2});
   evaluate(plan, &s, &got);
-  const int64_t builds = got.info.operator_builds;
+  const ace_info before = got.info;
   for (size_t i = 0; i < s.count; i++)
-    s.x[i][i % 2] += uniform(-0.2, 0.2);
+    s.x[i][i % 2] += uniform(-0.1, 0.1);
   evaluate(plan, &s, &got);
-  check(got.info.operator_builds == builds, "moving atoms keep the operators");
-  deform(&s, 0, 0, 0.02);
+  check(got.info.operator_builds == before.operator_builds, "moving atoms keep the operators");
+  deform(&s, 0, 0, -0.01);
   evaluate(plan, &s, &got);
-  solve_exactly((ace_options){0}, &s, &exact);
-  check_close(&got, &exact, 1e-4, "a strained cell");
-
-  deform(&s, 0, 1, 0.01);
-  const ace_atoms atoms = atoms_of(&s);
-  check(ace_evaluate(plan, &s.cell, &atoms, &(ace_results){.size = sizeof(ace_results)}) ==
-                ACE_UNSUPPORTED &&
-            strstr(ace_message(plan), "backend separable"),
-        "a tilted cell is refused, naming the backend that takes it");
+  check(got.info.interaction_list_builds == before.interaction_list_builds &&
+            got.info.near_list_builds == before.near_list_builds,
+        "they and a strain keep the lists");
+  for (int change = 0; change < 4; change++) {
+    solve_exactly((ace_options){0}, &s, &exact);
+    check_close(&got, &exact, 1e-4, "the cell after change %d", change);
+    if (change < 2)
+      deform(&s, 0, 1, 0.01);
+    else
+      s.x[change][2] += 30 * change;
+    evaluate(plan, &s, &got);
+  }
   ace_destroy(plan);
 }
 
@@ -67,10 +120,14 @@ static void inside_a_parallel_region(void) {
 }
 
 int main(int argc, char **argv) {
-  const long cases = argc > 1 ? strtol(argv[1], NULL, 10) : 8;
+  select_cases(argc, argv);
+  const int cases = random_cases_wanted(24);
   for (int number = 0; number < cases; number++)
-    random_case(number);
-  moving_atoms_and_cell();
-  inside_a_parallel_region();
+    CASE(random_case(number));
+  CASE(odd_shapes());
+  CASE(weak_screening("ppp"));
+  CASE(weak_screening("ppf"));
+  CASE(moving_atoms_and_cell());
+  CASE(inside_a_parallel_region());
   return verdict();
 }

@@ -2,7 +2,7 @@
  */
 #include "support.h"
 
-#include "taylor/fixed.h"
+#include "cell/wave.h"
 
 enum { POINTS = 400, BOTH = ACE_NEAR | ACE_FAR };
 
@@ -202,32 +202,6 @@ static void parts_and_rules(void) {
         "a level adds 56 or 189 translations to a box");
 }
 
-/* M2M and L2L are exact. */
-static void spare_levels(void) {
-  static double complex result[2][POINTS][4];
-  ace_context context = {.ranks = 1, .threads = 1};
-  const ace_wave wave = {
-      .periodic = 2, .period = {1, 1}, .bloch = {1, 2}, .measure = 1, .kappa = 3 * I};
-  box(&s, "ppf", 1, 1, 1);
-  spread(POINTS, 0, 0);
-  const ace_system system = {.count = POINTS, .x = (const double(*)[3])source};
-  ace_fixed fixed = {0};
-  for (int spare = 0; spare <= 4; spare++) {
-    ace_grid grid;
-    const ace_taylor_shape shape = {6, ACE_RULE_PARENTS, 4, spare, 1};
-    check(!ace_grid_init(&context, &grid, &shape, &wave, (double[3]){0},
-                         (double[]){0, 0, 0.999999}) &&
-              !ace_fixed_init(&context, &fixed, &grid, &system, &system) &&
-              !ace_fixed_apply(&fixed, ACE_FAR, (const double(*)[2])strength, result[spare > 0]) &&
-              fixed.taylor.sources.depth == 4 + spare,
-          "a tree with spare levels");
-    if (spare)
-      check_below(relative((double complex *)result[1], (double complex *)result[0], 4 * POINTS),
-                  1e-14, "%d levels more", spare);
-  }
-  ace_taylor_free(&fixed.taylor);
-}
-
 /* A target at the centre of its leaf has no error but that of the source's multipole expansion. */
 static void bounds(void) {
   box(&s, "ppp", 1, 1, 1);
@@ -303,21 +277,19 @@ static void refusals(void) {
 }
 
 int main(int argc, char **argv) {
-  const long cases = argc > 1 ? strtol(argv[1], NULL, 10) : 24;
+  select_cases(argc, argv);
+  const int cases = random_cases_wanted(24);
   convolution = ace_convolution_create();
-  if (argc == 1) { /* these are slow, so a run for a number of cases leaves them out */
-    for (int b = 0; b < 4; b++)
-      against_images(boundaries[b]);
-    against_plane_waves(9);
-    against_plane_waves(-3);
-    bloch_condition();
-    parts_and_rules();
-    bounds();
-    refusals();
-  }
-  spare_levels();
+  for (int b = 0; b < 4; b++)
+    CASE(against_images(boundaries[b]));
+  CASE(against_plane_waves(9));
+  CASE(against_plane_waves(-3));
+  CASE(bloch_condition());
+  CASE(parts_and_rules());
+  CASE(bounds());
+  CASE(refusals());
   for (int number = 0; number < cases; number++)
-    random_case(number);
+    CASE(random_case(number));
   ace_convolution_destroy(convolution);
   return verdict();
 }

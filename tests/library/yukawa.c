@@ -42,21 +42,21 @@ static void plasma(double kappa, int background, int levels) {
   check_below((got.energy - exact.energy) / (double)s.count, 1e-4, "the same, energy");
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+  select_cases(argc, argv);
   static const char *const boundaries[] = {"ppp", "fpp", "pff", "fff"};
-  seed(8);
   for (int b = 0; b < COUNT(boundaries); b++) {
-    direct(boundaries[b], 0.5);
-    direct(boundaries[b], 6);
-    weak_screening(boundaries[b], b == 0 || b == 3 ? 0.5 : 0);
+    CASE(direct(boundaries[b], 0.5));
+    CASE(direct(boundaries[b], 6));
+    CASE(weak_screening(boundaries[b], b == 0 || b == 3 ? 0.5 : 0));
   }
   box(&s, "ppp", 20, 20, 20);
   scatter(&s, 600, 1, 0, 1);
   for (size_t i = 0; i < s.count; i++)
     s.q[i] = 1;
-  plasma(1e-3, 0, 0);
-  plasma(0.05, 0, 3);
-  plasma(0.3, 1, 2);
-  plasma(5, 1, 0);
+  CASE(plasma(1e-3, 0, 0));
+  CASE(plasma(0.05, 0, 3));
+  CASE(plasma(0.3, 1, 2));
+  CASE(plasma(5, 1, 0));
   return verdict();
 }

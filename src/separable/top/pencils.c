@@ -169,7 +169,7 @@ static ace_status reserve_arrays(const drawing *d, size_t width) {
 }
 
 static ace_status build(drawing *d, const ace_kernels *kernels, ace_route *route) {
-  ACE_TRY(ace_route_build(d->pool, route, kernels, &d->parcels, NULL));
+  ACE_TRY(ace_route_build(d->pool, route, kernels, &d->parcels, NULL, 0));
   d->parcels.count = 0;
   return ACE_OK;
 }

@@ -7,10 +7,6 @@
 /* The cell and the points may grow this much before the next plan. */
 static const double spare_modes = 1.02, spare_span = 1.15;
 
-static double length_of(const double v[3]) {
-  return sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
-}
-
 ace_top_extent ace_top_extent_of(const ace_shape *shape, double g, const ace_system *system) {
   const ace_lattice *lattice = &system->lattice;
   ace_top_extent e = {.s = ldexp(g, 1 - shape->levels)};
@@ -21,11 +17,11 @@ ace_top_extent ace_top_extent_of(const ace_shape *shape, double g, const ace_sys
     if (a >= lattice->periodic)
       e.span[a] = spare_span * ace_system_span(system, a) + 1 / e.s;
   }
-  e.radius = length_of(e.span) + blur;
+  e.radius = ace_length(e.span) + blur;
   e.wavenumber = fmin(2 * e.s * decay * spare_modes, ACE_PI / finest);
   for (int a = 0; a < 3; a++) {
     e.period[a] =
-        a < lattice->periodic ? length_of(lattice->vector[a]) : e.span[a] + e.radius + blur;
+        a < lattice->periodic ? ace_length(lattice->vector[a]) : e.span[a] + e.radius + blur;
     e.modes[a] = floor(e.wavenumber * e.period[a] / (2 * ACE_PI)) + 1;
   }
   return e;

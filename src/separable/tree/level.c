@@ -27,7 +27,7 @@ static ace_status borrow(ace_pool *pool, const ace_kernels *kernels, ace_set *he
     parcel.here.start += (size_t)b * ACE_BLOCK;
     ACE_TRY(ace_parcels_add(pool, &parcels, parcel));
   }
-  return ace_route_build(pool, route, kernels, &parcels, held);
+  return ace_route_build(pool, route, kernels, &parcels, held, ACE_BLOCK);
 }
 
 static ace_status keep_won(ace_pool *pool, const ace_set *keys, const int *owner, ace_set *won) {

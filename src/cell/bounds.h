@@ -1,0 +1,21 @@
+/* A box around some points, with faces along the axes. */
+#ifndef ACE_BOUNDS_H
+#define ACE_BOUNDS_H
+
+#include <math.h>
+
+typedef struct {
+  double low[3], high[3]; /* empty if low > high */
+} ace_bounds;
+
+static const ace_bounds ace_nowhere = {{INFINITY, INFINITY, INFINITY},
+                                       {-INFINITY, -INFINITY, -INFINITY}};
+
+static inline void ace_bounds_widen(ace_bounds *bounds, const double low[3], const double high[3]) {
+  for (int a = 0; a < 3; a++) {
+    bounds->low[a] = low[a] < bounds->low[a] ? low[a] : bounds->low[a];
+    bounds->high[a] = high[a] > bounds->high[a] ? high[a] : bounds->high[a];
+  }
+}
+
+#endif

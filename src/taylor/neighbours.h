@@ -1,0 +1,31 @@
+/* Near leaves, whose pairs are summed one by one. */
+#ifndef ACE_NEIGHBOURS_H
+#define ACE_NEIGHBOURS_H
+
+#include "taylor/octree.h"
+
+typedef struct {
+  int box, offset;
+} ace_neighbour;
+
+typedef struct {
+  int offsets, (*offset)[3];
+  size_t *first; /* [this rank's leaves + 1] */
+  ace_neighbour *neighbour;
+  ace_source_leaf *scratch; /* [1 + threads][offsets] */
+} ace_neighbours;
+
+ace_status ace_neighbours_init(ace_pool *pool, ace_neighbours *neighbours, const ace_grid *grid);
+/* Adds every leaf that would be near one of this rank's. */
+ace_status ace_neighbours_want(ace_pool *pool, const ace_neighbours *neighbours,
+                               const ace_grid *grid, const ace_octree *tree, ace_set *wanted);
+ace_status ace_neighbours_link(ace_pool *pool, ace_neighbours *neighbours, const ace_grid *grid,
+                               const ace_octree *tree);
+
+/* `direct` needs no points and no kappa. */
+void ace_neighbours_add(const ace_context *context, const ace_neighbours *neighbours,
+                        const ace_kernels *kernels, const ace_grid *grid, const ace_octree *tree,
+                        const ace_leaf_points *sources, const ace_leaf_points *targets,
+                        ace_direct direct);
+
+#endif

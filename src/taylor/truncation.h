@@ -1,0 +1,28 @@
+/* What a translation leaves out, and so the order that each distance needs: equation (10) of
+ * docs/method.md. Lengths are in the unit of the level. */
+#ifndef ACE_TRUNCATION_H
+#define ACE_TRUNCATION_H
+
+#include "simd/taylor_kernels.h"
+#include "taylor/grid.h"
+
+typedef struct {
+  double volume;                           /* of the source */
+  double spread[ACE_MAX_TAYLOR_ORDER + 1]; /* the mean of |d|^2p over pairs of points */
+} ace_truncation;
+
+/* For a source that is a box of the level, or its parent. */
+ace_truncation ace_truncation_on(const ace_grid_level *level, bool from_parent, int highest);
+
+/* The squared error of the force, for random charges of unit load */
+double ace_truncation_error(const ace_truncation *truncation, int order, double distance);
+
+/* The lowest order whose error is within the tolerance times the multiply-adds that it added. That
+ * gives the least work for a total error. Beyond `highest`, it is one more than that. */
+int ace_truncation_order(const ace_truncation *truncation, double distance, double tolerance,
+                         int highest);
+
+/* Of one translation: its multiply-adds, and as much as its transposition takes. */
+double ace_translation_work(int order);
+
+#endif
