@@ -14,9 +14,9 @@ out=$root/build/benchmarks
 read -ra launcher <<<"$MPIEXEC"
 export OMP_NUM_THREADS=1 OMPI_MCA_pml=ob1
 python=$out/venv/bin/python
-if ! "$python" -c 'import matplotlib' 2>/dev/null; then
+if ! "$python" -c 'import matplotlib, scipy' 2>/dev/null; then
   python3 -m venv "$out/venv"
-  "$python" -m pip install --quiet --disable-pip-version-check matplotlib
+  "$python" -m pip install --quiet --disable-pip-version-check matplotlib scipy
 fi
 
 steps() {
@@ -41,8 +41,9 @@ ranks() {
 }
 
 paper() {
-  "$programs/tables" errors "$(nproc)" | tee "$out/errors.csv"
-  "$programs/tables" scaling | tee "$out/scaling.csv"
+  "$programs/paper_errors" "$(nproc)" | tee "$out/errors.csv"
+  "$programs/paper_timings" | tee "$out/timings.csv"
+  "$python" "$examples/paper/bloch.py" | tee -a "$out/errors.csv"
   "$python" "$examples/paper/report.py" "$out"
 }
 

@@ -4,7 +4,7 @@
 #define PAPER_H
 
 enum { HELMHOLTZ, YUKAWA, COULOMB, KERNELS };
-enum { ORDERS = 6, ANGLES = 7, WAVELENGTHS = 9 };
+enum { ORDERS = 6, ANGLES = 7, WAVELENGTHS = 9, LONG_WAVES = 13 };
 
 static const char *const kernel_name[KERNELS] = {"Helmholtz", "Yukawa", "Coulomb"};
 
@@ -36,5 +36,15 @@ static const double waves_per_cell[WAVELENGTHS] = {0.5, 0.75, 1, 1.25, 1.5, 1.75
 static const double by_wavelength[2][WAVELENGTHS] = {
     {1.39e-5, 1.58e-5, 1.70e-5, 2.49e-5, 1.42e-4, 6.76e-4, 2.80e-3, 2.85e-1, 6.95},
     {6.80e-6, 7.48e-6, 1.13e-6, 4.23e-5, 1.48e-4, 2.97e-4, 1.00e-3, 1.47e-1, 13.9}};
+
+/* The values behind its figure of long waves, which its source has as a comment.
+ * [Helmholtz, Yukawa][wavelength] */
+static const double long_wavelength[LONG_WAVES] = {0.5, 0.75, 1,   2,   4,   8,   16,
+                                                   32,  64,   128, 256, 512, 1024};
+static const double by_long_wave[2][LONG_WAVES] = {
+    {2.19e-2, 4.64e-4, 8.76e-5, 3.51e-5, 1.90e-5, 9.68e-6, 4.86e-6, 2.43e-6, 1.22e-6, 6.09e-7,
+     3.04e-7, 1.52e-7, 7.64e-8},
+    {1.55e-3, 4.78e-4, 2.38e-4, 6.56e-5, 2.49e-5, 1.10e-5, 5.16e-6, 2.50e-6, 1.23e-6, 6.13e-7,
+     3.05e-7, 1.52e-7, 7.64e-8}};
 
 #endif

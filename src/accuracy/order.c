@@ -63,31 +63,41 @@ static int order_for_waves(outline o, int levels, double tolerance) {
   return order;
 }
 
+/* A few sources show too little of the error in one draw of their strengths. */
+enum { MOST_DRAWS = 8, ENOUGH_STRENGTHS = 200 };
+
 typedef struct {
   ace_pool pool;
-  double (*strength)[2];
-  double complex (*result[2])[4];
+  size_t draws, sources, targets;
+  double (*strength)[2];          /* [draws][sources] */
+  double complex (*result[2])[4]; /* [draws][targets] */
 } trial;
 
-/* The larger of the relative errors of potentials and gradients. */
-static double compare(const trial *t, size_t targets, double unit) {
-  double error[2] = {0}, size[2] = {1e-300, 1e-300};
-  for (size_t i = 0; i < targets; i++)
-    for (int s = 0; s < 4; s++) {
-      error[s > 0] += ace_square(cabs(t->result[0][i][s] - t->result[1][i][s]));
-      size[s > 0] += ace_square(cabs(t->result[1][i][s]));
-    }
-  /* Gradients may vanish by symmetry, so that of the potential across a root is the least. */
-  return sqrt(fmax(error[0] / size[0], error[1] / fmax(size[1], size[0] / (unit * unit))));
+/* The largest of the relative errors of potentials and gradients, in any draw. */
+static double compare(const trial *t, double unit) {
+  double worst = 0;
+  for (size_t draw = 0; draw < t->draws; draw++) {
+    double error[2] = {0}, size[2] = {1e-300, 1e-300};
+    for (size_t i = draw * t->targets; i < (draw + 1) * t->targets; i++)
+      for (int s = 0; s < 4; s++) {
+        error[s > 0] += ace_square(cabs(t->result[0][i][s] - t->result[1][i][s]));
+        size[s > 0] += ace_square(cabs(t->result[1][i][s]));
+      }
+    /* Gradients may vanish by symmetry, so that of the potential across a root is the least. */
+    const double found =
+        fmax(error[0] / size[0], error[1] / fmax(size[1], size[0] / (unit * unit)));
+    worst = found <= worst ? worst : found; /* NaN gets through */
+  }
+  return sqrt(worst);
 }
 
 static ace_status search(trial *t, ace_fixed *fixed, ace_fixed_shape shape, ace_system *sources,
                          const ace_system *targets, double tolerance, double *error) {
   ace_context *context = t->pool.context;
-  ACE_RESERVE(&t->pool, t->strength, sources->count);
-  ACE_RESERVE(&t->pool, t->result[0], targets->count);
-  ACE_RESERVE(&t->pool, t->result[1], targets->count);
-  for (size_t j = 0; j < sources->count; j++)
+  ACE_RESERVE(&t->pool, t->strength, t->draws * t->sources);
+  ACE_RESERVE(&t->pool, t->result[0], t->draws * t->targets);
+  ACE_RESERVE(&t->pool, t->result[1], t->draws * t->targets);
+  for (size_t j = 0; j < t->draws * t->sources; j++)
     t->strength[j][0] = ace_key_hash((ace_key){{(int32_t)j, 1, 2}, 3}) / 0x1p31 - 1;
 
   outline o;
@@ -101,10 +111,12 @@ static ace_status search(trial *t, ace_fixed *fixed, ace_fixed_shape shape, ace_
     for (int exact = 1; exact >= 0; exact--) {
       shape.order = order + exact * YARDSTICK;
       ACE_TRY(ace_fixed_init(context, fixed, &shape, sources, targets));
-      ACE_TRY(ace_fixed_apply(fixed, ACE_NEAR | ACE_FAR, (const double(*)[2])t->strength,
-                              t->result[exact]));
+      for (size_t draw = 0; draw < t->draws; draw++)
+        ACE_TRY(ace_fixed_apply(fixed, ACE_NEAR | ACE_FAR,
+                                (const double(*)[2])t->strength + draw * t->sources,
+                                t->result[exact] + draw * t->targets));
     }
-    *error = compare(t, targets->count, o.root);
+    *error = compare(t, o.root);
     if (*error <= tolerance / 2)
       return ACE_OK;
     order += ace_imin(8, 1 + (int)(log(fmin(*error / tolerance * 2, 1e9)) / log(gain_per_order)));
@@ -123,7 +135,8 @@ static ace_status search(trial *t, ace_fixed *fixed, ace_fixed_shape shape, ace_
 ace_status ace_choose_order(ace_context *context, ace_fixed *fixed, ace_fixed_shape shape,
                             ace_system *sources, const ace_system *targets, double tolerance,
                             double *error) {
-  trial t = {.pool.context = context};
+  trial t = {.pool.context = context, .sources = sources->count, .targets = targets->count};
+  t.draws = (size_t)fmin(MOST_DRAWS, ceil(ENOUGH_STRENGTHS / (1.0 + (double)t.sources)));
   const ace_status status = search(&t, fixed, shape, sources, targets, tolerance, error);
   ace_pool_free(&t.pool);
   return status;

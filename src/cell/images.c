@@ -6,14 +6,20 @@
 /* Lengths that differ by this share are equal but for rounding. */
 static const double tie = 1e-12;
 
+/* One of the 3^periodic images around r, which is the middle one. */
+static void image_number(const ace_lattice *lattice, const double r[3], int n, double image[3]) {
+  memcpy(image, r, 3 * sizeof *r);
+  for (int a = 0; a < lattice->periodic; a++, n /= 3)
+    for (int c = 0; c < 3; c++)
+      image[c] += (n % 3 - 1) * lattice->vector[a][c];
+}
+
 static void add_nearest(const ace_lattice *lattice, const double r[3], ace_images *images) {
   double nearest[3] = {r[0], r[1], r[2]};
   ace_lattice_nearest_image(lattice, nearest);
   for (int n = 0; n < (int)pow(3, lattice->periodic); n++) {
-    double *image = memcpy(images->r[images->count], nearest, sizeof nearest);
-    for (int a = 0, digits = n; a < lattice->periodic; a++, digits /= 3)
-      for (int c = 0; c < 3; c++)
-        image[c] += (digits % 3 - 1) * lattice->vector[a][c];
+    double *image = images->r[images->count];
+    image_number(lattice, nearest, n, image);
     images->count += ace_dot(image, image) <= (1 + 4 * tie) * ace_dot(nearest, nearest);
   }
 }
@@ -59,4 +65,25 @@ bool ace_images_include(const ace_images *images, const ace_lattice *lattice, co
       return true;
   }
   return false;
+}
+
+double ace_images_slack(const ace_system *system, const ace_images *images) {
+  const ace_lattice *lattice = &system->lattice;
+  const double *r = images->r[0], length = ace_length(r);
+  if (images->count > 1 || length < system->thinnest / 4)
+    return images->count > 1 ? 0 : system->thinnest / 2 - length;
+  double slack = INFINITY, other[3] = {r[0], r[1], r[2]};
+  if (system->atoms->special_images == ACE_IMAGES_IN_BRICK) {
+    ace_vector_to_caller(lattice, other);
+    for (int a = 0; a < 3; a++)
+      if (system->cell.periodic[a])
+        slack = fmin(slack, fabs(system->cell.vector[a][a]) / 2 - fabs(other[a]));
+    return slack;
+  }
+  const int around = (int)pow(3, lattice->periodic);
+  for (int n = 0; n < around; n++) {
+    image_number(lattice, r, n, other);
+    slack = n == around / 2 ? slack : fmin(slack, (ace_length(other) - length) / 2);
+  }
+  return slack;
 }

@@ -18,4 +18,7 @@ void ace_special_images(const ace_system *system, const double r[3], ace_images 
 /* Whether `r` is among them. */
 bool ace_images_include(const ace_images *images, const ace_lattice *lattice, const double r[3]);
 
+/* How far the two atoms may move against each other before other images get the weight. */
+double ace_images_slack(const ace_system *system, const ace_images *images);
+
 #endif

@@ -296,11 +296,22 @@ ACE_API void ace_convolution_describe(const ace_convolution *convolution,
                                       ace_convolution_info *info);
 ACE_API const char *ace_convolution_message(const ace_convolution *convolution);
 
-/* A bound on the error in the Coulomb potential of a unit charge within
- * `radius` of a centre, seen from offset[3], when its multipole expansion stops at `order`.
- * Infinite from radius = |offset|/2 on. NaN unless the cell is orthogonal and fully periodic. */
+/* ---- Bounds on the error of a Taylor expansion, in the Coulomb potential of a unit charge ----
+ * The first two are for a fully periodic cell, and give NaN for any other. */
+
+/* For a charge within `radius` of a centre, seen from offset[3], when its multipole expansion stops
+ * at `order`. Infinite from radius = |offset|/2 on. */
 ACE_API double ace_truncation_bound(const ace_cell *cell, int order, double radius,
                                     const double *offset);
+
+/* The same after a translation, for a target within `target_radius` of the local expansion's
+ * centre. Infinite once the two radii add up to |offset|. */
+ACE_API double ace_local_bound(const ace_cell *cell, int order, double radius, double target_radius,
+                               const double *offset);
+
+/* The paper's looser, closed form, for the multipole expansion of one image at `distance`.
+ * From order 1 on it falls with the order, up to radius = distance * sqrt(3)/4. */
+ACE_API double ace_monotone_bound(int order, double radius, double distance);
 
 #ifdef __cplusplus
 }

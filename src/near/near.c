@@ -59,14 +59,15 @@ static ace_status gather(ace_near *near, const ace_system *system) {
   }
 }
 
-/* The ghosts last while the points are the same, and no pair can have closed in by the skin. */
+/* The ghosts last while the points are the same, no pair can have closed in by the skin, and no
+ * special pair can have changed its image. */
 static ace_status update_ghosts(ace_near *near, const ace_system *system) {
   const uint64_t digest = ace_partners_digest(system);
   bool stale =
       !near->topology.version || digest != near->digest || system->count != near->ghosts.own;
   if (!stale)
     stale = !(ace_ghosts_follow(near->pool.context, &near->ghosts, system, reach_of(near)) <=
-              near->engine.settings.skin);
+              fmin(near->engine.settings.skin, near->partners.slack));
   ACE_TRY(ace_agree(near->pool.context, &stale));
   if (!stale) {
     ace_ghosts_refresh(near->pool.context, &near->ghosts, &system->lattice);

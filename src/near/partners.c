@@ -84,6 +84,9 @@ static ace_status find_partner(search *s, size_t point, int64_t id, double weigh
     if (!tied) {
       ace_special_images(s->system, r, &images);
       tied = images.count;
+      /* A strain moves a pair that is longer than the reach by more than the ghosts tell. */
+      const double slack = ace_images_slack(s->system, &images);
+      p->slack = fmin(p->slack, slack * s->reach / fmax(s->reach, ace_length(images.r[0])));
       if (place < s->ghosts->own)
         ACE_TRY(sort_out_own(s, point, place, weight, r, &images));
     }
@@ -107,6 +110,7 @@ ace_status ace_partners_find(ace_pool *pool, ace_partners *partners, const ace_s
   const ace_atoms *atoms = system->atoms;
   search s = {pool, partners, system, ghosts, reach, 0};
   partners->nears = partners->distants = 0;
+  partners->slack = INFINITY;
   *unmet = 0;
   if (!atoms->count || !atoms->special_first || !atoms->special_first[atoms->count])
     return ACE_OK;

@@ -15,7 +15,8 @@ typedef struct {
   ace_special_pair *near;
   ace_distant_pair *distant;
   size_t nears, distants;
-  int *slot; /* open addressing by ID */
+  double slack; /* how far points may close in before a pair changes its image */
+  int *slot;    /* open addressing by ID */
   size_t mask;
 } ace_partners;
 

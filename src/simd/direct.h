@@ -11,7 +11,7 @@ typedef struct {
 } variant;
 
 typedef struct {
-  real range2, scale, shift, value[ACE_MAX_DEGREE + 2], slope[ACE_MAX_DEGREE + 1];
+  real range2, scale, shift, value[ACE_MAX_DEGREE + 3], slope[ACE_MAX_DEGREE + 2];
   int degree;
 } polynomials;
 
@@ -45,7 +45,7 @@ INLINE void cosine_and_sine(vec x, vec *cosine, vec *sine) {
 INLINE radial_term full_kernel(const int kernel, const real kappa[2], vec r2) {
   const vec per_r = inverse_sqrt(r2), r = r2 * per_r, per_r2 = per_r * per_r;
   if (kernel == COULOMB)
-    return (radial_term){{per_r}, {per_r * per_r2}};
+    return (radial_term){{per_r}, {inverse_cube(r2)}};
   const vec size = per_r * power_of_two(r * (kappa[0] * (real)(-1 / LN_2)));
   const vec rate = (1 + kappa[0] * r) * per_r2;
   if (kernel == YUKAWA)
@@ -57,15 +57,27 @@ INLINE radial_term full_kernel(const int kernel, const real kappa[2], vec r2) {
                        {size * (c * rate + s * turn), size * (c * turn - s * rate)}};
 }
 
+/* By even and odd powers, which makes enough chains to keep the multipliers busy. */
 INLINE void evaluate_group(const real *coefficient, int degree, const vec *t, vec *sum) {
+  vec t2[ACE_SOURCE_GROUP], odd[ACE_SOURCE_GROUP];
+  const real *pair = coefficient + (degree & ~1);
+  UNROLL
+  for (int k = 0; k < ACE_SOURCE_GROUP; k++) {
+    t2[k] = t[k] * t[k];
+    sum[k] = splat(pair[0]);
+    odd[k] = splat(pair[1]);
+  }
+  while (pair > coefficient) {
+    pair -= 2;
+    UNROLL
+    for (int k = 0; k < ACE_SOURCE_GROUP; k++) {
+      sum[k] = sum[k] * t2[k] + pair[0];
+      odd[k] = odd[k] * t2[k] + pair[1];
+    }
+  }
   UNROLL
   for (int k = 0; k < ACE_SOURCE_GROUP; k++)
-    sum[k] = splat(coefficient[degree]);
-  for (int n = degree - 1; n >= 0; n--) {
-    UNROLL
-    for (int k = 0; k < ACE_SOURCE_GROUP; k++)
-      sum[k] = sum[k] * t[k] + coefficient[n];
-  }
+    sum[k] += odd[k] * t[k];
 }
 
 INLINE vec separate(const ace_slots *sources, size_t j, const vec x[3], vec r[3]) {
@@ -124,6 +136,15 @@ INLINE void add_group(const variant v, const polynomials *close, const real kapp
   }
 }
 
+INLINE bool is_within_range(const polynomials *close, const ace_slots *sources, size_t j,
+                            const vec x[3]) {
+  vec r[3], least = separate(sources, j, x, r);
+  UNROLL
+  for (size_t k = 1; k < ACE_SOURCE_GROUP; k++)
+    least = smaller(least, separate(sources, j + k, x, r));
+  return any_less(least, splat(close->range2));
+}
+
 /* Each leaf is summed apart, which keeps float's rounding small. */
 INLINE void add_leaf(const variant v, const polynomials *close, const ace_direct *d, size_t i,
                      const ace_source_leaf *leaf, vec total[2][ACE_DERIVATIVES]) {
@@ -134,7 +155,10 @@ INLINE void add_leaf(const variant v, const polynomials *close, const ace_direct
   for (int a = 0; a < 3; a++)
     x[a] = load((const real *)d->targets->x[a] + i) - (real)leaf->centre[a];
   for (size_t j = leaf->slots.first; j < leaf->slots.end; j += ACE_SOURCE_GROUP)
-    add_group(v, close, kappa, &sources, j, x, sum);
+    if (close && is_within_range(close, &sources, j, x))
+      add_group(v, close, kappa, &sources, j, x, sum);
+    else
+      add_group(v, NULL, kappa, &sources, j, x, sum);
   const real cosine = (real)leaf->phase[0], sine = (real)leaf->phase[1];
   UNROLL
   for (int s = !v.with_value; s < ACE_STRAIN + 6 * v.with_strain; s++) {

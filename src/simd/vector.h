@@ -102,6 +102,19 @@ INLINE vec choose_less(vec a, vec b, vec v, vec w) {
 #endif
 }
 
+INLINE bool any_less(vec a, vec b) {
+#if VECTOR_BYTES == 64
+  return JOIN(_mm512_cmp, INTRINSIC_SUFFIX, _mask)(a, b, _CMP_LT_OQ) != 0;
+#elif defined(__SSE2__)
+  return INTRINSIC(movemask)((vec)(a < b)) != 0;
+#else
+  bool any = false;
+  for (int i = 0; i < LANES; i++)
+    any |= a[i] < b[i];
+  return any;
+#endif
+}
+
 INLINE vec larger(vec a, vec b) {
 #ifdef __SSE2__
   return INTRINSIC(max)(a, b);
@@ -134,6 +147,17 @@ INLINE vec inverse_sqrt(vec x) {
   for (int i = 0; i < LANES; i++)
     x[i] = (real)sqrt(x[i]);
   return 1 / x;
+#endif
+}
+
+/* x^(-3/2). In float, a Newton step on the cube itself takes fewer products. */
+INLINE vec inverse_cube(vec x) {
+#if defined(__SSE2__) && ACE_WIDTH == 4 && VECTOR_BYTES < 64
+  const vec y = INTRINSIC(rsqrt)(x), y2 = y * y;
+  return (y2 * y) * (2.5F - 1.5F * (x * y2));
+#else
+  const vec y = inverse_sqrt(x);
+  return y * y * y;
 #endif
 }
 

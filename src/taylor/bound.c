@@ -6,11 +6,11 @@
 #include "cell/split.h"
 #include "taylor/operators.h"
 
-/* All terms from a degree of 3 or more on. Each image beyond the limit is within half a diagonal of
+/* All terms from a degree of 3 or more on. Each image beyond the limit is within `half` of
  * all of its cell, which turns their sum into an integral. */
 static double high_degrees(const ace_wave *wave, const double r[3], double radius, int degree) {
   const double(*v)[3] = wave->lattice.vector;
-  const double half = ace_length((double[]){v[0][0], v[1][1], v[2][2]}) / 2, from = 6 * half,
+  const double half = (ace_length(v[0]) + ace_length(v[1]) + ace_length(v[2])) / 2, from = 6 * half,
                limit = from + 2 * half;
   const double most_images = 1e8;
   if (pow(2 * limit, 3) > most_images * ace_lattice_measure(&wave->lattice))
@@ -54,7 +54,9 @@ static void first_derivatives(const ace_wave *wave, const double r[3], double gr
   }
 }
 
-double ace_truncation_bound(const ace_cell *given, int order, double radius, const double *offset) {
+/* For a radius below a share of the offset */
+static double bound(const ace_cell *given, int order, double radius, const double *offset,
+                    double share) {
   ace_context context = {.ranks = 1, .threads = 1};
   ace_cell cell;
   ace_lattice lattice;
@@ -67,7 +69,7 @@ double ace_truncation_bound(const ace_cell *given, int order, double radius, con
   double r[3], gradient[3] = {0}, hessian[9] = {0};
   ace_vector_to_library(&lattice, offset, r);
   ace_lattice_nearest_image(&lattice, r);
-  if (!(2 * radius < ace_length(r)))
+  if (!(radius < share * ace_length(r)))
     return INFINITY;
   const double high = high_degrees(&wave, r, radius, ace_imax(order + 1, 3));
   if (order < 2 && isfinite(high))
@@ -77,4 +79,28 @@ double ace_truncation_bound(const ace_cell *given, int order, double radius, con
              ace_length((double[]){ace_length(hessian), ace_length(hessian + 3),
                                    ace_length(hessian + 6)}) +
          (order < 1 ? radius * ace_length(gradient) : 0);
+}
+
+double ace_truncation_bound(const ace_cell *cell, int order, double radius, const double *offset) {
+  return bound(cell, order, radius, offset, 0.5);
+}
+
+/* M2L keeps the terms with |n| + |m| <= order. That is the series in the difference of the two
+ * displacements, which is no longer than the sum of the radii. */
+double ace_local_bound(const ace_cell *cell, int order, double radius, double target_radius,
+                       const double *offset) {
+  return radius >= 0 && target_radius >= 0 ? bound(cell, order, radius + target_radius, offset, 1)
+                                           : NAN;
+}
+
+/* The last equation of the paper's appendix on the real sum, with every term counted positive. Its
+ * constant must be 2 to stay above Legendre's a^(P+1)/(R (1 - a)) at order 0. */
+double ace_monotone_bound(int order, double radius, double distance) {
+  if (order < 0 || order > ACE_MAX_TAYLOR_ORDER || !(radius >= 0) || !(distance > 0))
+    return NAN;
+  const double a = radius / distance, p = order;
+  if (!(a < 1))
+    return INFINITY;
+  return 2 * pow(a / (1 - a), p + 1) / (sqrt(ACE_PI * (1 - a)) * distance) * tgamma(p + 1.5) /
+         tgamma(p + 2) * (p + 1 + (p + 1.5) * a / (1 - a));
 }

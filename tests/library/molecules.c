@@ -108,6 +108,26 @@ static void which_images(int backend) {
   }
 }
 
+/* The pair passes half a period, by a step that is far too small to renew any list. */
+static void image_changes(int rule) {
+  box(&s, "ppp", 20, 20, 9);
+  s.special_images = rule;
+  add_atom(&s, 1, 1, 1, 1);
+  add_atom(&s, 2, 1, 5.49, -1);
+  for (size_t i = 0; i < 2; i++) {
+    s.special_first[i + 1] = i + 1;
+    s.special_id[i] = s.id[1 - i];
+    s.special_weight[i] = 0.5;
+  }
+  ace_plan *plan = plan_for((ace_options){.accuracy = 1e-6});
+  evaluate(plan, &s, &got);
+  s.x[1][2] += 0.02;
+  evaluate(plan, &s, &got);
+  solve_exactly((ace_options){0}, &s, &exact);
+  check_close(&got, &exact, 1e-6, "a special pair takes its new image, by rule %d", rule);
+  ace_destroy(plan);
+}
+
 int main(int argc, char **argv) {
   select_cases(argc, argv);
   for (int backend = ACE_SEPARABLE; backend <= ACE_EWALD; backend++) {
@@ -118,5 +138,7 @@ int main(int argc, char **argv) {
     CASE(shell_on_core(backend));
     CASE(which_images(backend));
   }
+  CASE(image_changes(ACE_IMAGES_NEAREST));
+  CASE(image_changes(ACE_IMAGES_IN_BRICK));
   return verdict();
 }

@@ -176,17 +176,18 @@ static void bloch_condition(void) {
 }
 
 static void parts_and_rules(void) {
+  static const double published[] = {[ACE_RULE_PARENTS] = 8e-5, 9e-6, 9e-8}; /* in docs/paper.md */
   int64_t translations[4] = {0};
   box(&s, "ppp", 1, 1, 1);
-  spread(POINTS, 10, 0);
+  spread(POINTS, 50, 0);
   for (int rule = ACE_RULE_PARENTS; rule <= ACE_RULE_WIDE; rule++)
     for (int part = ACE_NEAR; part <= ACE_FAR; part++) {
       const ace_convolution_options options = {
           .bloch = {1}, .order = 10, .levels = 4, .rule = rule};
       sum(reference(options), part, &exact);
       sum(options, part, &got);
-      check_below(relative(got.potential, exact.potential, POINTS),
-                  rule == ACE_RULE_WIDE ? 1e-5 : 5e-3, "rule %d, part %d", rule, part);
+      check_below(relative(got.potential, exact.potential, POINTS), 1.5 * published[rule],
+                  "rule %d, part %d", rule, part);
     }
   static double full[4096][3];
   for (int i = 0; i < 4096; i++)
@@ -244,6 +245,51 @@ static void bounds(void) {
   check(isnan(ace_truncation_bound(NULL, 5, 0.2, NULL)), "no bound without a cell");
 }
 
+/* Both points are anywhere in their leaves, up to the corners that face each other. */
+static void local_bound(void) {
+  double worst = 0;
+  box(&s, "ppp", 1, 1, 1);
+  spread(1, 1, 0);
+  strength[0] = 1;
+  for (int trial = 0; trial < 40; trial++) {
+    const int order = 1 + trial % 8;
+    double offset[3], radius[2] = {0, 0};
+    for (int a = 0; a < 3; a++) {
+      const double from = trial % 3 ? uniform(-0.0624, 0.0624) : 0.0624 * (a == 0 || trial % 2);
+      const double to = trial % 3 ? uniform(-0.0624, 0.0624) : -from;
+      offset[a] = 0.125 * (a == 0 ? 2 + trial / 8 % 2 : floor(uniform(0, 1.5)));
+      source[0][a] = 0.3125 + from;
+      target[0][a] = 0.3125 + offset[a] + to;
+      radius[0] = hypot(radius[0], from);
+      radius[1] = hypot(radius[1], to);
+    }
+    sum((ace_convolution_options){.backend = ACE_EWALD}, BOTH, &exact);
+    sum((ace_convolution_options){.order = order, .levels = 4, .rule = ACE_RULE_CHILDREN}, BOTH,
+        &got);
+    worst = fmax(worst, cabs(got.potential[0] - exact.potential[0]) /
+                            ace_local_bound(&s.cell, order, radius[0], radius[1], offset));
+  }
+  check_below(worst, 1, "the largest error of a local expansion over its bound");
+  check_below(0.7, worst, "which some geometry comes near");
+  check(isinf(ace_local_bound(&s.cell, 5, 0.1, 0.15, (double[]){0.25, 0, 0})), "boxes that touch");
+}
+
+/* A source in line leaves the rest of a geometric series, and no other leaves more. */
+static void monotone_bound(void) {
+  bool holds = true, falls = true;
+  for (int trial = 0; trial < 200; trial++) {
+    const double a = sqrt(3) / 4 * (trial ? uniform(0.01, 1) : 1), distance = uniform(0.1, 10);
+    for (int order = 0; order < 48; order++) {
+      const double bound = ace_monotone_bound(order, a * distance, distance);
+      holds &= pow(a, order + 1) / ((1 - a) * distance) <= bound;
+      falls &= order == 0 || ace_monotone_bound(order + 1, a * distance, distance) < bound;
+    }
+  }
+  check(holds, "the monotone bound holds");
+  check(falls, "and falls with every order");
+  check(isnan(ace_monotone_bound(3, -1, 1)), "no bound for a negative radius");
+}
+
 static void refused(ace_status status, const char *words) {
   printf("     %s\n", ace_convolution_message(convolution));
   check(status != ACE_OK && strstr(ace_convolution_message(convolution), words), words);
@@ -287,6 +333,8 @@ int main(int argc, char **argv) {
   CASE(bloch_condition());
   CASE(parts_and_rules());
   CASE(bounds());
+  CASE(local_bound());
+  CASE(monotone_bound());
   CASE(refusals());
   for (int number = 0; number < cases; number++)
     CASE(random_case(number));
