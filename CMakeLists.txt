@@ -1,11 +1,12 @@
-cmake_minimum_required(VERSION 3.19)
-project(ace_periodic VERSION 1.0.0 LANGUAGES C
+cmake_minimum_required(VERSION 3.19...3.25)
+project(ace_periodic VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Coulomb, Yukawa and Helmholtz lattice sums in O(N)")
 
-set(ACE_LAMMPS auto CACHE STRING "The LAMMPS to build for: auto, wheel, installed, source or none")
+set(ACE_LAMMPS auto CACHE STRING "The LAMMPS to build for: auto, wheel, conda, installed, source or none")
 option(ACE_MPI "Use MPI if it is there; with LAMMPS, its choice holds" ON)
 option(ACE_OPENMP "Use OpenMP threads if the compiler has them" ON)
 option(ACE_TESTS "Build the tests and examples" ON)
+option(ACE_TRY_LOADING "End the build by running two ions in its LAMMPS" ON)
 option(ACE_WERROR "Treat warnings as errors" OFF)
 option(ACE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
@@ -24,6 +25,7 @@ if(ACE_SANITIZE)
 endif()
 
 include(GNUInstallDirs)
+include(cmake/Arithmetic.cmake)
 include(cmake/Lammps.cmake)
 add_subdirectory(src)
 if(TARGET ace_lammps)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: cmake/setup.sh [wheel|system] [CMake options...]
+# Usage: cmake/setup.sh [wheel|wheel-VERSION|conda|system] [CMake options...]
 # Installs what the host lacks, builds into build/HOST, and writes build/HOST/env.sh.
 set -euo pipefail
 
@@ -27,6 +27,7 @@ set_up_wheel() {
     command -v "$tool" >/dev/null || { echo "The wheel host needs $tool; install it" >&2 && exit 1; }
   done
   mapfile -t wanted < <(grep -o -m1 'lammps\[mpi\]==[0-9.]*' "$root/pyproject.toml")
+  [[ $host == wheel ]] || wanted=("lammps==${host#wheel-}" mpich)
   command -v cmake >/dev/null || wanted+=(cmake)
   command -v make >/dev/null || { wanted+=(ninja) && export CMAKE_GENERATOR=Ninja; }
   if [[ $(cat "$venv/installed" 2>/dev/null) != "${wanted[*]}" ]]; then
@@ -42,6 +43,20 @@ set_up_wheel() {
   exports=("LAMMPS_PLUGIN_PATH=$build/plugin")
 }
 
+set_up_conda() {
+  local prefix=${CONDA_PREFIX:-}
+  [[ -x $prefix/bin/lmp ]] || { echo "Activate a conda environment that has lammps" >&2 && exit 1; }
+  lmp=$prefix/bin/lmp
+  mpiexec=
+  if [[ -x $prefix/bin/ompi_info ]]; then
+    mpiexec="$prefix/bin/mpiexec --allow-run-as-root --oversubscribe --bind-to none"
+  elif [[ -x $prefix/bin/mpiexec ]]; then
+    mpiexec=$prefix/bin/mpiexec
+  fi
+  options=(-DACE_LAMMPS=conda "-DCMAKE_PREFIX_PATH=$prefix")
+  exports=("LAMMPS_PLUGIN_PATH=$build/plugin")
+}
+
 set_up_system() {
   install_debian_packages build-essential cmake lammps liblammps-dev lammps-data lammps-examples \
     libfmt-dev libopenmpi-dev openmpi-bin
@@ -52,8 +67,8 @@ set_up_system() {
 }
 
 case $host in
-wheel | system) "set_up_$host" ;;
-*) echo "Unknown host '$host': choose wheel or system" >&2 && exit 2 ;;
+wheel | wheel-[0-9]* | conda | system) "set_up_${host%%-*}" ;;
+*) echo "Unknown host '$host': choose wheel, wheel-VERSION, conda or system" >&2 && exit 2 ;;
 esac
 
 echo "Building into $build"

@@ -16,7 +16,6 @@ function(ace_add_plugin target version)
 endfunction()
 
 set(first_release_with_kspace_plugins 20220504)
-set(last_release_with_style_maps 20260704)
 
 if(ace_lammps_version GREATER_EQUAL first_release_with_kspace_plugins)
   ace_add_plugin(aceperiodicplugin ${ace_lammps_version})
@@ -30,11 +29,32 @@ elseif(NOT ace_lammps_library)
                       "needs its shared library: rebuild LAMMPS with -DBUILD_SHARED_LIBS=ON")
 endif()
 
-if(ace_lammps_library AND ace_lammps_version LESS_EQUAL last_release_with_style_maps)
+if(ace_lammps_library)
   add_executable(lmp-ace launcher.cpp)
   target_link_libraries(lmp-ace PRIVATE ace_styles ${ace_lammps_library} ${ace_mpi_library}
                         ${CMAKE_DL_LIBS})
   target_compile_definitions(lmp-ace PRIVATE ACE_LAMMPS_VERSION=${ace_lammps_version})
   set_target_properties(lmp-ace PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS lmp-ace)
+endif()
+
+# Every build ends by running two ions in its LAMMPS, where that is at hand. Without the PLUGIN
+# package, only the launcher can.
+if(NOT ACE_LMP AND TARGET lmp-ace)
+  set(ACE_LMP ${CMAKE_CURRENT_BINARY_DIR}/lmp-ace)
+elseif(NOT ACE_LMP AND TARGET aceperiodicplugin)
+  set(ACE_LMP ${ace_lammps_program})
+endif()
+set(ACE_LMP ${ACE_LMP} PARENT_SCOPE)
+if(ACE_LMP AND ACE_TRY_LOADING)
+  foreach(target aceperiodicplugin lmp-ace)
+    if(TARGET ${target})
+      list(APPEND built ${target})
+    endif()
+  endforeach()
+  add_custom_command(
+    OUTPUT loaded DEPENDS ${built} COMMENT "Running two ions in ${ACE_LMP}" VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DLMP=${ACE_LMP} -DPROGRAM=${ace_lammps_program} -P ${PROJECT_SOURCE_DIR}/cmake/TryLoading.cmake
+    COMMAND ${CMAKE_COMMAND} -E touch loaded)
+  add_custom_target(try_loading ALL DEPENDS loaded)
 endif()

@@ -14,9 +14,14 @@ struct Descriptor {
 extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *lammps, void *handle,
                                                                          void *callback) {
   using namespace ace_plugin;
+  auto *lmp = static_cast<LAMMPS *>(lammps);
+  // Only a warning, since LAMMPS_PLUGIN_PATH also loads the plugin for runs that never use it.
+  const std::string mismatch = find_mismatch(lmp);
+  if (!mismatch.empty() && lammps_extract_setting(lmp, "world_rank") == 0)
+    lmp->error->warning("plugin/entry.cpp", __LINE__, "ace/periodic: " + mismatch);
+  static const std::string version = mismatch.empty() ? lmp->version : "another";
   const auto add = [=](const char *category, const char *name, const char *description,
                        auto *factory) {
-    static const std::string version = static_cast<LAMMPS *>(lammps)->version;
     Descriptor descriptor{version.c_str(), category,       name,
                           description,     "ace/periodic", reinterpret_cast<void *>(factory),
                           handle};

@@ -145,9 +145,6 @@ template <typename T, typename Use> void if_it_compiles(T *object, Use use) {
     use(object);
 }
 
-// Refuses a LAMMPS that the plugin was not built for. Every factory calls it first.
-void check_host(LAMMPS *lmp);
-
 inline double max_over_ranks(LAMMPS *lmp, double mine) {
   double most = 0;
   MPI_Allreduce(&mine, &most, 1, MPI_DOUBLE, MPI_MAX, lmp->world);

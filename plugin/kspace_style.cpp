@@ -39,7 +39,7 @@ void KSpaceAce::settings(int count, char **word) {
   ace_options trial = given.options; // so that a bad value is refused on its own line
   trial.accuracy = given.accuracy;
   plan.configure(trial);
-  cite(lmp);
+  cite(lmp, given.options.backend);
 }
 
 const KSpaceAce &KSpaceAce::of(LAMMPS *lmp, const char *user) {
@@ -263,8 +263,11 @@ void KSpaceAce::compute(int eflag, int vflag) {
   if (scale == 0)
     return;
 
-  const bool in_place = !sites.is_tip4p() && domain->dimension == 3;
-  double *f = atom->nlocal ? atom->f[0] : nullptr;
+  bool wants_forces = true; // since July 2026, Monte Carlo says when it does not
+  if_it_compiles(this,
+                 [&](auto *k) -> decltype(void(k->eflag_only)) { wants_forces = !k->eflag_only; });
+  const bool in_place = !wants_forces || (!sites.is_tip4p() && domain->dimension == 3);
+  double *f = atom->nlocal && wants_forces ? atom->f[0] : nullptr;
   site_force.resize(in_place ? 0 : 3 * atoms.count);
   // One more, so that a rank without atoms asks for the same results as the others.
   site_potential.resize(eflag_atom ? atoms.count + 1 : 0);
@@ -282,7 +285,7 @@ void KSpaceAce::compute(int eflag, int vflag) {
     energy = results.energy;
   if (vflag_global)
     std::memcpy(virial, results.virial, sizeof virial);
-  for (size_t i = 0; i < atoms.count && domain->dimension == 2; i++)
+  for (size_t i = 0; i < atoms.count && !in_place && domain->dimension == 2; i++)
     site_force[3 * i + 2] = 0;
   for (size_t i = 0; i < atoms.count && eflag_atom; i++)
     site_potential[i] *= atoms.charge[i] / 2;

@@ -51,13 +51,20 @@ void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
              text("  net charge Q = %.8g, %s", info.net_charge, convention(options, periodic)));
 }
 
-void cite(LAMMPS *lmp) {
-  if (lmp->citeme)
-    lmp->citeme->add("kspace_style ace/periodic: periodic Accelerated Cartesian Expansions\n\n"
-                     "@Article{BaczewskiShanker,\n"
+void cite(LAMMPS *lmp, int backend) {
+  const std::string heading =
+      backend == ACE_TAYLOR
+          ? "kspace_style ace/periodic, backend taylor, is the method of arXiv:1107.3069"
+          : "kspace_style ace/periodic derives its default backend from arXiv:1107.3069";
+  if (lmp->citeme && backend != ACE_EWALD)
+    lmp->citeme->add(heading +
+                     "\n\n"
+                     "@Article{BaczewskiShanker11,\n"
                      " author = {A. D. Baczewski and B. Shanker},\n"
                      " title = {An {O(N)} Method for Rapidly Computing Periodic Potentials Using\n"
-                     "    Accelerated {C}artesian Expansions}\n"
+                     "    Accelerated {C}artesian Expansions},\n"
+                     " journal = {arXiv:1107.3069},\n"
+                     " year = {2011}\n"
                      "}\n\n");
 }
 

@@ -12,7 +12,7 @@ namespace ace_plugin {
 void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
                  const ace_info &info, double relative, double rms_force);
 
-void cite(LAMMPS *lmp);
+void cite(LAMMPS *lmp, int backend);
 
 } // namespace ace_plugin
 

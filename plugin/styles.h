@@ -4,43 +4,13 @@
 
 #include "computes.h"
 #include "kspace_style.h"
+#include "mismatch.h"
 #include "pair/form.h"
-
-#include <cstring>
 
 namespace ace_plugin {
 
-// LAMMPS's classes change from release to release, and LAMMPS itself checks nothing.
-// NOLINTNEXTLINE(misc-definitions-in-headers): each binary includes this once
-void check_host(LAMMPS *lmp) {
-  const auto refuse = [lmp](const std::string &built, const std::string &running) {
-    fail(lmp, "the plugin was built for LAMMPS " + built + ", but this is LAMMPS " + running +
-                  "; rebuild the plugin against this LAMMPS");
-  };
-  const int version = lammps_version(lmp);
-  if (version != ACE_LAMMPS_VERSION)
-    refuse(text("%d", ACE_LAMMPS_VERSION), text("%d", version));
-  const int id_bytes = lammps_extract_setting(lmp, "tagint");
-  const int count_bytes = lammps_extract_setting(lmp, "bigint");
-  if (id_bytes != sizeof(LAMMPS_NS::tagint) || count_bytes != sizeof(LAMMPS_NS::bigint))
-    refuse(text("with %zu-byte atom IDs and %zu-byte counts", sizeof(LAMMPS_NS::tagint),
-                sizeof(LAMMPS_NS::bigint)),
-           text("with %d and %d", id_bytes, count_bytes));
-#ifdef ACE_HAVE_MPI
-  if (!lammps_config_has_mpi_support())
-    refuse("with MPI", "without it");
-#ifndef OPEN_MPI // a plugin built with Open MPI does not even load with another
-  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> library{};
-  int length = 0;
-  MPI_Get_library_version(library.data(), &length);
-  if (std::strstr(library.data(), "Open MPI"))
-    refuse("with another MPI", "with Open MPI");
-#endif
-#else
-  if (lammps_config_has_mpi_support())
-    refuse("without MPI", "with it");
-#endif
-}
+// Each binary includes this file once.
+const int built_for = ACE_LAMMPS_VERSION; // NOLINT(misc-definitions-in-headers)
 
 template <bool takes_least_charge> LAMMPS_NS::KSpace *make_kspace(LAMMPS *lmp) {
   check_host(lmp);

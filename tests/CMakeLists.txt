@@ -1,8 +1,4 @@
-set(ACE_LMP "" CACHE STRING "The command that runs LAMMPS with the style available")
 set(ACE_MPIEXEC "${MPIEXEC_EXECUTABLE}" CACHE STRING "The MPI launcher, with its options")
-if(NOT ACE_LMP AND TARGET lmp-ace)
-  set(ACE_LMP ${PROJECT_BINARY_DIR}/plugin/lmp-ace)
-endif()
 
 # Open MPI starts several times faster without its network transports.
 set(ace_test_environment LAMMPS_PLUGIN_PATH=${PROJECT_BINARY_DIR}/plugin OMP_NUM_THREADS=1

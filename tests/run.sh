@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: tests/run.sh [wheel|system] [CTest options...]
+# Usage: tests/run.sh [HOST] [CTest options...]
 # Sets the host up, and runs its tests.
 set -euo pipefail
 

@@ -2,6 +2,7 @@
 
 #include "commands.h"
 #include "kspace_style.h"
+#include "mismatch.h"
 
 #include <algorithm>
 #include <utility>

@@ -10,7 +10,6 @@ enum { W = ROW_LANES, PER_VECTOR = LANES / W, ALL_LANES = (1 << W) - 1 };
 #if ACE_WIDTH == 4
 #define FIXED_PER_UNIT ((real)(1 << ACE_FIXED_BITS))
 typedef uint32_t fixed_row __attribute__((vector_size(sizeof(rvec))));
-typedef int32_t signed_row __attribute__((vector_size(sizeof(rvec))));
 #else
 #define FIXED_PER_UNIT 1.0
 #endif
@@ -43,9 +42,20 @@ INLINE vec splat_coordinate(const real *x) {
   return (vec)(bits + (ivec){0});
 }
 
+#if ACE_WIDTH == 4
+INLINE vec to_reals(ivec v) {
+#ifdef __SSE2__
+  typedef long long whole __attribute__((vector_size(VECTOR_BYTES)));
+  return INTRINSIC(cvtepi32)((whole)v);
+#else
+  return (vec){(real)v[0], (real)v[1], (real)v[2], (real)v[3]};
+#endif
+}
+#endif
+
 INLINE vec coordinate_difference(vec a, vec b) {
 #if ACE_WIDTH == 4
-  return __builtin_convertvector((ivec)((uvec)a - (uvec)b), vec);
+  return to_reals((ivec)((uvec)a - (uvec)b));
 #else
   return a - b;
 #endif
@@ -56,7 +66,12 @@ INLINE rvec row_from(const real *x, const real *origin) {
 #if ACE_WIDTH == 4
   uint32_t bits;
   memcpy(&bits, origin, sizeof bits);
-  return __builtin_convertvector((signed_row)((fixed_row)load_row(x) - bits), rvec);
+  const fixed_row difference = (fixed_row)load_row(x) - bits;
+#if LANES == 16
+  return _mm256_cvtepi32_ps((__m256i)difference);
+#else
+  return to_reals((ivec)difference);
+#endif
 #else
   return load_row(x) - *origin;
 #endif

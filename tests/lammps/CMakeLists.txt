@@ -17,4 +17,7 @@ foreach(name IN LISTS names)
   ace_script_test(lammps/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake
                   -DCOMPARE=$<TARGET_FILE:compare> -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins})
 endforeach()
+# The short test for further builds of LAMMPS: each pair style once.
+ace_script_test(lammps/short ${CMAKE_CURRENT_SOURCE_DIR}/features.cmake LONG
+                -DCOMPARE=$<TARGET_FILE:compare> -DCASES=17 -DFIRST=101)
 ace_script_test(lammps/drift ${CMAKE_CURRENT_SOURCE_DIR}/drift.cmake LONG)

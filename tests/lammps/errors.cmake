@@ -7,7 +7,7 @@ foreach(case
     "1e-5 mesh 3|keyword must be one of" "1e-5 yukawa -1|kappa is -1" "1e-5 order 2.5|whole number"
     "1e-5 order 17|order is 17" "1e-5 levels 40|levels is 40" "1e-5 backend fast|not 'fast'"
     "1e-18|out of reach" "1e-9 precision mixed|double" "1e-9 order 4|raise the order"
-    "1e-5 backend taylor precision mixed|backend separable")
+    "1e-9 backend taylor order 4|raise the order")
   string(REGEX MATCH "(.*)\\|(.*)" case "${case}")
   set(KSPACE "ace/periodic ${CMAKE_MATCH_1}")
   refused("${CMAKE_MATCH_2}" "@SALT@\nrun 0")
@@ -40,12 +40,8 @@ refused("atom 5 is at .*absurdly far" [[
   fix away fifth nve
   run 2]] RANKS 3)
 refused("degenerate" "@SALT@\nchange_box all z final 0 1e8 units box\nneighbor 1 nsq\nrun 0")
-set(KSPACE "ace/periodic 1e-4 backend taylor")
-refused("orthogonal cell. backend separable"
-        "@SALT@\nchange_box all triclinic xy final 2 units box\nrun 0" RANKS 2)
 
 set(COUL /coul/long)
-refused("only whole mode" "@SALT@\nrun 0")
 set(KSPACE "ace/periodic 1e-5 yukawa 1")
 refused("no Coulomb term" "@SALT@\nrun 0")
 

@@ -11,8 +11,14 @@ printed(1 "using [a-z0-9]+ kernels in mixed precision")
 printed(1 "measured relative force error = [0-9.]+e-06, of 1e-05")
 printed(0 "WARNING: ace")
 same_physics("ewald backend" "@SALT@\nrun 0" OURS "1e-8 backend ewald" VALUES ${totals})
-same_physics("taylor backend" "@WATER@\nrun 0" MODES whole OURS "1e-7 backend taylor levels 2"
-             VALUES ${totals})
+same_physics("taylor backend" "@WATER@\nrun 0" OURS "1e-7 backend taylor levels 2" VALUES ${totals})
+same_physics("taylor backend, tilted, under a barostat" [[
+  @SALT@
+  change_box all triclinic xy final 3 yz final -2 remap units box
+  velocity all create 1000 5 loop geom
+  fix move all nph tri 1 1 200
+  run 5]] RANKS 3 OURS "1e-7 backend taylor" VALUES ${totals})
+printed(1 "taylor backend")
 same_physics("expert keywords" "@SALT@\nrun 0" OURS "1e-6 order 10 levels 2 precision double")
 printed(1 "levels = 2, order = 10")
 printed(1 "in double precision")

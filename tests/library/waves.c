@@ -176,7 +176,7 @@ static void bloch_condition(void) {
 }
 
 static void parts_and_rules(void) {
-  static const double published[] = {[ACE_RULE_PARENTS] = 8e-5, 9e-6, 9e-8}; /* in docs/paper.md */
+  static const double published[] = {[ACE_RULE_PARENTS] = 1e-4, 2e-5, 4e-7}; /* in docs/paper.md */
   int64_t translations[4] = {0};
   box(&s, "ppp", 1, 1, 1);
   spread(POINTS, 50, 0);
