@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.19...3.25)
+cmake_minimum_required(VERSION 3.19)
 project(ace_periodic VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Coulomb, Yukawa and Helmholtz lattice sums in O(N)")
 

@@ -20,9 +20,10 @@ class Setting:
     def input(self, system: System) -> str:
         if self.solver == "yukawa":
             return f"pair_style yukawa {system.kappa} {self.cutoff}\npair_coeff * * 1"
-        if self.solver == "whole":
+        if self.solver in ("whole", "taylor"):
             pair = system.pair.format(coulomb="", cutoff="")
-            return f"{pair}\nkspace_style ace/periodic {self.request} yukawa {system.kappa}"
+            options = f"yukawa {system.kappa}" + " backend taylor" * (self.solver == "taylor")
+            return f"{pair}\nkspace_style ace/periodic {self.request} {options}"
         coulomb = "/coul/msm" if self.solver == "msm" else "/coul/long"
         style = "ace/periodic" if self.solver == "split" else self.solver
         lines = [
@@ -108,7 +109,7 @@ def contest(
     atoms = prepare(system)
     print(f"{system.name}, {atoms} atoms, {accuracy:g}:", end="", flush=True)
     finalists: list[Timing] = []
-    for solver in ("whole", *(() if system.kappa else ("split",)), *rivals):
+    for solver in ("whole", "taylor", *(() if system.kappa else ("split",)), *rivals):
         print("", solver, end="", flush=True)
         tried = (
             loosest(system, atoms, setting, accuracy) for setting in variants(solver, accuracy)

@@ -30,8 +30,8 @@ def ratio(rows: list[Row], rival: str, ours: str, timer: str) -> str:
 def table() -> str:
     lines = [
         "| system | atoms | error | Kspace: pppm / split | forces: pppm / split | pppm / whole "
-        "| msm / whole | ewald / whole | yukawa / whole |",
-        "|---" + "|--:" * 8 + "|",
+        "| msm / whole | ewald / whole | yukawa / whole | pppm or yukawa / taylor |",
+        "|---" + "|--:" * 9 + "|",
     ]
     for (system, atoms, accuracy), rows in contests.items():
         cells = [system, f"{atoms:,}", f"{accuracy:.0e}".replace("-0", "-")]
@@ -39,6 +39,7 @@ def table() -> str:
         cells += [
             ratio(rows, rival, "whole", "forces") for rival in ("pppm", "msm", "ewald", "yukawa")
         ]
+        cells.append(ratio(rows, "yukawa" if "plasma" in system else "pppm", "taylor", "forces"))
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines) + "\n"
 

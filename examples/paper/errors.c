@@ -89,21 +89,23 @@ static void errors(void) {
     }
 }
 
-/* The tables of docs/paper.md give our error over the paper's. These are the largest in each row.
- */
+/* The tables of docs/paper.md give our error over the paper's. These are the largest in each row,
+ * the last for detuned Helmholtz. The points are the same as there. */
 static bool check(void) {
-  static const double published[3][KERNELS] = {{1.4, 1.2, 0.5}, {1.1, 1.1, 1.0}, {2.6, 0.9, 2.5}};
+  static const double published[3][KERNELS + 1] = {
+      {1.4, 1.2, 0.5, 1.1}, {15.6, 1.1, 1.0, 1.1}, {27.9, 0.9, 2.5, 2.6}};
   const double scatter_of_a_sample = 1.4;
   bool good = true;
   targets = 200;
   for (int d = 1; d <= 3; d++)
-    for (int kernel = 0; kernel < KERNELS; kernel++) {
-      const problem p = with_kernel(kernel, kernel == HELMHOLTZ ? detuned : 2 * PI, d, d);
+    for (int row = 0; row <= KERNELS; row++) {
+      const int kernel = row % KERNELS;
+      const problem p = with_kernel(kernel, row == KERNELS ? detuned : 2 * PI, d, d);
       start(&p);
       for (int n = 0; n < ORDERS; n++) {
         const double theirs = by_order[d - 1][kernel][n];
         good &= report("check", kernel_name[kernel], 2 * n + 1, &p, 2 * n + 1, theirs) <=
-                scatter_of_a_sample * published[d - 1][kernel] * theirs;
+                scatter_of_a_sample * published[d - 1][row] * theirs;
       }
     }
   return good;

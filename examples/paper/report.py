@@ -1,4 +1,4 @@
-"""Turns errors.csv and scaling.csv, in the given folder, into tables and a plot."""
+"""Turns errors.csv and timings.csv, in the given folder, into tables and a plot."""
 
 import csv
 import sys
@@ -10,11 +10,12 @@ from matplotlib import pyplot
 
 folder = Path(sys.argv[1])
 errors: dict[str, dict[str, list[tuple[float, ...]]]] = {}
-scaling: dict[str, list[tuple[float, ...]]] = {}
 for table, series, *numbers in csv.reader((folder / "errors.csv").read_text().splitlines()):
     errors.setdefault(table, {}).setdefault(series, []).append(tuple(map(float, numbers)))
-for series, *numbers in csv.reader((folder / "scaling.csv").read_text().splitlines()):
-    scaling.setdefault(series, []).append(tuple(map(float, numbers)))
+timings: dict[str, dict[str, list[tuple[float, ...]]]] = {}
+for table, series, *numbers in csv.reader((folder / "timings.csv").read_text().splitlines()):
+    timings.setdefault(table, {}).setdefault(series, []).append(tuple(map(float, numbers)))
+scaling = timings["scaling"]
 
 
 def short(number: float) -> str:
@@ -31,16 +32,29 @@ def print_errors(table: str) -> None:
         print(f"| {series} | {' | '.join(cells)} | {'' if theirs else f'{short(ours)} at {x:g}'} |")
 
 
-def print_scaling() -> None:
-    print("\n| case | N | levels | set-up, s | operators | far, µs per point | both parts |")
-    print("|---" + "|--:" * 6 + "|")
+def print_oblique(table: str) -> None:
+    """bloch.py's errors, over the paper's."""
+    print(f"\n{table}")
+    for series, points in errors[table].items():
+        theirs = {angle: error for angle, _, error in errors["angle"][series]}
+        cells = [f"{short(ours)} ({ours / theirs[angle]:.1f})" for angle, ours, _ in points]
+        print(f"| {series} | {' | '.join(cells)} |")
+
+
+def print_timings() -> None:
+    print("\ncase, N, levels, operators, set-up, far and both in µs a point, Ewald, stored")
     for series, rows in scaling.items():
-        for n, levels, set_up, far, both, operators, _ in rows:
-            times = f"{1e6 * far / n:.2f} | {1e6 * both / n:.1f}"
-            print(f"| {series} | {n:,.0f} | {levels:g} | {set_up:.2g} | {operators:g} | {times} |")
+        for n, levels, operators, set_up, far, both, ewald, stored in rows:
+            cells = [f"{n:,.0f}", f"{levels:g}", f"{operators:g}", f"{set_up:.2g}"]
+            cells += [f"{1e6 * far / n:.2f}", f"{1e6 * both / n:.1f}", short(ewald), short(stored)]
+            print(f"| {series} | {' | '.join(cells)} |")
     for series, rows in scaling.items():
-        fit = linear_regression([log(row[0]) for row in rows], [log(row[3]) for row in rows])
-        print(f"{series}: the far part grows as N^{fit.slope:.3f}")
+        fit = linear_regression([log(row[0]) for row in rows], [log(row[4]) for row in rows])
+        leaf, _ = min(timings["leaf"][series], key=lambda row: row[1])
+        print(
+            f"{series}: the far part grows as N^{fit.slope:.3f}, and breaks even at",
+            f"{timings['break-even'][series][0][0]:g}; the best leaf holds {leaf:g} points",
+        )
 
 
 def plot() -> None:
@@ -64,14 +78,16 @@ def plot() -> None:
         panel.legend(fontsize="small")
     last = grid.flat[-1]
     for series, rows in scaling.items():
-        last.loglog([row[0] for row in rows], [row[3] for row in rows], label=series)
+        last.loglog([row[0] for row in rows], [row[4] for row in rows], label=series)
     last.set(title="scaling", xlabel="N", ylabel="seconds for the far part")
     last.legend(fontsize="small")
     figure.suptitle("Lines: backend taylor. Dots: Baczewski and Shanker.")
     figure.savefig(folder / "paper.png", dpi=80)
 
 
-for name in ("order", "detuned", "angle", "wavelength"):
+for name in ("order", "detuned", "angle", "wavelength", "long waves"):
     print_errors(name)
-print_scaling()
+for name in ("consistent", "opposite"):
+    print_oblique(name)
+print_timings()
 plot()

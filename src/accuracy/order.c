@@ -73,7 +73,7 @@ typedef struct {
   double complex (*result[2])[4]; /* [draws][targets] */
 } trial;
 
-/* The largest of the relative errors of potentials and gradients, in any draw. */
+/* The relative errors of potentials and gradients together, in the worst draw. */
 static double compare(const trial *t, double unit) {
   double worst = 0;
   for (size_t draw = 0; draw < t->draws; draw++) {
@@ -85,10 +85,10 @@ static double compare(const trial *t, double unit) {
       }
     /* Gradients may vanish by symmetry, so that of the potential across a root is the least. */
     const double found =
-        fmax(error[0] / size[0], error[1] / fmax(size[1], size[0] / (unit * unit)));
+        sqrt(error[0] / size[0]) + sqrt(error[1] / fmax(size[1], size[0] / (unit * unit)));
     worst = found <= worst ? worst : found; /* NaN gets through */
   }
-  return sqrt(worst);
+  return worst;
 }
 
 static ace_status search(trial *t, ace_fixed *fixed, ace_fixed_shape shape, ace_system *sources,

@@ -18,4 +18,11 @@ must(${bin}/pip install --quiet ${SOURCE})
 must(${bin}/lmp -in in.salt -var steps 50)
 must(${bin}/mpiexec -n 2 ${bin}/lmp -in in.salt -var steps 50)
 must(${bin}/python ${SOURCE}/tests/install/instances.py)
+
+# An earlier update of the same release has another layout.
+must(${bin}/pip install --quiet --no-deps lammps==2025.7.22.2.0)
+execute_process(COMMAND ${bin}/lmp -in in.salt WORKING_DIRECTORY ${outside} OUTPUT_VARIABLE output)
 file(REMOVE_RECURSE ${outside})
+if(NOT output MATCHES "ERROR: ace/periodic: [^\n]*class Pair has another layout. rebuild the plugin")
+  message(FATAL_ERROR "another update was not refused:\n${output}")
+endif()

@@ -2,7 +2,7 @@ add_executable(compare compare.c)
 target_link_libraries(compare PRIVATE m)
 
 if(TARGET aceperiodicplugin)
-  ace_add_plugin(stranger 20230802) # one that was built for another release
+  ace_add_plugin(stranger 20220623) # one that was built for another release
   set(plugins -DSTRANGER=$<TARGET_FILE:stranger> -DPLUGIN=$<TARGET_FILE:aceperiodicplugin>)
 endif()
 find_path(ACE_LAMMPS_EXAMPLES peptide/in.peptide PATH_SUFFIXES share/lammps/examples
@@ -19,5 +19,5 @@ foreach(name IN LISTS names)
 endforeach()
 # The short test for further builds of LAMMPS: each pair style once.
 ace_script_test(lammps/short ${CMAKE_CURRENT_SOURCE_DIR}/features.cmake LONG
-                -DCOMPARE=$<TARGET_FILE:compare> -DCASES=17 -DFIRST=101)
+                -DCOMPARE=$<TARGET_FILE:compare> -DCASES=17 -DFIRST=101 -DMOST_RANKS=2)
 ace_script_test(lammps/drift ${CMAKE_CURRENT_SOURCE_DIR}/drift.cmake LONG)

@@ -54,7 +54,7 @@ printed(1 "WARNING: ace/periodic: the pair style's Coulomb table limits the accu
 
 if(STRANGER)
   unset(ENV{LAMMPS_PLUGIN_PATH})
-  refused("built for LAMMPS 20230802, but this is" "plugin load @STRANGER@\n@SALT@\nrun 0" RANKS 2)
+  refused("built for LAMMPS 20220623, but this is" "plugin load @STRANGER@\n@SALT@\nrun 0" RANKS 2)
   run("plugin load @PLUGIN@\n@SALT@\nrun 0\nclear\n@SALT@\nrun 0")
   printed(2 "ACE/periodic initialization")
 endif()
