@@ -9,11 +9,9 @@ endif()
 add_link_options(-fno-fast-math -fno-unsafe-math-optimizations)
 
 # In icx 2025.3, the dead-store pass of Intel's own loop optimiser removes stores that C2M and L2O
-# still need, once their loops are unrolled. So that optimiser is off, and with it `omp simd`. Intel's
-# runtime is linked in, since LAMMPS need not have it on its path.
+# still need, once their loops are unrolled. So that optimiser is off, and with it `omp simd`.
 include(CheckSymbolExists)
 check_symbol_exists(__INTEL_LLVM_COMPILER "" ACE_IS_ICX)
 if(ACE_IS_ICX)
   add_compile_options("$<$<COMPILE_LANGUAGE:C>:SHELL:-mllvm -loopopt=0>" -Wno-pass-failed)
-  add_link_options($<$<LINK_LANGUAGE:C>:-static-intel>)
 endif()

@@ -74,8 +74,10 @@ static profile on_sheet(const ewald *e, const mode *m, double z) {
 
 static profile amplitude_of(const ewald *e, const mode *m, double rho) {
   const double t = 1 / ace_square(2 * e->eta);
+  if (e->wave.lattice.periodic == 3 && m->alpha == 0)
+    return (profile){-4 * ACE_PI * t, 0};
   if (e->wave.lattice.periodic == 3)
-    return (profile){4 * ACE_PI * (m->alpha == 0 ? -t : cexp(-m->alpha2 * t) / m->alpha2), 0};
+    return (profile){4 * ACE_PI * cexp(-m->alpha2 * t) / m->alpha2, 0};
   return e->wave.lattice.periodic == 2 ? on_sheet(e, m, rho) : on_wire(e, m, rho);
 }
 

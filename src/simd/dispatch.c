@@ -16,8 +16,8 @@ ace_status ace_kernels_choose(ace_context *context, size_t width, const ace_kern
   } fastest_first[] = {
 #ifdef ACE_HAVE_X86
       {&ace_kernels_avx512_4, &ace_kernels_avx512_8,
-       __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-           __builtin_cpu_supports("avx512vl")},
+       __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+           __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")},
       {&ace_kernels_avx2_4, &ace_kernels_avx2_8,
        __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")},
 #endif

@@ -99,8 +99,8 @@ INLINE void contract_pairs(const size_t pairs, real *out, size_t stride, size_t 
   UNROLL
   for (size_t p = 0; p < pairs; p++) {
     real *first = out + (m + 2 * p) * stride, *second = first + stride;
-    const vec rows[2] = {_mm256_blend_ps(even[p], _mm256_moveldup_ps(odd[p]), 0xAA),
-                         _mm256_blend_ps(_mm256_movehdup_ps(even[p]), odd[p], 0xAA)};
+    const vec rows[2] = {(vec)_mm256_blend_ps(even[p], _mm256_moveldup_ps(odd[p]), 0xAA),
+                         (vec)_mm256_blend_ps(_mm256_movehdup_ps(even[p]), odd[p], 0xAA)};
     store(first, add ? load(first) + rows[0] : rows[0]);
     store(second, add ? load(second) + rows[1] : rows[1]);
   }

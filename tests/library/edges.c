@@ -101,7 +101,7 @@ static void many_images(void) {
 
 int main(int argc, char **argv) {
   select_cases(argc, argv);
-#ifdef __GLIBC__
+#if defined(__GLIBC__) && !defined(__clang__) /* that divides in lanes that it then discards */
   feenableexcept(FE_DIVBYZERO | FE_INVALID | FE_OVERFLOW);
 #endif
   CASE(flat_and_long_cells());

@@ -22,7 +22,8 @@ static values got, exact;
 static void spread(size_t sources, size_t targets, double beyond) {
   points = (ace_points){sizeof points, sources, targets, source[0], target[0]};
   for (int i = 0; i < POINTS; i++) {
-    strength[i] = uniform(-1, 1) + I * uniform(-1, 1);
+    strength[i] = uniform(-1, 1); /* in two steps, since compilers order a sum's terms freely */
+    strength[i] += I * uniform(-1, 1);
     for (int a = 0; a < 3; a++) {
       source[i][a] = s.cell.vector[a][a] * uniform(-beyond, 1 + beyond);
       target[i][a] = i % 4 ? s.cell.vector[a][a] * uniform(-beyond, 1 + beyond) : source[i][a];
@@ -109,8 +110,10 @@ static void against_plane_waves(double wavenumber) {
   box(&s, "ppf", 1, 1.2, 0.3);
   spread(10, 10, 0);
   memset(&exact, 0, sizeof exact);
-  for (int i = 0; i < 10; i++)
+  for (int i = 0; i < 10; i++) { /* in phase, or the one wave that gets away might cancel */
     target[i][2] += 0.7 + i * 0.3;
+    strength[i] = cabs(strength[i]) * cexp(I * (2 * source[i][0] + source[i][1]));
+  }
   for (ace_range n = {.low = {-16, -16}, .high = {16, 16}}; ace_range_next(&n);)
     for (size_t pair = 0; pair < 100; pair++) {
       const double *t = target[pair / 10], *x = source[pair % 10];
