@@ -140,7 +140,8 @@ inline double distance(const double *a, const double *b) {
 }
 
 // Calls use(object) if this release of LAMMPS has the members that the return type of `use` names.
-template <typename T, typename Use> void if_it_compiles(T *object, Use use) {
+template <typename T, typename Use>
+void if_it_compiles([[maybe_unused]] T *object, [[maybe_unused]] Use use) {
   if constexpr (std::is_invocable_v<Use, T *>)
     use(object);
 }

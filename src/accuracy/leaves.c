@@ -7,7 +7,7 @@
 enum {
   MOST_ROOTS = 7, /* along an axis; all to all, they have fewer translations than other boxes */
   HIGHEST_IN_FLOAT = 16,
-  HIGHEST_IN_DOUBLE = 28,
+  HIGHEST_IN_DOUBLE = 36,
   SHELLS = 16 /* of distances, from the nearest box that is far to twice that */
 };
 /* Of the budget, for the polynomial of near leaves and for its range. They add 3% to the total. */
@@ -62,11 +62,12 @@ static double error_at(shells *s, double tolerance, int highest) {
 }
 
 /* An order that was asked for is left to the measurement, even if the estimate is against it. */
-static bool fit_orders(const ace_demands *d, const ace_grid_level *leaves, double budget,
+static bool fit_orders(const ace_demands *d, const ace_grid_level *leaves, double g, double budget,
                        ace_taylor_shape *shape, shells *s) {
   const int usual = shape->width == sizeof(float) ? HIGHEST_IN_FLOAT : HIGHEST_IN_DOUBLE;
   const int highest = d->order ? d->order : usual;
-  const double allowed = budget * budget * shape->unit / d->job.census->load;
+  const double smooth_below = 0.3 / g; /* the long range gives smaller leaves no more error */
+  const double allowed = budget * budget * fmax(shape->unit, smooth_below) / d->job.census->load;
   s->truncation = ace_truncation_on(leaves, false, highest);
   for (int n = 0; n < SHELLS; n++) {
     s->distance[n] = leaves->far * exp2((n + 0.5) / SHELLS);
@@ -137,7 +138,8 @@ static void count_pairs(const ace_job *job, const ace_grid *grid, double range, 
   work->of[ACE_LEAF_PRODUCTS] += targets * 8 * ace_terms(grid->shape.order); /* C2M and L2O */
 }
 
-static double cost_with(const ace_demands *d, double edge, double budget, ace_moving_shape *shape) {
+static double cost_with(const ace_demands *d, double edge, double g, double budget,
+                        ace_moving_shape *shape) {
   const ace_wave wave = ace_wave_on(&d->job.system->lattice, 0, NULL);
   ace_grid grid;
   shells s;
@@ -145,7 +147,7 @@ static double cost_with(const ace_demands *d, double edge, double budget, ace_mo
   if (!fit_leaves(d, edge, &shape->tree))
     return INFINITY;
   ace_grid_init(&grid, &shape->tree, &wave);
-  if (!fit_orders(d, ace_grid_leaves(&grid), budget, &shape->tree, &s))
+  if (!fit_orders(d, ace_grid_leaves(&grid), g, budget, &shape->tree, &s))
     return INFINITY;
   grid.shape = shape->tree;
   count_translations(&d->job, &grid, &s, &work);
@@ -179,7 +181,7 @@ double ace_choose_leaves(const ace_demands *d, ace_split split, double budget,
   double least = INFINITY;
   for (int rung = 0; rung < rungs; rung++) {
     const double cost =
-        cost_with(d, edge * exp2((double)rung / RUNGS), budget / d->screening, &trial);
+        cost_with(d, edge * exp2((double)rung / RUNGS), split.g, budget / d->screening, &trial);
     *shape = cost < least ? trial : *shape;
     least = fmin(least, cost);
   }

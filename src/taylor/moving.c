@@ -16,9 +16,27 @@ static double uniform_potential(const ace_moving *m) {
   return (m->lattice.periodic == 3 ? 4 * ACE_PI / (kappa * kappa) : 2 * ACE_PI / kappa) / measure;
 }
 
+/* The Ewald sums between the largest boxes grow with the cells in a cube of the longest period. */
+static ace_status check_cell(ace_context *context, const ace_lattice *lattice) {
+  const double most_terms = 1e6, most_aspect = 1e5;
+  double longest = 0, terms = 1;
+  for (int a = 0; a < lattice->periodic; a++)
+    longest = fmax(longest, lattice->vector[a][a]);
+  for (int a = 0; a < lattice->periodic; a++) {
+    const double aspect = longest / lattice->vector[a][a];
+    terms *= aspect > most_aspect ? INFINITY : aspect;
+  }
+  if (terms > most_terms)
+    return ACE_FAIL(context, ACE_UNSUPPORTED,
+                    "the cell is too long or flat for the taylor backend, whose operators would "
+                    "take minutes; use backend separable");
+  return ACE_OK;
+}
+
 ace_status ace_moving_init(ace_context *context, ace_moving *m, const ace_moving_shape *shape,
                            ace_split split, bool background, const ace_system *system) {
   const double unit = shape->tree.unit;
+  ACE_TRY(check_cell(context, &system->lattice));
   m->split = split;
   m->background = background;
   m->lattice = system->lattice;

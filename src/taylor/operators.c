@@ -5,6 +5,8 @@
 /* The two sums cancel by at most exp(most_cancelling^2). The series of a mode across a box cancels
  * too, unless eta times the box stays within the second. */
 static const double most_cancelling = 1.5, most_eta_across = 4;
+/* No distance has grown by more than this since the grid was drawn. */
+static const double most_strained = 1.2;
 
 /* One operator at work, in the unit of its level. */
 typedef struct {
@@ -15,9 +17,10 @@ typedef struct {
   ace_key name;
   int kernel, order, parts; /* a real wave has no imaginary part */
   size_t count;
-  double decay;        /* both sums stop at exp(-decay^2) */
-  double r[3], spread; /* between the centres, and how far a pair of points may differ from that */
-  double *sum, *term;  /* [real, imaginary][element] */
+  double direct_within; /* images may be summed directly */
+  double decay;         /* both sums stop at exp(-decay^2) */
+  double r[3], spread;  /* between the centres, and how far a pair of points may differ from that */
+  double *sum, *term;   /* [real, imaginary][element] */
 } evaluation;
 
 double ace_operators_eta(const ace_wave *wave) {
@@ -47,11 +50,10 @@ static void differentiate(const evaluation *e, int parts, const double x[3],
 }
 
 static bool is_summed_directly(const evaluation *e, const int image[3]) {
-  double apart[3];
+  int offset[3];
   for (int a = 0; a < 3; a++)
-    apart[a] = e->name.at[a] / 2.0 - (double)image[a] * e->level->boxes[a];
-  return e->name.at[0] % 2 == 0 && ace_length(apart) < 1e9 &&
-         ace_grid_is_near(e->level, (int[]){(int)apart[0], (int)apart[1], (int)apart[2]});
+    offset[a] = e->name.at[a] / 2 - image[a] * e->level->boxes[a];
+  return e->name.at[0] % 2 == 0 && ace_grid_is_near(e->level, offset);
 }
 
 /* What an image adds to the reciprocal sum, which has its Gaussians below eta. */
@@ -71,13 +73,13 @@ static ace_radials real_term(const evaluation *e, bool is_direct, double distanc
 }
 
 static void add_real_sum(const evaluation *e) {
-  const double eta = e->splitting.eta, strained = 1.2;
+  const double eta = e->splitting.eta;
   const double limit = eta == 0 ? INFINITY : (eta == e->at_g.eta ? 0 : e->decay / eta + e->spread);
-  ace_range n = ace_wave_images(e->wave, e->r, fmax(limit, strained * e->level->far));
+  ace_range n = ace_wave_images(e->wave, e->r, fmax(limit, e->direct_within));
   while (ace_range_next(&n)) {
     double x[3];
     const double distance = ace_wave_image(e->wave, e->r, n.at, x);
-    const bool is_direct = distance < strained * e->level->far && is_summed_directly(e, n.at);
+    const bool is_direct = distance < e->direct_within && is_summed_directly(e, n.at);
     if (!is_direct && distance > limit)
       continue;
     const ace_radials radials = real_term(e, is_direct, distance);
@@ -216,6 +218,7 @@ ace_status ace_operators_build(ace_pool *pool, ace_operators *operators, const a
     e.level = &grid->level[e.name.tag];
     e.wave = &e.level->now.wave;
     e.at_g.eta = operators->g * ace_grid_unit(grid, e.name.tag);
+    e.direct_within = e.level == ace_grid_leaves(grid) ? most_strained * e.level->far : 0;
     e.order = place->order;
     e.count = (size_t)ace_terms(e.order);
     e.sum = operators->scratch + ace_thread() * 2 * size;

@@ -6,6 +6,8 @@
 
 /* An integrand is dropped once it has fallen by exp(-negligible). */
 static const double negligible = 42;
+/* Compilers divide before they test, so no divisor may be zero. */
+static const double tiny = 1e-250;
 
 static void start_by_quadrature(const ace_splitting *splitting, double complex kappa, double r,
                                 double complex *f) {
@@ -78,13 +80,14 @@ ace_radials ace_slow_part(const ace_splitting *splitting, int periodic, double c
     out.f[0] = less_centre ? 0 : 2 * out.f[1] * (start + 1 / alpha2);
     return out;
   }
-  const double corner = size > 0 ? rho / (2 * sqrt(size)) : 0, scale = fmax(start, rho * rho);
+  const double corner = size > 0 ? rho / (2 * sqrt(fmax(size, tiny))) : 0,
+               scale = fmax(start, rho * rho);
   const double complex turned = cexp(-0.75 * I * carg(alpha2));
   const double last = negligible + fmax(0, creal(alpha2) * start);
   double complex t = start;
   bool has_turned = corner <= start;
   while (creal(alpha2 * t) < last && (size > 0 || creal(t) < 1e32 * scale)) {
-    double length = fmin((cabs(t) < 8 * scale ? 0.5 : 2) * cabs(t), size > 0 ? 6 / size : INFINITY);
+    double length = fmin((cabs(t) < 8 * scale ? 0.5 : 2) * cabs(t), 6 / fmax(size, tiny));
     const bool turns = !has_turned && creal(t) + length >= corner;
     length = turns ? corner - creal(t) : length;
     const double complex step = has_turned ? length * turned : length;

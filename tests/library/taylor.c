@@ -57,13 +57,20 @@ static void odd_shapes(void) {
   solve_both(options, "a plate");
   box(&s, "ppf", 20, 20, 20);
   scatter(&s, 200, 1, 0, 1);
-  add_atom(&s, 3, 4, 1e4, 1);
+  add_atom(&s, 3, 4, 1e6, 1);
   solve_both(options, "an ion far above a slab");
   drop_in_vapour(&s, "fff", 0, 500, 100);
   solve_both(options, "a drop in its vapour");
   box(&s, "ppp", 3, 3, 3);
   add_atom(&s, 1, 1, 1, 1);
   solve_both(options, "one charge");
+  s.cell.vector[2][2] = 3e4;
+  const ace_atoms atoms = atoms_of(&s);
+  ace_plan *plan = plan_for((ace_options){.accuracy = 1e-5, .backend = ACE_TAYLOR});
+  check(ace_prepare(plan, &s.cell, &atoms) == ACE_UNSUPPORTED &&
+            strstr(ace_message(plan), "backend separable"),
+        "a needle is refused, naming the backend that takes it");
+  ace_destroy(plan);
 }
 
 /* The zero mode diverges with 1/kappa, and must not drown the rest. */
