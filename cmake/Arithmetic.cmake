@@ -1,12 +1,11 @@
 # The library rounds by adding and subtracting a large number, and tests for NaN and infinity. Intel's
-# compilers reorder sums by default, and any compiler does with -ffast-math. These options come after
-# the user's flags, and so undo that. src/base/arithmetic.c refuses to compile if they have not.
-add_compile_options(-fno-fast-math -fno-unsafe-math-optimizations)
-if(CMAKE_C_COMPILER_ID STREQUAL GNU)
-  add_compile_options($<$<COMPILE_LANG_AND_ID:C,GNU>:-fno-cx-limited-range>)
+# compilers reorder sums by default, and any compiler does with -ffast-math. This option comes after
+# the user's flags, and so undoes that. src/base/arithmetic.c refuses to compile if it has not.
+add_compile_options(-fno-fast-math)
+add_link_options(-fno-fast-math) # or the linker adds code that flushes small numbers to zero
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_C_FLAGS MATCHES -Ofast) # this part outlasts it
+  add_compile_options(-fno-cx-limited-range)
 endif()
-# With either flag, the linker adds code that makes the whole process flush small numbers to zero.
-add_link_options(-fno-fast-math -fno-unsafe-math-optimizations)
 
 # In icx 2025.3, the dead-store pass of Intel's own loop optimiser removes stores that C2M and L2O
 # still need, once their loops are unrolled. So that optimiser is off, and with it `omp simd`.

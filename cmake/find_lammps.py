@@ -4,8 +4,8 @@
     find_lammps.py wheel
     find_lammps.py conda CACHE [PREFIX]
 
-The last two print a CMake list: the release, the headers, the library, the program, and unless it is
-serial the headers and the library of its MPI.
+The last two print a CMake list: the release, the headers, the library, the program, and unless it
+is serial the headers and the library of its MPI.
 """
 
 import os

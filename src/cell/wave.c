@@ -46,9 +46,9 @@ ace_range ace_wave_images(const ace_wave *wave, const double r[3], double limit)
   ace_range range = {.started = false};
   double fraction[3], along2 = limit * limit;
   ace_to_fraction(lattice, r, fraction);
-  for (int a = lattice->periodic; a < 3; a++)
-    along2 -= r[a] * r[a];
-  for (int a = 0; a < lattice->periodic; a++) {
+  for (int a = 0; a < 3; a++)
+    along2 -= a < lattice->periodic ? 0 : r[a] * r[a];
+  for (int a = 0; a < 3 && a < lattice->periodic; a++) {
     const double half = sqrt(fmax(along2, 0)) * ace_lattice_density_of_planes(lattice, a);
     range.low[a] = (int)ceil(fraction[a] - half);
     range.high[a] = (int)floor(fraction[a] + half);

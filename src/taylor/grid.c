@@ -117,7 +117,9 @@ double ace_grid_distance(const ace_grid_level *level, const int halves[3], doubl
   const ace_wave *wave = &level->drawn.wave;
   double r[3], x[3], shortest = INFINITY;
   ace_grid_vector(&level->drawn, halves, r);
-  for (int a = wave->lattice.periodic - 1; a >= 0; a--) {
+  for (int a = 2; a >= 0; a--) {
+    if (a >= wave->lattice.periodic)
+      continue;
     const double *v = wave->lattice.vector[a], periods = ace_nearest(r[a] / v[a]);
     for (int c = 0; c <= a; c++)
       r[c] -= periods * v[c];
