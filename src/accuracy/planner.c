@@ -92,6 +92,12 @@ static bool is_good_enough(const search *s) {
           ace_excess(goal, s->found.total, 1) <= 1);
 }
 
+/* An order that was asked for may already be used in full, by every translation. */
+static bool is_exhausted(const search *s) {
+  const ace_recipe *recipe = &s->planning->recipe;
+  return is_taylor(s) && recipe->has_far && recipe->taylor.tree.tolerance == 0 && s->attempt > 1;
+}
+
 static void tighten(search *s) {
   ace_planning *p = s->planning;
   const double step = 1.1 * ace_excess(p->goal, s->found.own, s->share);
@@ -149,6 +155,8 @@ static ace_status plan_solver(ace_planning *p) {
     ACE_TRY(choose(&s));
     ACE_TRY(measure(&s));
     if (!is_good_enough(&s)) {
+      if (is_exhausted(&s))
+        break;
       tighten(&s);
     } else if (!relax(&s)) {
       find_room(&s);

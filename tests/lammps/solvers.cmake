@@ -18,7 +18,7 @@ same_physics("taylor backend, tilted, under a barostat" [[
   velocity all create 1000 5 loop geom
   fix move all nph tri 1 1 200
   run 5]] RANKS 3 OURS "1e-7 backend taylor" VALUES ${totals})
-printed(1 "taylor backend")
+printed(1 "periodic axes, taylor backend")
 same_physics("expert keywords" "@SALT@\nrun 0" OURS "1e-6 order 10 levels 2 precision double")
 printed(1 "levels = 2, order = 10")
 printed(1 "in double precision")
