@@ -1,6 +1,9 @@
 # The library rounds by adding and subtracting a large number, and tests for NaN and infinity. Intel's
 # compilers reorder sums by default, and any compiler does with -ffast-math. This option comes after
 # the user's flags, and so undoes that. src/base/arithmetic.c refuses to compile if it has not.
+if(CMAKE_C_COMPILER_ID STREQUAL Clang) # or it warns that the next option overrides -ffast-math
+  add_compile_options(-ffp-contract=off)
+endif()
 add_compile_options(-fno-fast-math)
 add_link_options(-fno-fast-math) # or the linker adds code that flushes small numbers to zero
 if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_C_FLAGS MATCHES -Ofast) # this part outlasts it
