@@ -159,7 +159,7 @@ static void show_passes(const char *name, double edge, double density, ace_shape
   for (int l = 0; l + 1 < shape.levels; l++) {
     products[SHIFTS] += products_in(&tree->level[l + 1].m2m, tree->m2m) +
                         products_in(&tree->level[l].l2l, tree->l2l);
-    for (int gaussian = 0; gaussian < solver.far->octave.count; gaussian++)
+    for (int gaussian = 0; gaussian < solver.far->octave.gaussians.count; gaussian++)
       products[M2L] += products_in(&tree->level[l].m2l, solver.far->translation[l].op[gaussian][0]);
   }
   printf("\n%s: %.0f charges, %s, peak %.0f multiply-adds per ns\n\n"

@@ -13,7 +13,7 @@ typedef struct {
   ace_pool pool;
   ace_strata *strata;
   const ace_shape *shape;
-  ace_split split;
+  const ace_gaussians *gaussians;
   double (*x)[3];     /* the own points, wrapped around the first */
   ace_bounds *region; /* of each rank's, in fractional coordinates */
   visitor *leaving;
@@ -24,11 +24,11 @@ typedef struct {
    * seldom within range, so they have boxes of their own, with the tag 0. */
   ace_set boxes;
   ace_bounds *extent;
-  size_t *first;     /* [boxes + 2], into `resident` */
-  visitor *resident; /* box by box */
-  int *box;          /* of each point */
-  size_t *close;     /* the residents within range of one visitor */
-  double range[ACE_MAX_LEVELS];
+  size_t *first;                /* [boxes + 2], into `resident` */
+  visitor *resident;            /* box by box */
+  int *box;                     /* of each point */
+  size_t *close;                /* the residents within range of one visitor */
+  double range[ACE_MAX_LEVELS]; /* of the widest Gaussian below each level */
 } bands;
 
 static ace_bounds wrap(const bands *b) {
@@ -151,23 +151,24 @@ static size_t find_close(const bands *b, const visitor *v) {
   return count;
 }
 
+/* What the levels below `level` would have given a pair */
+static ace_radial skipped(const bands *b, int level, double r2) {
+  ace_radial sum = {0, 0};
+  for (; level > 0 && r2 < ace_square(b->range[level]); level--) {
+    const ace_radial u = ace_gaussians_at(b->gaussians, level - 1, r2);
+    sum = (ace_radial){sum.value + u.value, sum.slope + u.slope};
+  }
+  return sum;
+}
+
 /* A point of the visitor's own level gets its share when it visits in turn. */
 static ace_source_term meet(const bands *b, const visitor *v) {
   ace_strata *s = b->strata;
-  const ace_split coarse = {ldexp(b->split.g, -v->level), b->split.kappa};
   ace_source_term sum = {0};
   for (size_t n = 0, count = find_close(b, v); n < count; n++) {
     const visitor *other = &b->resident[b->close[n]];
     const double r[3] = {other->x[0] - v->x[0], other->x[1] - v->x[1], other->x[2] - v->x[2]};
-    const double distance = sqrt(distance2(other->x, v->x));
-    ace_radial u;
-    if (distance > 2 * b->range[0]) { /* the Gaussians above g are nothing there */
-      u = ace_short_range(coarse, distance);
-    } else {
-      const ace_radial all = ace_long_range(b->split, distance);
-      const ace_radial rest = ace_long_range(coarse, distance);
-      u = (ace_radial){all.value - rest.value, all.slope - rest.slope};
-    }
+    const ace_radial u = skipped(b, v->level, distance2(other->x, v->x));
     const ace_source_term term = ace_source_term_at(r, u.value, u.slope);
     sum.potential += other->q * term.potential;
     for (int a = 0; a < 3; a++)
@@ -224,10 +225,10 @@ static ace_status add(bands *b) {
 }
 
 ace_status ace_bands_add(ace_context *context, ace_strata *strata, const ace_shape *shape,
-                         ace_split split) {
-  bands b = {.pool.context = context, .strata = strata, .shape = shape, .split = split};
-  for (int level = 0; level < shape->levels; level++)
-    b.range[level] = ace_shape_range(shape, ldexp(split.g, -level));
+                         const ace_gaussians *gaussians) {
+  bands b = {.pool.context = context, .strata = strata, .shape = shape, .gaussians = gaussians};
+  for (int level = 1; level < shape->levels; level++)
+    b.range[level] = ace_shape_range(shape, ldexp(gaussians->s[gaussians->count - 1], 1 - level));
   const ace_status status = add(&b);
   ace_pool_free(&b.pool);
   return status;

@@ -4,14 +4,15 @@
 
 ace_status ace_separable_init(ace_context *context, ace_separable *self, const ace_shape *shape,
                               ace_split split, bool background, const ace_system *system) {
-  *self =
-      (ace_separable){.top.tree = &self->tree, .background = background, .lattice.periodic = -1};
+  *self = (ace_separable){
+      .split = split, .top.tree = &self->tree, .background = background, .lattice.periodic = -1};
   ACE_TRY(ace_tree_init(context, &self->tree, shape));
   ACE_TRY(ace_octave_init(&self->tree.pool, &self->octave, split, shape, &system->lattice));
   for (int l = 0; l < shape->levels - 1; l++)
     self->translation[l] =
         (ace_translation){.octave = &self->octave, .tree = &self->tree, .level = l};
-  return ace_spectrum_init(&self->tree.pool, &self->top.spectrum, shape, split, system);
+  return ace_spectrum_init(&self->tree.pool, &self->top.spectrum, shape, &self->octave.gaussians,
+                           system);
 }
 
 void ace_separable_free(ace_separable *self) {
@@ -29,13 +30,11 @@ bool ace_separable_covers(const ace_separable *self, const ace_system *system) {
 /* With three periodic axes, the convention fixes the zero mode of the whole long range. The top
  * cancels what the levels make of it, so that no large constant reaches the leaves. */
 static void set_bulk_zero_mode(ace_separable *self) {
-  const double g = self->octave.split.g, kappa = self->octave.split.kappa;
+  const double g = self->split.g, kappa = self->split.kappa;
   const double volume = ace_lattice_measure(&self->lattice), y2 = ace_square(kappa / (2 * g));
   const double screened = self->background ? expm1(-y2) : exp(-y2);
   self->uniform_potential = ACE_PI / (g * g * volume) * (kappa > 0 ? screened / y2 : -1);
-  double of_levels = 0;
-  for (int l = 0; l < self->tree.shape.levels - 1; l++)
-    of_levels += ace_octave_integral(&self->octave, l) / volume;
+  const double of_levels = ace_gaussians_integral(&self->octave.gaussians) / volume;
   /* The zero mode comes with four pairs of signs. */
   const ace_spectrum *spectrum = &self->top.spectrum;
   const bool has_it = spectrum->pencil[0] == 0 && ace_spectrum_own_rows(spectrum, 0) > 0 &&
@@ -50,9 +49,10 @@ static void set_bulk_zero_mode(ace_separable *self) {
 static void set_open_zero_mode(ace_separable *self) {
   const ace_spectrum *spectrum = &self->top.spectrum;
   const ace_lattice *lattice = &self->lattice;
-  const double kappa = spectrum->split.kappa;
+  const double kappa = self->split.kappa;
   const ace_green green = {lattice->periodic, kappa, spectrum->extent.radius, 0, {0}};
-  const double screened = exp(-ace_square(kappa / (2 * spectrum->extent.s)));
+  const double screened = exp(-ace_square(kappa / (2 * self->split.g))) *
+                          ace_gaussians_rest(&self->octave.gaussians, kappa * kappa).value;
   const double mode = screened * ace_green_zero_mode(&green) / ace_lattice_measure(&spectrum->box);
   self->uniform_potential = mode + screened * ace_green_uniform(&green, lattice);
   for (int c = 0; c < 3; c++)
@@ -122,10 +122,11 @@ static void observe(ace_separable *self, const ace_system *system, int l, ace_ob
   const ace_shape *shape = &self->tree.shape;
   observers.potential = observers.potential ? observers.potential + self->strata.first[l] : NULL;
   observers.field = observers.field ? observers.field + self->strata.first[l] : NULL;
-  observers.potential_unit = self->octave.split.g * ace_system_rms_charge(system);
+  observers.potential_unit = self->split.g * ace_system_rms_charge(system);
   for (int a = 0; a < 3; a++) /* a leaf is 2 wide in its own coordinates */
-    observers.field_unit[a] = -observers.potential_unit * 2 * shape->tile_leaves /
-                              ldexp(ACE_EDGE * ace_shape_spacing(shape, &self->lattice, a), l);
+    observers.field_unit[a] =
+        -observers.potential_unit * 2 /
+        ldexp(ace_shape_leaf_edge(shape) * ace_shape_spacing(shape, &self->lattice, a), l);
   ace_tree_observe(&self->tree, l, &observers);
 }
 
@@ -169,14 +170,14 @@ static ace_status add_tree(ace_separable *self, const ace_system *system, ace_fi
           (ace_observers){.potential = potential, .field = fields->field});
 
   if (potential) {
-    const double own = ace_long_range(self->octave.split, 0).value;
+    const double own = ace_long_range(self->split, 0).value;
     ACE_PARALLEL_FOR(context->threads)
     for (size_t i = 0; i < system->count; i++)
       potential[i] += self->uniform_potential * system->net_charge - own * system->q[i];
   }
   if (want_virial) {
     ace_top_virial(&self->top, virial);
-    const double unit = self->octave.split.g * ace_square(ace_system_rms_charge(system));
+    const double unit = self->split.g * ace_square(ace_system_rms_charge(system));
     const double net2 = context->rank == 0 ? ace_square(system->net_charge) : 0;
     for (int c = 0; c < 6; c++)
       fields->virial[c] += (unit * virial[c] + net2 * self->uniform_virial[c]) / 2;
@@ -194,10 +195,9 @@ ace_status ace_separable_add(ace_separable *self, const ace_system *system, ace_
       strata->first[l] = system->count;
     return add_tree(self, system, fields);
   }
-  const ace_split split = self->octave.split;
-  ACE_TRY(ace_strata_sort(&tree->pool, strata, &tree->shape, split.g, system, fields->want));
+  ACE_TRY(ace_strata_sort(&tree->pool, strata, &tree->shape, self->split.g, system, fields->want));
   ACE_TRY(add_tree(self, &strata->system, &strata->fields));
-  ACE_TRY(ace_bands_add(tree->pool.context, strata, &tree->shape, split));
+  ACE_TRY(ace_bands_add(tree->pool.context, strata, &tree->shape, &self->octave.gaussians));
   ace_strata_return(strata, fields);
   return ACE_OK;
 }

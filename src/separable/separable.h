@@ -7,6 +7,7 @@
 #include "separable/translation.h"
 
 typedef struct {
+  ace_split split;
   ace_tree tree;
   ace_octave octave;
   ace_translation translation[ACE_MAX_LEVELS];

@@ -22,7 +22,7 @@ typedef struct {
   int span;         /* blocks that a tile reaches along an axis: 2 or 3 */
   int levels;       /* of samples, the top included */
   size_t width;     /* bytes in a real */
-  bool is_direct;   /* each spacing is a leaf; the points are then sorted by tile alone */
+  bool is_direct;   /* each spacing is a leaf; the points are then sorted by slices of tiles */
   bool is_adaptive; /* points with few neighbours enter on coarser levels; see strata.h */
   int pencils[2];   /* the ranks that share the top; see top/pencils.h */
   /* A period holds `spacings` of them, not always a whole number, so they follow the cell. */

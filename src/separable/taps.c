@@ -20,39 +20,16 @@ static double importance(double theta) {
   return 1 / (theta + 0.2);
 }
 
-static double dot(const double *a, const double *b, int count) {
-  double sum = 0;
-  for (int m = 0; m < count; m++)
-    sum += a[m] * b[m];
-  return sum;
-}
-
-static double *column(const ace_taps *taps, int odd, int d) {
-  return taps->q[odd] + (size_t)d * (size_t)taps->frequencies;
-}
-
-static double *upper(const ace_taps *taps, int odd, int row, int d) {
-  return taps->r[odd] + (size_t)row * (size_t)(taps->most + 1) + d;
-}
-
-/* Gram-Schmidt, twice over, on the columns 2 cos(d theta), d >= 0, or 2 sin(d theta), d >= 1. */
-static void factor(ace_taps *taps, int odd, const double *weight) {
-  const int count = taps->frequencies;
-  for (int d = odd; d <= taps->most; d++) {
-    double *q = column(taps, odd, d);
-    for (int m = 0; m < count; m++)
-      q[m] = weight[m] * (d ? 2 : 1) * (odd ? sin : cos)(d * frequency(taps, m));
-    for (int again = 0; again < 2; again++)
-      for (int row = odd; row < d; row++) {
-        const double *earlier = column(taps, odd, row), overlap = dot(earlier, q, count);
-        *upper(taps, odd, row, d) += overlap;
-        for (int m = 0; m < count; m++)
-          q[m] -= overlap * earlier[m];
-      }
-    const double norm = *upper(taps, odd, d, d) = sqrt(dot(q, q, count));
-    for (int m = 0; m < count; m++)
-      q[m] /= norm;
-  }
+/* The columns are 2 cos(d theta) for d >= 0, or 2 sin(d theta) for d >= 1. */
+static ace_status factor(ace_pool *pool, ace_taps *taps, int odd, const double *weight) {
+  ace_fit *fit = &taps->fit[odd];
+  ACE_TRY(ace_fit_init(pool, fit, (size_t)taps->frequencies, (size_t)(taps->most + 1 - odd)));
+  for (int d = odd; d <= taps->most; d++)
+    for (int m = 0; m < taps->frequencies; m++)
+      ace_fit_column(fit, (size_t)(d - odd))[m] =
+          weight[m] * (d ? 2 : 1) * (odd ? sin : cos)(d * frequency(taps, m));
+  ace_fit_factor(fit);
+  return ACE_OK;
 }
 
 /* The transform to be matched is target[0] - i target[1]. */
@@ -73,12 +50,13 @@ static void set_target(const ace_taps *taps, double sigma, double offset, int po
 }
 
 static int shortest_reach(const ace_taps *taps, double sigma, double tolerance) {
-  double target[2][MOST_FREQUENCIES], dropped = 0;
+  double target[2][MOST_FREQUENCIES], dropped = 0, allowed = 0;
   set_target(taps, sigma, 0, 0, target);
-  const double allowed = ace_square(tolerance) * dot(target[0], target[0], taps->frequencies);
+  for (int m = 0; m < taps->frequencies; m++)
+    allowed += ace_square(tolerance * target[0][m]);
   int reach = taps->most;
   for (; reach > 1; reach--) {
-    dropped += ace_square(dot(column(taps, 0, reach), target[0], taps->frequencies));
+    dropped += ace_square(ace_fit_gain(&taps->fit[0], (size_t)reach, target[0]));
     if (dropped > allowed)
       break;
   }
@@ -99,11 +77,8 @@ ace_status ace_taps_init(ace_pool *pool, ace_taps *taps, int spline, double sigm
     taps->share[m][0] = importance(theta) * own / (own + alias);
     taps->share[m][1] = importance(theta) * alias / (own + alias);
   }
-  for (int odd = 0; odd < 2; odd++) {
-    ACE_RESERVE(pool, taps->q[odd], (most + 1) * taps->frequencies);
-    ACE_RESERVE(pool, taps->r[odd], (most + 1) * (most + 1));
-    factor(taps, odd, weight);
-  }
+  for (int odd = 0; odd < 2; odd++)
+    ACE_TRY(factor(pool, taps, odd, weight));
   taps->reach = ace_imin(most, shortest_reach(taps, widest, tolerance) + 1);
   return ACE_OK;
 }
@@ -112,11 +87,7 @@ void ace_taps_fit(const ace_taps *taps, double sigma, double offset, int power, 
   double target[2][MOST_FREQUENCIES], part[2][ACE_MAX_REACH + 1] = {{0}};
   set_target(taps, sigma, offset, power, target);
   for (int odd = 0; odd < 2; odd++)
-    for (int d = taps->reach; d >= odd; d--) {
-      const double known = dot(upper(taps, odd, d, d + 1), part[odd] + d + 1, taps->reach - d);
-      part[odd][d] = (dot(column(taps, odd, d), target[odd], taps->frequencies) - known) /
-                     *upper(taps, odd, d, d);
-    }
+    ace_fit_solve(&taps->fit[odd], (size_t)(taps->reach + 1 - odd), target[odd], part[odd] + odd);
   for (int d = 0; d <= taps->reach; d++) {
     tap[taps->reach + d] = part[0][d] + part[1][d];
     tap[taps->reach - d] = part[0][d] - part[1][d];

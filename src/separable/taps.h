@@ -1,5 +1,5 @@
 /* One Gaussian along one axis, as a short convolution between the samples of a level, which is
- * equation (4) of docs/method.md:
+ * equation (5) of docs/method.md:
  *
  *     sum over i, j of B(x - i) tap[i - j] B(y - j)  ~  u^power exp(-u^2/2),
  *     u = sqrt(2) sigma (x - y - offset),
@@ -9,15 +9,15 @@
 #ifndef ACE_TAPS_H
 #define ACE_TAPS_H
 
-#include "base/pool.h"
+#include "base/least_squares.h"
 
 enum { ACE_MAX_REACH = 96 };
 
 typedef struct {
   int reach, most; /* taps run from -reach to reach; the factors allow up to `most` */
   int frequencies;
-  double (*share)[2];  /* [frequency]: the weights of the frequency and of its alias */
-  double *q[2], *r[2]; /* QR factors of the cosines and of the sines */
+  double (*share)[2]; /* [frequency]: the weights of the frequency and of its alias */
+  ace_fit fit[2];     /* of the cosines and of the sines */
 } ace_taps;
 
 /* The reach is the shortest that meets `tolerance` for a sigma like this one. */

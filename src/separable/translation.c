@@ -1,37 +1,15 @@
 #include "separable/translation.h"
 
-#include "base/quadrature.h"
-
-int ace_octave_gaussians(double tolerance) {
-  /* The integrand is analytic for |Im ln s| < pi/4, so each node gains a factor of 20. By Parseval,
-   * n of them miss 1.2/20^n of the force. That may be twice the tolerance. */
-  return ace_imin(ACE_MAX_GAUSSIANS, ace_imax(2, (int)ceil(log(0.6 / tolerance) / log(20))));
-}
-
 ace_status ace_octave_init(ace_pool *pool, ace_octave *octave, ace_split split,
                            const ace_shape *shape, const ace_lattice *lattice) {
-  *octave = (ace_octave){.split = split, .count = ace_octave_gaussians(shape->tolerance)};
-  ace_gauss_legendre(octave->count, -log(2), 0, octave->s, octave->weight);
-  for (int n = 0; n < octave->count; n++) {
-    octave->s[n] = split.g * exp(octave->s[n]);
-    octave->weight[n] *= 2 / ACE_SQRT_PI * octave->s[n];
+  const ace_gaussians *gaussians = &octave->gaussians;
+  ACE_TRY(ace_gaussians_fit(pool->context, &octave->gaussians, split, shape));
+  for (int n = 0; n < gaussians->count; n++)
     for (int a = 0; a < 3 && shape->levels > 1; a++)
       ACE_TRY(ace_taps_init(pool, &octave->taps[n][a], ace_shape_spline(shape),
-                            octave->s[n] * ace_shape_spacing(shape, lattice, a), shape->tolerance));
-  }
+                            gaussians->s[n] * ace_shape_spacing(shape, lattice, a),
+                            shape->tolerance));
   return ACE_OK;
-}
-
-static double weight_on(const ace_octave *octave, int n, int level) {
-  const double s = ldexp(octave->s[n], -level);
-  return ldexp(octave->weight[n], -level) * exp(-ace_square(octave->split.kappa / (2 * s)));
-}
-
-double ace_octave_integral(const ace_octave *octave, int level) {
-  double sum = 0;
-  for (int n = 0; n < octave->count; n++)
-    sum += weight_on(octave, n, level) * pow(ACE_SQRT_PI / ldexp(octave->s[n], -level), 3);
-  return sum;
 }
 
 /* A tag holds the images along y and z that are chosen by now and offset an earlier axis. */
@@ -57,7 +35,7 @@ static double offset_of(const ace_translation *t, int axis, const int image[3]) 
  */
 static double block_reach(const ace_translation *t, int axis) {
   int reach = 0;
-  for (int n = 0; n < t->octave->count; n++)
+  for (int n = 0; n < t->octave->gaussians.count; n++)
     reach = ace_imax(reach, t->octave->taps[n][axis].reach);
   return reach + ACE_EDGE - 0.5 + (t->listed[1][0] != 0 || offsets_before(t, 2, 2));
 }
@@ -138,9 +116,10 @@ static void build_operator(const ace_translation *t, int n, int power, int numbe
   const ace_key name = t->names.key[number];
   const int axis = name.at[0];
   const ace_taps *taps = &t->octave->taps[n][axis];
-  const double sigma = t->octave->s[n] * ace_shape_spacing(&t->tree->shape, &t->lattice, axis);
+  const ace_gaussians *gaussians = &t->octave->gaussians;
+  const double sigma = gaussians->s[n] * ace_shape_spacing(&t->tree->shape, &t->lattice, axis);
   const bool sums_images = axis < t->lattice.periodic && !name.at[2];
-  const double weight = axis == 2 ? weight_on(t->octave, n, t->level) / t->octave->split.g : 1;
+  const double weight = axis == 2 ? gaussians->weight[t->level][n] / gaussians->split.g : 1;
   int image[3];
   images_of(name.tag, image);
   const double period = t->period[axis][axis], reach = taps->reach + ACE_EDGE - 0.5;
@@ -171,7 +150,7 @@ static void build_operator(const ace_translation *t, int n, int power, int numbe
 ace_status ace_translation_refresh(ace_translation *t, bool with_virial) {
   ace_tree *tree = t->tree;
   for (int power = 0; power < (with_virial ? 3 : 1); power++) {
-    for (int n = 0; n < t->octave->count; n++) {
+    for (int n = 0; n < t->octave->gaussians.count; n++) {
       fit fits[3];
       fits[0].offset = fits[1].offset = fits[2].offset = NAN;
       ACE_RESERVE(&tree->pool, t->op[n][power], t->names.count);
@@ -201,7 +180,7 @@ static int power_along(int axis, int component) {
 }
 
 void ace_translation_apply(const ace_translation *t, int component) {
-  for (int n = 0; n < t->octave->count; n++)
+  for (int n = 0; n < t->octave->gaussians.count; n++)
     for (int axis = 0; axis < 3; axis++)
       run_pass(t, n, axis, power_along(axis, component),
                axis < 2 ? t->tree->between[axis] : t->tree->level[t->level].locals, axis == 2);
@@ -211,7 +190,7 @@ void ace_translation_apply_with_virial(const ace_translation *t, double virial[6
   /* In this order, each component shares as many passes as it can with the one before. */
   static const int components[7] = {-1, 2, 5, 1, 4, 3, 0};
   const ace_level *level = &t->tree->level[t->level];
-  for (int n = 0; n < t->octave->count; n++)
+  for (int n = 0; n < t->octave->gaussians.count; n++)
     for (int k = 0; k < 7; k++) {
       const int c = components[k];
       bool stale = k == 0;

@@ -1,28 +1,21 @@
-/* M2L. Level l takes the octave g/2^(l+1) < s < g/2^l of the kernel's Gaussians, by Gauss-Legendre
- * quadrature in ln s. A Gaussian is a product of three factors, so each is one sweep. A periodic
- * axis sums its factor over the images, and a tilt offsets the factors of the axes before it. */
+/* M2L. A level takes a few of the kernel's Gaussians. Each is a product of three factors, and so is
+ * one sweep. A periodic axis sums its factor over the images, and a tilt offsets the factors of the
+ * axes before it. */
 #ifndef ACE_TRANSLATION_H
 #define ACE_TRANSLATION_H
 
-#include "cell/split.h"
+#include "separable/gaussians.h"
 #include "separable/taps.h"
 #include "separable/tree/tree.h"
 
-enum { ACE_MAX_GAUSSIANS = 12 };
-
 /* What all levels share: s times the spacing is the same on each. */
 typedef struct {
-  ace_split split;
-  int count;
-  double s[ACE_MAX_GAUSSIANS], weight[ACE_MAX_GAUSSIANS]; /* on level 0, for Coulomb */
+  ace_gaussians gaussians;
   ace_taps taps[ACE_MAX_GAUSSIANS][3];
 } ace_octave;
 
 ace_status ace_octave_init(ace_pool *pool, ace_octave *octave, ace_split split,
                            const ace_shape *shape, const ace_lattice *lattice);
-int ace_octave_gaussians(double tolerance);
-/* The integral over space of the part of the kernel that a level takes. */
-double ace_octave_integral(const ace_octave *octave, int level);
 
 typedef struct {
   const ace_octave *octave;

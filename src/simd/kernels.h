@@ -8,6 +8,7 @@
 enum {
   ACE_EDGE = 8,                               /* samples along a block */
   ACE_BLOCK = ACE_EDGE * ACE_EDGE * ACE_EDGE, /* samples in a block */
+  ACE_WINDOW = 2 * ACE_EDGE,                  /* samples that direct leaves of a tile may reach */
   ACE_LANES = 16,                             /* in the widest vector */
   ACE_MAX_ORDER = 16
 };
@@ -35,7 +36,13 @@ typedef struct {
   const void *local;
   const uint32_t *order;
   size_t count;
+  const uint16_t *corner; /* for direct leaves, as `local`: of the leaf in its tile's window */
 } ace_leaf;
+
+/* A run of samples along an axis */
+typedef struct {
+  size_t first, count;
+} ace_hull;
 
 /* Rows that start `stride` apart, forwards or backwards. */
 typedef struct {
@@ -100,8 +107,10 @@ typedef struct {
   void (*l2o)(int order, ace_leaf leaf, const void *local, const ace_observers *observers);
   /* The same two for all points of a tile whose leaves are single spacings, straight to and from
    * its window[16][16][16]. The order is 4, 6 or 8, and tap j is the sum of coefficient[k][j] t^k,
-   * with rows of 8 and t from the middle of the leaf. */
-  void (*spread)(int order, const void *coefficient, ace_leaf tile, void *window);
+   * for t in [-1, 1]. Each row of 8 coefficients stands twice. `spread` takes at least one point,
+   * and takes them slice by slice. It overwrites the rows that they may `reach` along x and y. */
+  void (*spread)(int order, const void *coefficient, ace_leaf tile, const ace_hull reach[2],
+                 void *window);
   void (*gather)(int order, const void *coefficient, ace_leaf tile, const void *window,
                  const ace_observers *observers);
 
@@ -116,6 +125,11 @@ typedef struct {
 
 /* The fastest kernels that this processor runs, or those that ACE_PERIODIC_ISA names. */
 ace_status ace_kernels_choose(ace_context *context, size_t width, const ace_kernels **kernels);
+
+/* The direct leaves along z whose points together reach no more than 8 samples: a power of two. */
+static inline int ace_slice_of(int order) {
+  return order <= 4 ? 4 : (order <= 6 ? 2 : 1);
+}
 
 static inline size_t ace_leaf_row(int order) {
   return order <= 8 ? 8 : 16;

@@ -1,5 +1,5 @@
-/* M2M, M2L and L2L of the taylor backend, equations (8) and (9) of docs/method.md. Boxes that share
- * an operator lie across the lanes, so each is a matrix product. */
+/* M2M, M2L and L2L of the taylor backend, equations (9) and (10) of docs/method.md. Boxes that
+ * share an operator lie across the lanes, so each is a matrix product. */
 #include "simd/taylor_kernels.h"
 #include "simd/vector.h"
 

@@ -3,79 +3,173 @@
  * around it.
  *
  * A tile's window is [16][16][16]. The taps along z are one row of 8, with zeros beyond the order.
- */
+ * Points pass through short loops a batch at a time, so that the processor overlaps their turns. */
 #include "simd/vector.h"
 
-enum { WINDOW = 2 * ACE_EDGE, SPLINE_BATCH = 32 };
+enum { WINDOW = ACE_WINDOW, SPLINE_BATCH = 32 };
 
 typedef struct {
   _Alignas(64) real value[3][ACE_EDGE], slope[3][ACE_EDGE];
 } point_taps;
 
-/* Returns the place in the window of the point's first sample. */
-INLINE size_t find_taps(const int order, const bool with_slopes, const real *coefficient,
-                        const real *local, point_taps *taps) {
-  size_t corner = 0;
+/* For C2M, the taps along z hold the charge, and are rotated so that sample z is in lane z % 8. */
+INLINE void find_taps(const int order, const bool for_c2m, const real *coefficient,
+                      const real *local, size_t corner, point_taps *taps) {
+  const real *of_axis[3] = {coefficient, coefficient,
+                            coefficient + (for_c2m ? ACE_EDGE - corner % ACE_EDGE : 0)};
   UNROLL
-  for (int a = 0; a < 3; a++) {
-    const real x = local[a] * (ACE_EDGE / (real)2) + ACE_EDGE / (real)2;
-    const int cell = ace_imin((int)x, ACE_EDGE - 1);
-    const real t = x - (real)cell - (real)0.5;
-    corner = corner * WINDOW + (size_t)cell;
+  for (size_t z = 0; z < ACE_EDGE; z += ROW_LANES) {
+    rvec value[3], slope[3];
     UNROLL
-    for (size_t z = 0; z < ACE_EDGE; z += ROW_LANES) {
-      rvec value = load_row(coefficient + (size_t)(order - 1) * ACE_EDGE + z), slope = value;
+    for (size_t a = 0; a < 3; a++)
+      value[a] = slope[a] = load_row(of_axis[a] + (size_t)(order - 1) * WINDOW + z);
+    UNROLL
+    for (int k = order - 2; k >= 0; k--) {
       UNROLL
-      for (int k = order - 2; k >= 0; k--) {
-        value = value * t + load_row(coefficient + (size_t)k * ACE_EDGE + z);
-        slope = k ? slope * t + value : slope;
+      for (size_t a = 0; a < 3; a++) {
+        value[a] = value[a] * local[a] + load_row(of_axis[a] + (size_t)k * WINDOW + z);
+        slope[a] = k ? slope[a] * local[a] + value[a] : slope[a];
       }
-      store_row(taps->value[a] + z, a == 2 && !with_slopes ? value * local[3] : value);
-      if (with_slopes)
-        store_row(taps->slope[a] + z, slope);
+    }
+    UNROLL
+    for (size_t a = 0; a < 3; a++) {
+      store_row(taps->value[a] + z, for_c2m && a == 2 ? value[a] * local[3] : value[a]);
+      if (!for_c2m)
+        store_row(taps->slope[a] + z, slope[a]);
     }
   }
-  return corner;
 }
 
-INLINE size_t find_batch(const int order, const bool with_slopes, const real *coefficient,
+INLINE size_t find_batch(const int order, const bool for_c2m, const real *coefficient,
                          ace_leaf tile, size_t first, point_taps *taps, size_t *corner) {
   const size_t count = tile.count - first < SPLINE_BATCH ? tile.count - first : SPLINE_BATCH;
-  for (size_t n = 0; n < count; n++)
-    corner[n] = find_taps(order, with_slopes, coefficient,
-                          (const real *)tile.local + (size_t)4 * tile.order[first + n], &taps[n]);
+  for (size_t n = 0; n < count; n++) {
+    const size_t point = tile.order[first + n];
+    real local[4];
+    memcpy(local, (const real *)tile.local + 4 * point, sizeof local);
+    corner[n] = tile.corner[point];
+    find_taps(order, for_c2m, coefficient, local, corner[n], &taps[n]);
+  }
   return count;
 }
 
-INLINE void spread_order(const int order, const real *coefficient, ace_leaf tile, real *window) {
+/* C2M. A row that is not aligned is slow to store, and slower to load again. So the upper half of
+ * each row of the window sums the samples z and z + 8 in one lane. The points come in slices along
+ * z. After a slice no point reaches its lower samples any more, and they are set aside in the lower
+ * half. What is added to their lanes from then on belongs to the upper ones. */
+
+INLINE void add_point(const int order, const point_taps *taps, real *sums) {
+  UNROLL
+  for (size_t z = 0; z < ACE_EDGE; z += ROW_LANES) {
+    rvec plane[ACE_EDGE];
+    UNROLL
+    for (int j = 0; j < order; j++)
+      plane[j] = taps->value[1][j] * load_row(taps->value[2] + z);
+    UNROLL
+    for (size_t i = 0; i < (size_t)order; i++) {
+      const real along_x = taps->value[0][i];
+      UNROLL
+      for (size_t j = 0; j < (size_t)order; j++) {
+        real *row = sums + (i * WINDOW + j) * WINDOW + z;
+        store_row(row, load_row(row) + along_x * plane[j]);
+      }
+    }
+  }
+}
+
+/* With `done` lanes set aside so far */
+enum { CLEAR, SET_ASIDE, PART_HALVES };
+INLINE void treat_row(const int task, const size_t slice, size_t done, real *row) {
+  static const real step[WINDOW] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1};
+  if (task == SET_ASIDE)
+    memcpy(row + done, row + ACE_EDGE + done, slice * sizeof *row);
+  for (size_t z = 0; z < WINDOW && task == CLEAR; z += LANES)
+    store(row + z, splat(0));
+  for (size_t z = 0; z < ACE_EDGE && task == PART_HALVES; z += ROW_LANES) {
+    const rvec both = load_row(row + ACE_EDGE + z);
+    const rvec lower = load_row(row + z) + load_row(step + ACE_EDGE - done + z) * both;
+    store_row(row + z, lower);
+    store_row(row + ACE_EDGE + z, both - lower);
+  }
+}
+
+INLINE void treat_rows(const int task, const size_t slice, size_t done, const ace_hull reach[2],
+                       real *window) {
+  const ace_hull x = reach[0], y = reach[1];
+  for (size_t i = x.first; i < x.first + x.count; i++) {
+    _Pragma("GCC unroll 4") for (size_t j = y.first; j < y.first + y.count; j++) {
+      treat_row(task, slice, done, window + (i * WINDOW + j) * WINDOW);
+    }
+  }
+}
+
+INLINE void spread_order(const int order, const real *coefficient, ace_leaf tile,
+                         const ace_hull reach[2], real *window) {
+  const size_t slice = (size_t)ace_slice_of(order);
   point_taps taps[SPLINE_BATCH];
-  size_t corner[SPLINE_BATCH];
+  size_t corner[SPLINE_BATCH], done = tile.corner[tile.order[0]] % ACE_EDGE / slice * slice;
+  treat_rows(CLEAR, slice, done, reach, window);
   for (size_t first = 0; first < tile.count; first += SPLINE_BATCH) {
-    const size_t count = find_batch(order, false, coefficient, tile, first, taps, corner);
-    for (size_t n = 0; n < count; n++)
-      for (size_t z = 0; z < (size_t)order; z += ROW_LANES) {
-        rvec plane[ACE_EDGE];
+    const size_t count = find_batch(order, true, coefficient, tile, first, taps, corner);
+    for (size_t n = 0; n < count; n++) {
+      const size_t z = corner[n] % ACE_EDGE;
+      for (; done + slice <= z; done += slice)
+        treat_rows(SET_ASIDE, slice, done, reach, window);
+      add_point(order, &taps[n], window + corner[n] - z + ACE_EDGE);
+    }
+  }
+  treat_rows(PART_HALVES, slice, done, reach, window);
+}
+
+/* L2O */
+
+enum { VALUE, ALONG_X, ALONG_Y, LINES };
+
+/* Sums a point's samples along x and y, for as many rows at a time as the registers hold. */
+INLINE void gather_lines(const int order, const point_taps *taps, const real *samples,
+                         real line[LINES][ACE_EDGE]) {
+  const size_t rows = (size_t)(order < ACE_EDGE || MANY_REGISTERS ? order : order / 2);
+  ROLLED
+  for (size_t z = 0; z < (size_t)order; z += ROW_LANES) {
+    rvec sum[LINES] = {{0}};
+    ROLLED
+    for (size_t first = 0; first < (size_t)order; first += rows) {
+      rvec value[ACE_EDGE], slope[ACE_EDGE];
+      const real *plane = samples + first * WINDOW + z;
+      UNROLL
+      for (size_t j = 0; j < rows; j++) {
+        const rvec row = in_register(load_row(plane + j * WINDOW));
+        value[j] = taps->value[0][0] * row;
+        slope[j] = taps->slope[0][0] * row;
+      }
+      ROLLED
+      for (size_t i = 1; i < (size_t)order; i++) {
         UNROLL
-        for (int j = 0; j < order; j++)
-          plane[j] = taps[n].value[1][j] * load_row(taps[n].value[2] + z);
-        UNROLL
-        for (size_t i = 0; i < (size_t)order; i++) {
-          const real along_x = taps[n].value[0][i];
-          UNROLL
-          for (size_t j = 0; j < (size_t)order; j++) {
-            real *row = window + corner[n] + (i * WINDOW + j) * WINDOW + z;
-            store_row(row, load_row(row) + along_x * plane[j]);
-          }
+        for (size_t j = 0; j < rows; j++) {
+          const rvec row = in_register(load_row(plane + (i * WINDOW + j) * WINDOW));
+          value[j] += taps->value[0][i] * row;
+          slope[j] += taps->slope[0][i] * row;
         }
       }
+      UNROLL
+      for (size_t j = 0; j < rows; j++) {
+        sum[ALONG_X] += taps->value[1][first + j] * slope[j];
+        sum[VALUE] += taps->value[1][first + j] * value[j];
+        sum[ALONG_Y] += taps->slope[1][first + j] * value[j];
+      }
+    }
+    UNROLL
+    for (size_t l = 0; l < LINES; l++)
+      store_row(line[l] + z, sum[l]);
   }
 }
 
 /* The sums of four rows. */
 INLINE void sum_rows(const rvec row[4], real sum[4]) {
 #if ROW_LANES == 8 && ACE_WIDTH == 4
-  const __m256 halves =
-      _mm256_hadd_ps(_mm256_hadd_ps(row[0], row[1]), _mm256_hadd_ps(row[2], row[3]));
+  const __m256 a = _mm256_unpacklo_ps(row[0], row[1]) + _mm256_unpackhi_ps(row[0], row[1]);
+  const __m256 b = _mm256_unpacklo_ps(row[2], row[3]) + _mm256_unpackhi_ps(row[2], row[3]);
+  const __m256 halves = _mm256_blend_ps(a, b, 0xCC) + _mm256_shuffle_ps(a, b, 0x4E);
   _mm_storeu_ps(sum, _mm256_castps256_ps128(halves) + _mm256_extractf128_ps(halves, 1));
 #else
   for (int n = 0; n < 4; n++) {
@@ -86,37 +180,17 @@ INLINE void sum_rows(const rvec row[4], real sum[4]) {
 #endif
 }
 
-/* result = the gradient, per spacing, and the value. Half the rows at a time fit the registers. */
-INLINE void gather_point(const int order, const point_taps *taps, const real *samples,
-                         real result[4]) {
-  rvec total[4] = {{0}};
+/* result = the gradient and the value */
+INLINE void gather_along_z(const int order, const point_taps *taps, real line[LINES][ACE_EDGE],
+                           real result[4]) {
+  rvec total[4] = {-(rvec){0}, -(rvec){0}, -(rvec){0}, -(rvec){0}};
   UNROLL
   for (size_t z = 0; z < (size_t)order; z += ROW_LANES) {
-    rvec value = {0}, along_x = {0}, along_y = {0};
-    UNROLL
-    for (size_t half = 0; half < (size_t)order; half += (size_t)order / 2) {
-      rvec line[ACE_EDGE / 2], line_x[ACE_EDGE / 2];
-      UNROLL
-      for (size_t i = 0; i < (size_t)order; i++) {
-        UNROLL
-        for (size_t j = 0; j < (size_t)order / 2; j++) {
-          const rvec row = load_row(samples + (i * WINDOW + half + j) * WINDOW + z);
-          line[j] = i ? line[j] + taps->value[0][i] * row : taps->value[0][i] * row;
-          line_x[j] = i ? line_x[j] + taps->slope[0][i] * row : taps->slope[0][i] * row;
-        }
-      }
-      UNROLL
-      for (size_t j = 0; j < (size_t)order / 2; j++) {
-        value += taps->value[1][half + j] * line[j];
-        along_x += taps->value[1][half + j] * line_x[j];
-        along_y += taps->slope[1][half + j] * line[j];
-      }
-    }
-    const rvec taps_z = load_row(taps->value[2] + z);
-    total[0] += along_x * taps_z;
-    total[1] += along_y * taps_z;
-    total[2] += value * load_row(taps->slope[2] + z);
-    total[3] += value * taps_z;
+    const rvec value = load_row(taps->value[2] + z);
+    total[0] += load_row(line[ALONG_X] + z) * value;
+    total[1] += load_row(line[ALONG_Y] + z) * value;
+    total[2] += load_row(line[VALUE] + z) * load_row(taps->slope[2] + z);
+    total[3] += load_row(line[VALUE] + z) * value;
   }
   sum_rows(total, result);
 }
@@ -127,29 +201,33 @@ INLINE void gather_order(const int order, const real *coefficient, ace_leaf tile
   point_taps taps[SPLINE_BATCH];
   size_t corner[SPLINE_BATCH];
   for (size_t first = 0; first < tile.count; first += SPLINE_BATCH) {
-    const size_t count = find_batch(order, true, coefficient, tile, first, taps, corner);
-    real result[SPLINE_BATCH][4];
-    for (size_t n = 0; n < count; n++)
-      gather_point(order, &taps[n], window + corner[n], result[n]);
+    const size_t count = find_batch(order, false, coefficient, tile, first, taps, corner);
+    const uint32_t *point = tile.order + first;
+    _Alignas(64) real line[SPLINE_BATCH][LINES][ACE_EDGE], result[SPLINE_BATCH][4];
     for (size_t n = 0; n < count; n++) {
-      const size_t index = tile.order[first + n];
-      if (o.potential)
-        o.potential[index] += o.potential_unit * result[n][3];
+      __builtin_prefetch(o.field ? o.field[point[n]] : o.potential + point[n]);
+      gather_lines(order, &taps[n], window + corner[n], line[n]);
+    }
+    for (size_t n = 0; n < count; n++)
+      gather_along_z(order, &taps[n], line[n], result[n]);
+    for (size_t n = 0; n < count && o.potential; n++)
+      o.potential[point[n]] += o.potential_unit * result[n][3];
+    for (size_t n = 0; n < count && o.field; n++) {
       UNROLL
       for (int a = 0; a < 3; a++)
-        if (o.field)
-          o.field[index][a] += o.field_unit[a] * (ACE_EDGE / 2.0) * result[n][a];
+        o.field[point[n]][a] += o.field_unit[a] * result[n][a];
     }
   }
 }
 
-static void spread_points(int order, const void *coefficient, ace_leaf tile, void *window) {
+static void spread_points(int order, const void *coefficient, ace_leaf tile,
+                          const ace_hull reach[2], void *window) {
   if (order == 4)
-    spread_order(4, coefficient, tile, window);
+    spread_order(4, coefficient, tile, reach, window);
   else if (order == 6)
-    spread_order(6, coefficient, tile, window);
+    spread_order(6, coefficient, tile, reach, window);
   else
-    spread_order(8, coefficient, tile, window);
+    spread_order(8, coefficient, tile, reach, window);
 }
 
 static void gather_points(int order, const void *coefficient, ace_leaf tile, const void *window,

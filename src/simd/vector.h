@@ -50,6 +50,7 @@ typedef uint64_t bit_pattern;
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 32")
 #endif
+#define ROLLED _Pragma("GCC unroll 1") /* where the compiler would run out of registers */
 
 typedef real vec __attribute__((vector_size(VECTOR_BYTES)));
 typedef bit_pattern uvec __attribute__((vector_size(VECTOR_BYTES)));
@@ -81,6 +82,14 @@ INLINE rvec load_row(const real *p) {
 
 INLINE void store_row(real *p, rvec v) {
   memcpy(p, &v, sizeof v);
+}
+
+/* Keeps the compiler from loading a row once for each use. */
+INLINE rvec in_register(rvec v) {
+#ifdef __AVX2__
+  __asm__("" : "+v"(v));
+#endif
+  return v;
 }
 
 /* v where a < b, and zero elsewhere */

@@ -142,7 +142,7 @@ static void leaves(int order, size_t count) {
   uint32_t index[100];
   for (size_t i = 0; i < count; i++)
     index[i] = (uint32_t)(7 * i % 101);
-  const ace_leaf leaf = {a, index, count};
+  const ace_leaf leaf = {a, index, count, NULL};
   randomise();
   kernels->c2m(order, leaf, c);
   for (size_t n = 0; n < row * row * row; n++) {
@@ -210,29 +210,42 @@ static void modes(void) {
 
 /* With any polynomials for taps. Gathering is the transpose of spreading, and gives its gradient.
  */
+enum { POINTS = 41 };
+static uint16_t corner[POINTS];
+
 static double tap(size_t point, int axis, size_t place, int order, bool is_slope) {
-  const double x = 4 * (get(a, 4 * point + (size_t)axis) + 1), t = x - floor(x) - 0.5;
-  const int j = (int)place - (int)x;
+  const double t = get(a, 4 * point + (size_t)axis);
+  const int j = (int)place - (corner[point] >> 4 * (2 - axis) & 7);
   double sum = 0;
   for (int k = is_slope; k < order && j >= 0 && j < order; k++)
-    sum += get(b, 8 * (size_t)k + (size_t)j) * (is_slope ? 4 * k * pow(t, k - 1) : pow(t, k));
+    sum += get(b, 16 * (size_t)k + (size_t)j) * (is_slope ? k * pow(t, k - 1) : pow(t, k));
   return sum;
 }
 
-static void direct_leaves(int order) {
-  enum { POINTS = 41 };
+/* The points lie in the cells along z that have a bit in `layers`. */
+static void direct_leaves(int order, unsigned layers) {
   static double observed[SIZE];
   uint32_t index[POINTS];
   randomise();
-  for (size_t n = 0; n < 64; n++)
-    set(b, n, (int)n % 8 < order ? get(b, n) : 0);
+  for (size_t n = 0; n < 128; n++)
+    set(b, n, (int)n % 8 < order ? get(b, n & ~(size_t)8) : 0);
   for (size_t i = 0; i < POINTS; i++) {
+    unsigned z = (unsigned)(8 * i / POINTS);
+    z = layers >> z ? z + (unsigned)__builtin_ctz(layers >> z)
+                    : 31 - (unsigned)__builtin_clz(layers);
     index[i] = (uint32_t)(7 * i % POINTS);
-    for (size_t n = 0; n < 4096; n++)
+    corner[index[i]] = (uint16_t)(256 * (unsigned)uniform(0, 8) + 16 * (unsigned)uniform(2, 8) + z);
+  }
+  const ace_hull reach[2] = {{0, (size_t)order + 7}, {2, (size_t)order + 5}};
+  for (size_t n = 0; n < 4096; n++) {
+    if (n / 256 < reach[0].count && n / 16 % 16 - reach[1].first < reach[1].count)
+      plain[n] = 0;
+    for (size_t i = 0; i < POINTS; i++)
       plain[n] += get(a, 4 * i + 3) * tap(i, 0, n / 256, order, false) *
                   tap(i, 1, n / 16 % 16, order, false) * tap(i, 2, n % 16, order, false);
   }
-  kernels->spread(order, b, (ace_leaf){a, index, POINTS}, c);
+  const ace_leaf tile = {a, index, POINTS, corner};
+  kernels->spread(order, b, tile, reach, c);
   agree("spread", c, kernels->width);
 
   memset(plain, 0, sizeof plain);
@@ -240,10 +253,10 @@ static void direct_leaves(int order) {
   for (size_t m = 0; m < (size_t)4 * POINTS; m++) {
     const size_t i = m < POINTS ? m : (m - POINTS) / 3, axis = m < POINTS ? 3 : (m - POINTS) % 3;
     for (size_t n = 0; n < 4096; n++)
-      plain[m] += get(b, 64 + n) * tap(i, 0, n / 256, order, axis == 0) *
+      plain[m] += get(b, 128 + n) * tap(i, 0, n / 256, order, axis == 0) *
                   tap(i, 1, n / 16 % 16, order, axis == 1) * tap(i, 2, n % 16, order, axis == 2);
   }
-  kernels->gather(order, b, (ace_leaf){a, index, POINTS}, at(b, 64),
+  kernels->gather(order, b, tile, at(b, 128),
                   &(ace_observers){observed, (double(*)[3])(observed + POINTS), 1, {1, 1, 1}});
   agree("gather", observed, sizeof(double));
 }
@@ -262,8 +275,10 @@ int main(int argc, char **argv) {
     CASE(locate());
     for (int order = 3; order <= 16; order += order < 9 ? 1 : 3)
       CASE(leaves(order, (size_t)(order % 3 ? 3 * order : 70)));
-    for (int order = 4; order <= 8; order += 2)
-      CASE(direct_leaves(order));
+    for (int order = 4; order <= 8; order += 2) {
+      CASE(direct_leaves(order, 0xFF));
+      CASE(direct_leaves(order, 0x24));
+    }
     CASE(modes());
   }
   setenv("ACE_PERIODIC_ISA", "abacus", 1);

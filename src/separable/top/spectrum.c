@@ -28,15 +28,15 @@ ace_top_extent ace_top_extent_of(const ace_shape *shape, double g, const ace_sys
 }
 
 ace_status ace_spectrum_init(ace_pool *pool, ace_spectrum *spectrum, const ace_shape *shape,
-                             ace_split split, const ace_system *system) {
-  const ace_top_extent e = ace_top_extent_of(shape, split.g, system);
+                             const ace_gaussians *below, const ace_system *system) {
+  const ace_top_extent e = ace_top_extent_of(shape, below->split.g, system);
   if (!ace_top_extent_fits(&e))
     return ACE_FAIL(pool->context, ACE_UNSUPPORTED,
                     "levels %d is too few for a system of this size; raise it or leave it out",
                     shape->levels);
   const int rank = pool->context->rank;
   *spectrum = (ace_spectrum){.extent = e,
-                             .split = split,
+                             .below = below,
                              .planes = (int)e.modes[0],
                              .most_rows = (int)e.modes[1],
                              .width = (size_t)ace_round_up((int)e.modes[2], 8),
@@ -82,16 +82,28 @@ ace_modes ace_spectrum_modes(const ace_spectrum *spectrum, size_t real_width, in
   return modes;
 }
 
-/* Along one axis: the Gaussian, and the best correction for having passed the splines twice. */
+/* Along one axis: the Gaussian of the long range, and the best correction for having passed the
+ * splines twice. */
 static double axis_factor(const ace_spectrum *spectrum, int spline, int axis, double k_over_s) {
-  const double theta = fabs(k_over_s) * spectrum->extent.s * spectrum->spacing[axis];
+  const double k = fabs(k_over_s) * spectrum->extent.s, theta = k * spectrum->spacing[axis];
   if (theta > 1.001 * ACE_PI)
     return 0;
   const double own = ace_spline_power(spline, theta), ratio = theta / (2 * ACE_PI - theta);
   double alias = 1, power = ratio * ratio; /* to ratio^(2 spline) */
   for (int n = spline; n; n /= 2, power *= power)
     alias *= n % 2 ? power : 1;
-  return exp(-k_over_s * k_over_s / 4) / (own * ace_square(1 + alias));
+  return exp(-ace_square(k / (2 * spectrum->below->split.g))) / (own * ace_square(1 + alias));
+}
+
+/* For the periodic and the open k^2. It lacks the Gaussian, but its slopes allow for that. */
+static ace_transform transform_of_rest(const ace_gaussians *below, ace_green *green,
+                                       const double k2[2]) {
+  const ace_transform t = ace_green_transform(green, k2[0], k2[1]);
+  const ace_rest rest = ace_gaussians_rest(below, k2[0] + k2[1] + ace_square(green->kappa));
+  const double slope = t.value * (rest.slope - rest.value / ace_square(2 * below->split.g));
+  return (ace_transform){.value = rest.value * t.value,
+                         .periodic_slope = rest.value * t.periodic_slope + slope,
+                         .open_slope = rest.value * t.open_slope + slope};
 }
 
 /* `z_factor` holds axis_factor for each l if that is the same in every row, and is NULL otherwise.
@@ -102,13 +114,13 @@ static void fill_row(const ace_spectrum *spectrum, const ace_shape *shape, ace_g
   const size_t k = ace_spectrum_first_k(spectrum, i, spectrum->pencil[1]) + row;
   const ace_modes modes = ace_spectrum_modes(spectrum, shape->width, i, row);
   const int spline = ace_shape_spline(shape);
-  const double s2 = ace_square(spectrum->extent.s);
+  const double s2 = ace_square(spectrum->extent.s), g = spectrum->below->split.g;
   double wave[3] = {modes.kx, modes.ky[signs / 2], 0};
   /* Each mode stands for its opposite too, but k = 0 and l = 0 come with both signs. */
   const double row_factor =
       (h ? 2 : 1) * (k ? 1 : 0.5) * axis_factor(spectrum, spline, 0, wave[0]) *
-      axis_factor(spectrum, spline, 1, wave[1]) * exp(-ace_square(green->kappa) / (4 * s2)) /
-      (ace_lattice_measure(&spectrum->box) * spectrum->split.g);
+      axis_factor(spectrum, spline, 1, wave[1]) * exp(-ace_square(green->kappa / (2 * g))) /
+      (ace_lattice_measure(&spectrum->box) * g);
   const double last = 1.1 * ace_square(spectrum->extent.wavenumber);
   for (size_t l = 0; l < spectrum->width; l++) {
     wave[2] = modes.kz[signs / 2] + (signs % 2 ? -modes.kz_step : modes.kz_step) * (double)l;
@@ -117,7 +129,7 @@ static void fill_row(const ace_spectrum *spectrum, const ace_shape *shape, ace_g
       k2[a >= modes.periodic] += s2 * wave[a] * wave[a];
     ace_transform t = {0, 0, 0};
     if ((h || k || l) && k2[0] + k2[1] < last) {
-      t = ace_green_transform(green, k2[0], k2[1]);
+      t = transform_of_rest(spectrum->below, green, k2);
       factor = (l ? 1 : 0.5) * row_factor *
                (z_factor ? z_factor[l] : axis_factor(spectrum, spline, 2, wave[2]));
       factor = fabs(factor * t.value) < 1e-30 ? 0 : factor;
@@ -125,9 +137,8 @@ static void fill_row(const ace_spectrum *spectrum, const ace_shape *shape, ace_g
     const size_t at = signs * spectrum->width + l;
     ace_real_set((void *)modes.green, shape->width, at, factor * t.value);
     ace_real_set((void *)modes.periodic_slope, shape->width, at,
-                 factor * (2 * s2 * t.periodic_slope - t.value / 2));
-    ace_real_set((void *)modes.open_slope, shape->width, at,
-                 factor * (2 * s2 * t.open_slope - t.value / 2));
+                 factor * 2 * s2 * t.periodic_slope);
+    ace_real_set((void *)modes.open_slope, shape->width, at, factor * 2 * s2 * t.open_slope);
   }
 }
 
@@ -152,7 +163,8 @@ ace_status ace_spectrum_set_cell(ace_pool *pool, ace_spectrum *spectrum, const a
     z_factor[l] = axis_factor(spectrum, ace_shape_spline(shape), 2, kz_step * (double)l);
   ACE_PARALLEL_FOR_UNEVEN(pool->context->threads)
   for (int i = 0; i < spectrum->own_planes; i++) {
-    ace_green green = {lattice->periodic, spectrum->split.kappa, spectrum->extent.radius, 0, {0}};
+    ace_green green = {
+        lattice->periodic, spectrum->below->split.kappa, spectrum->extent.radius, 0, {0}};
     for (size_t row = 0; row < ace_spectrum_own_rows(spectrum, i); row++)
       for (size_t signs = 0; signs < spectrum->signs; signs++)
         fill_row(spectrum, shape, &green, i, row, signs, z_tilted ? NULL : z_factor);

@@ -1,16 +1,15 @@
-/* The modes of the top level, and what the kernel multiplies each by: equation (5) of
+/* The modes of the top level, and what the kernel multiplies each by: equation (6) of
  * docs/method.md. */
 #ifndef ACE_SPECTRUM_H
 #define ACE_SPECTRUM_H
 
-#include "cell/split.h"
 #include "cell/system.h"
-#include "separable/shape.h"
+#include "separable/gaussians.h"
 #include "separable/top/green.h"
 
 /* The extent of the top in space and in modes: all that the cost of a plan depends on. */
 typedef struct {
-  double s;         /* the top takes the Gaussians below this */
+  double s;         /* the top takes about the Gaussians below this */
   double span[3];   /* along open axes, the widest extent of the points that it can serve */
   double radius;    /* of the kernel's cutoff along open axes */
   double period[3]; /* of the modes along open axes */
@@ -27,10 +26,10 @@ static inline bool ace_top_extent_fits(const ace_top_extent *e) {
 
 typedef struct {
   ace_top_extent extent;
-  ace_split split;
-  int planes, most_rows; /* values of h, and of k */
-  size_t *rows;          /* [planes]: those of high h need fewer values of k */
-  size_t width;          /* values of l, rounded up to 8 */
+  const ace_gaussians *below; /* what the levels take */
+  int planes, most_rows;      /* values of h, and of k */
+  size_t *rows;               /* [planes]: those of high h need fewer values of k */
+  size_t width;               /* values of l, rounded up to 8 */
 
   /* Pencil (a, b) of A x B has the planes a, a + A, ..., and part b of the rows of each. */
   int pencil[2], pencils[2];
@@ -44,7 +43,7 @@ typedef struct {
 } ace_spectrum;
 
 ace_status ace_spectrum_init(ace_pool *pool, ace_spectrum *spectrum, const ace_shape *shape,
-                             ace_split split, const ace_system *system);
+                             const ace_gaussians *below, const ace_system *system);
 /* Fills the tables for a cell, in units of g, with zero for the zero mode. */
 ace_status ace_spectrum_set_cell(ace_pool *pool, ace_spectrum *spectrum, const ace_shape *shape,
                                  const ace_lattice *lattice);

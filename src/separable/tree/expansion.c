@@ -60,7 +60,7 @@ static void interpolate_splines(const ace_shape *shape, int leaf,
   }
 }
 
-/* The recurrence of spline_values, on polynomials in t - 1/2. */
+/* The recurrence of spline_values, on polynomials in t - 1/2, which is half the place in a leaf. */
 static ace_status set_taps(ace_pool *pool, ace_expansion *expansion) {
   const size_t width = expansion->kernels->width;
   double b[ACE_EDGE][ACE_EDGE] = {{1}}; /* [tap][power] */
@@ -71,9 +71,10 @@ static ace_status set_taps(ace_pool *pool, ace_expansion *expansion) {
         const double before_lower = j && power ? b[j - 1][power - 1] : 0;
         b[j][power] = ((k - j + 0.5) * before + before_lower + (j + 0.5) * b[j][power] - lower) / k;
       }
-  ACE_TRY(ace_reserve(pool, &expansion->taps, (size_t)ACE_EDGE * ACE_EDGE, width));
-  for (size_t n = 0; n < (size_t)ACE_EDGE * ACE_EDGE; n++)
-    ace_real_set(expansion->taps, width, n, b[n % ACE_EDGE][n / ACE_EDGE]);
+  ACE_TRY(ace_reserve(pool, &expansion->taps, (size_t)ACE_EDGE * ACE_WINDOW, width));
+  for (int n = 0; n < ACE_EDGE * ACE_WINDOW; n++)
+    ace_real_set(expansion->taps, width, (size_t)n,
+                 ldexp(b[n % ACE_EDGE][n / ACE_WINDOW], -(n / ACE_WINDOW)));
   return ACE_OK;
 }
 
@@ -177,17 +178,19 @@ static bool merge(const workspace *w, int stage, size_t length, const bool *fill
 }
 
 static ace_leaf leaf_at(const workspace *w, size_t x, size_t y, size_t z) {
-  return ace_tiles_leaf(w->tiles, w->tile, (int)(4 * x + 2 * y + z));
+  return ace_tiles_leaves(w->tiles, w->tile, (int)(4 * x + 2 * y + z), 1);
+}
+
+static ace_leaf whole_tile(const workspace *w) {
+  return ace_tiles_leaves(w->tiles, w->tile, 0, w->tiles->leaves);
 }
 
 static void tile_c2m(const workspace *w, void *blocks) {
   const size_t row = w->row, window = w->window;
   if (w->expansion->shape.is_direct) {
-    const ace_hull planes = ace_hull_of(w->reach[0]);
-    memset(ace_real_at(w->stage[3], w->width, planes.first * window * window), 0,
-           planes.count * window * window * w->width);
-    w->expansion->kernels->spread(w->expansion->shape.order, w->expansion->taps,
-                                  leaf_at(w, 0, 0, 0), w->stage[3]);
+    const ace_hull reach[2] = {ace_hull_of(w->reach[0]), ace_hull_of(w->reach[1])};
+    w->expansion->kernels->spread(w->expansion->shape.order, w->expansion->taps, whole_tile(w),
+                                  reach, w->stage[3]);
     move_window(w, blocks, true);
     return;
   }
@@ -216,7 +219,7 @@ static void tile_l2o(const workspace *w, const void *blocks, const ace_observers
                length[3] = {window * window, window * WIDE, (size_t)WIDE * WIDE};
   move_window(w, (void *)blocks, false);
   if (w->expansion->shape.is_direct) {
-    kernels->gather(w->expansion->shape.order, w->expansion->taps, leaf_at(w, 0, 0, 0), w->stage[3],
+    kernels->gather(w->expansion->shape.order, w->expansion->taps, whole_tile(w), w->stage[3],
                     observers);
     return;
   }

@@ -14,7 +14,7 @@ typedef struct {
   /* Along an axis a tile has 16 polynomials: those of one leaf, or 8 of each of two. */
   void *to_samples;     /* [2][polynomial][16]: the samples from 0 on, and from 8 on */
   void *to_polynomials; /* [sample][polynomial] */
-  void *taps;           /* for direct leaves instead: [power][8] */
+  void *taps;           /* for direct leaves instead: [power][2][8] */
   void *scratch;
 } ace_expansion;
 

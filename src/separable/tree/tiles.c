@@ -7,6 +7,7 @@ typedef struct {
   const ace_kernels *kernels;
   ace_entrants points;
   ace_leaf_grid grid;
+  int slice_shift; /* a tile's leaves along z are 2^this cells wide */
 } mapping;
 
 static size_t locate_chunk(const mapping *m, size_t first, size_t end, int32_t cell[CHUNK][3]) {
@@ -20,18 +21,20 @@ static size_t locate_chunk(const mapping *m, size_t first, size_t end, int32_t c
 static bool tally_points(const mapping *m, size_t from, size_t to, bool has_rooms,
                          uint32_t *tally) {
   const ace_set set = m->tiles->set;
-  const bool is_halved = m->tiles->leaves > 1;
+  const int leaves = m->tiles->leaves, half = m->grid.leaf_edge & 4, shift = m->slice_shift;
   for (size_t first = from; first < to; first += CHUNK) {
     int32_t cell[CHUNK][3];
     const size_t count = locate_chunk(m, first, to, cell);
     uint32_t *leaf_of = m->tiles->leaf_of + first;
+    uint16_t *corner = m->tiles->corner + first;
     for (size_t i = 0; i < count; i++) {
       const int32_t x = cell[i][0], y = cell[i][1], z = cell[i][2];
       const int tile = ace_set_look_up(&set, x >> 3, y >> 3, z >> 3);
       if (tile < 0 || (has_rooms && (1U << (x & 7) | 0x100U << (y & 7) | 0x10000U << (z & 7)) &
                                         ~m->tiles->room[tile]))
         return false;
-      leaf_of[i] = (uint32_t)(is_halved ? 8 * tile + (x & 4) + (y & 4) / 2 + (z & 4) / 4 : tile);
+      corner[i] = (uint16_t)(((x & 7) * ACE_WINDOW + (y & 7)) * ACE_WINDOW + (z & 7));
+      leaf_of[i] = (uint32_t)(leaves * tile + (x & half) + (y & half) / 2 + ((z & 7) >> shift));
       tally[leaf_of[i]]++;
     }
   }
@@ -171,8 +174,10 @@ static int empty_tiles(const ace_tiles *tiles) {
 ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_kernels *kernels,
                          const ace_shape *shape, int level, const ace_system *system,
                          ace_entrants points, bool *changed) {
-  mapping m = {tiles, kernels, points, .grid.leaf_edge = ACE_EDGE / shape->tile_leaves};
-  tiles->leaves = shape->tile_leaves * shape->tile_leaves * shape->tile_leaves;
+  const int edge = ace_shape_leaf_edge(shape);
+  const int slice = shape->is_direct ? ace_slice_of(shape->order) : edge;
+  mapping m = {tiles, kernels, points, {.leaf_edge = edge}, __builtin_ctz((unsigned)slice)};
+  tiles->leaves = shape->tile_leaves * shape->tile_leaves * ACE_EDGE / slice;
   m.grid.per_charge = 1 / ace_system_rms_charge(system);
   m.grid.periodic = system->lattice.periodic;
   memcpy(m.grid.vector, system->lattice.vector, sizeof m.grid.vector);
@@ -183,6 +188,7 @@ ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_kernels *ke
   }
   ACE_RESERVE(pool, tiles->order, points.count);
   ACE_RESERVE(pool, tiles->leaf_of, points.count);
+  ACE_RESERVE(pool, tiles->corner, points.count);
   ACE_TRY(ace_reserve(pool, &tiles->local, 4 * points.count, kernels->width));
 
   /* Tiles that emptied are kept, since points often come back, until they are half of all. */

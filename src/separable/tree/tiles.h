@@ -26,10 +26,11 @@ typedef struct {
   int spare;       /* tiles that were empty from the start */
   int *block;      /* [tiles][span^3]: the blocks that each reaches, or -1. The tree sets it. */
 
-  int leaves;           /* in a tile */
+  int leaves;           /* in a tile; for direct leaves, its slices along z stand in for them */
   uint32_t *leaf_first; /* [tiles * leaves + 1], into `order` */
   uint32_t *order;      /* the points, leaf by leaf */
   void *local;          /* [points][4]: the place in the leaf, and the charge over the RMS charge */
+  uint16_t *corner;     /* [points], as in ace_leaf */
 
   uint32_t *leaf_of, *tally;
 } ace_tiles;
@@ -51,18 +52,15 @@ static inline uint32_t ace_tiles_reach(const ace_tiles *tiles, const ace_shape *
 }
 
 /* From the lowest bit that is set to the highest */
-typedef struct {
-  size_t first, count;
-} ace_hull;
-
 static inline ace_hull ace_hull_of(uint32_t bits) {
   const size_t first = (size_t)__builtin_ctz(bits);
   return (ace_hull){first, 32 - (size_t)__builtin_clz(bits) - first};
 }
 
-static inline ace_leaf ace_tiles_leaf(const ace_tiles *tiles, int tile, int leaf) {
+/* The points of `count` leaves of a tile, from `leaf` on */
+static inline ace_leaf ace_tiles_leaves(const ace_tiles *tiles, int tile, int leaf, int count) {
   const uint32_t *first = tiles->leaf_first + (size_t)tile * (size_t)tiles->leaves + leaf;
-  return (ace_leaf){tiles->local, tiles->order + first[0], first[1] - first[0]};
+  return (ace_leaf){tiles->local, tiles->order + first[0], first[count] - first[0], tiles->corner};
 }
 
 /* The cost of a column, in points */
@@ -75,8 +73,7 @@ static inline size_t ace_tiles_weight(const ace_tiles *tiles, int column) {
 }
 
 static inline size_t ace_tiles_points(const ace_tiles *tiles, int tile) {
-  const uint32_t *first = tiles->leaf_first + (size_t)tile * (size_t)tiles->leaves;
-  return first[tiles->leaves] - first[0];
+  return ace_tiles_leaves(tiles, tile, 0, tiles->leaves).count;
 }
 
 #endif

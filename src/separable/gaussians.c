@@ -1,0 +1,107 @@
+#include "separable/gaussians.h"
+
+#include "base/least_squares.h"
+#include "base/quadrature.h"
+
+/* Within its band, what is left may differ by about this share from the Gaussians below the last
+ * octave. So the top has no more error from its splines than the levels. */
+static const double freedom_of_the_top = 0.2;
+/* The fit runs from the k, over g, where the long range is 4e-19, to a quarter of the top's s. */
+static const double shortest_wave = 13;
+enum { EXTRA_OCTAVES = 6 };
+
+int ace_gaussians_for(double tolerance) {
+  /* n of them leave out about 0.2/22^n of the force. That may be four times the tolerance. */
+  return ace_imin(ACE_MAX_GAUSSIANS, ace_imax(2, (int)ceil(log(0.05 / tolerance) / log(22))));
+}
+
+/* Gauss-Legendre nodes in ln s, for a little more than an octave. The last is left out, since the
+ * first of the next level is close. The excess is the best within a few percent of the error. */
+static void place_nodes(ace_gaussians *self) {
+  const double octaves = 1 + 0.45 / self->count;
+  double node[ACE_MAX_GAUSSIANS + 1], unused[ACE_MAX_GAUSSIANS + 1];
+  ace_gauss_legendre(self->count + 1, 0, octaves, node, unused);
+  for (int n = 0; n < self->count; n++)
+    self->s[n] = self->split.g * exp2(-node[n]);
+}
+
+/* Over the transform of the whole kernel, the long range is exp(-alpha^2/(4 g^2)), and a Gaussian
+ * is its share times 2 y exp(-y), with y = alpha^2/(4 s^2). So one fit serves every kappa.
+ * The last rows keep the shares small, since each brings an error of the tolerance times itself. */
+static ace_status fit_shares(ace_pool *pool, ace_gaussians *self, double tolerance) {
+  const size_t count = (size_t)self->count, unknowns = count * (size_t)self->levels;
+  const size_t per_octave = 2 * count + 2,
+               waves = per_octave * (size_t)(self->levels + EXTRA_OCTAVES);
+  ace_fit fit = {0};
+  double *target = NULL, share[ACE_MAX_LEVELS * ACE_MAX_GAUSSIANS];
+  ACE_TRY(ace_fit_init(pool, &fit, waves + unknowns, unknowns));
+  ACE_RESERVE(pool, target, fit.rows);
+  for (size_t m = 0; m < waves; m++) {
+    const double k = shortest_wave * exp2(-(double)m / (double)per_octave);
+    const double top = exp(-ace_square(ldexp(k / 2, self->levels)));
+    const double importance = tolerance / (tolerance + freedom_of_the_top * top);
+    target[m] = importance * (exp(-k * k / 4) - top);
+    for (size_t n = 0; n < unknowns; n++) {
+      const double y =
+          ace_square(ldexp(k * self->split.g / (2 * self->s[n % count]), (int)(n / count)));
+      ace_fit_column(&fit, n)[m] = y < 100 ? importance * 2 * y * exp(-y) : 0;
+    }
+  }
+  for (size_t n = 0; n < unknowns; n++)
+    ace_fit_column(&fit, n)[waves + n] = tolerance;
+  ace_fit_factor(&fit);
+  ace_fit_solve(&fit, unknowns, target, share);
+  for (size_t n = 0; n < unknowns; n++)
+    self->share[n / count][n % count] = share[n];
+  return ACE_OK;
+}
+
+ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *self, ace_split split,
+                             const ace_shape *shape) {
+  *self = (ace_gaussians){
+      .split = split, .levels = shape->levels - 1, .count = ace_gaussians_for(shape->tolerance)};
+  place_nodes(self);
+  ace_pool scratch = {.context = context};
+  const ace_status status = self->levels ? fit_shares(&scratch, self, shape->tolerance) : ACE_OK;
+  ace_pool_free(&scratch);
+  for (int l = 0; l < self->levels; l++)
+    for (int n = 0; n < self->count; n++) {
+      const double s = ldexp(self->s[n], -l), screened = exp(-ace_square(split.kappa / (2 * s)));
+      self->weight[l][n] = self->share[l][n] * 2 / ACE_SQRT_PI * s * screened;
+    }
+  return status;
+}
+
+ace_rest ace_gaussians_rest(const ace_gaussians *self, double alpha2) {
+  const double of_all = 1 / ace_square(2 * self->split.g);
+  ace_rest rest = {1, 0};
+  double per_level = 1;
+  for (int l = 0; l < self->levels; l++, per_level *= 4)
+    for (int n = 0; n < self->count; n++) {
+      const double rate = per_level / ace_square(2 * self->s[n]), y = alpha2 * (rate - of_all);
+      const double taken = 2 * self->share[l][n] * rate * exp(-y);
+      rest.value -= taken * alpha2;
+      rest.slope -= taken * (1 - y);
+    }
+  return rest;
+}
+
+double ace_gaussians_integral(const ace_gaussians *self) {
+  double sum = 0;
+  for (int l = 0; l < self->levels; l++)
+    for (int n = 0; n < self->count; n++)
+      sum += self->weight[l][n] * pow(ACE_SQRT_PI / ldexp(self->s[n], -l), 3);
+  return sum;
+}
+
+ace_radial ace_gaussians_at(const ace_gaussians *self, int level, double r2) {
+  const double per_level = 1 / ace_square((double)(1 << level));
+  ace_radial u = {0, 0};
+  for (int n = 0; n < self->count; n++) {
+    const double s2 = per_level * ace_square(self->s[n]),
+                 term = self->weight[level][n] * exp(-s2 * r2);
+    u.value += term;
+    u.slope += 2 * s2 * term;
+  }
+  return u;
+}

@@ -1,0 +1,61 @@
+/* The levels' Gaussians, and what they leave to the top within its band, add up to the long range.
+ */
+#include "support.h"
+
+#include "separable/gaussians.h"
+
+static const double g = 0.37;
+
+static double long_range(double kappa, double r) {
+  const double y = kappa / (2 * g), rising = g * r + y < 25 ? exp(kappa * r) * erfc(g * r + y) : 0;
+  return (exp(-kappa * r) * erfc(y - g * r) - rising) / (2 * r);
+}
+
+/* The inverse transform, by the midpoint rule */
+static double of_the_top(const ace_gaussians *gaussians, double band, double r) {
+  enum { NODES = 200 };
+  double sum = 0;
+  for (int n = 0; n < NODES; n++) {
+    const double k = band * (n + 0.5) / NODES, alpha2 = k * k + pow(gaussians->split.kappa, 2);
+    sum += k * sin(k * r) / (r * alpha2) * exp(-alpha2 / (4 * g * g)) *
+           ace_gaussians_rest(gaussians, alpha2).value;
+  }
+  return 2 / ACE_PI * band / NODES * sum;
+}
+
+static void add_up(int levels, double tolerance, bool is_screened) {
+  const double s = ldexp(g, 1 - levels), kappa = is_screened ? uniform(1, 3) * s : 0;
+  ace_context context = {0};
+  ace_gaussians gaussians;
+  const ace_shape shape = {.levels = levels, .tolerance = tolerance};
+  check(ace_gaussians_fit(&context, &gaussians, (ace_split){g, kappa}, &shape) == ACE_OK, "a fit");
+
+  double worst = 0, largest_share = 0;
+  for (double r = 0.1 / g; r < 8 / s; r *= 1.5) {
+    double sum = of_the_top(&gaussians, 2 * s * sqrt(-log(tolerance)), r);
+    for (int l = 0; l < levels - 1; l++)
+      sum += ace_gaussians_at(&gaussians, l, r * r).value;
+    const double error = fabs(sum - long_range(kappa, r)) * (r + 1 / g);
+    worst = error <= worst ? worst : error;
+  }
+  check_below(worst / tolerance, 6, "%d levels at %.1e, kappa %g", levels, tolerance, kappa);
+  for (int n = 0; n < (levels - 1) * gaussians.count; n++)
+    largest_share =
+        fmax(largest_share, fabs(gaussians.share[n / gaussians.count][n % gaussians.count]));
+  check_below(largest_share, log(2), "no Gaussian weighs more than its octave");
+
+  const double alpha2 = pow(uniform(0.5, 3) * s, 2), h = 1e-5 * alpha2;
+  const double rise = ace_gaussians_rest(&gaussians, alpha2 + h).value -
+                      ace_gaussians_rest(&gaussians, alpha2 - h).value;
+  check_below(ace_gaussians_rest(&gaussians, alpha2).slope * h - rise / 2, 1e-12, "the slope");
+}
+
+int main(int argc, char **argv) {
+  select_cases(argc, argv);
+  static const int levels[] = {1, 2, 3, 4, 7};
+  for (int n = 0; n < 200; n++)
+    CASE(add_up(levels[n % COUNT(levels)], pow(10, uniform(-13, -3)), n % 2));
+  CASE(add_up(ACE_MAX_LEVELS, 1e-5, false));
+  CASE(add_up(ACE_MAX_LEVELS, 1e-12, true));
+  return verdict();
+}
