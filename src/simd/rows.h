@@ -43,11 +43,7 @@ typedef struct {
 } chunk;
 
 INLINE vec unit_over_sqrt(vec fixed_r2) {
-#if VECTOR_BYTES == 32 && ACE_WIDTH == 4 /* as fast as Newton's way, and rounded better */
-  return FIXED_PER_UNIT / _mm256_sqrt_ps(fixed_r2);
-#else
   return FIXED_PER_UNIT * inverse_sqrt(fixed_r2);
-#endif
 }
 
 /* Where the clusters of a vector start, in an array with `per_lane` elements of this size. */
