@@ -95,8 +95,8 @@ public:
     if (said.insert(topic.empty() ? message : topic).second)
       ace_plugin::warn(lmp, message, caller);
   }
-  void note(const std::string &message) {
-    if (said.insert(message).second)
+  void note(const std::string &message, const std::string &topic = "") {
+    if (said.insert(topic.empty() ? message : topic).second)
       log_line(lmp, "  note: " + message);
   }
 

@@ -156,6 +156,9 @@ void KSpaceAce::init() {
     g_ewald = gewaldflag ? g_ewald : 0.1 / force->angstrom;
   }
   note_leftover_settings();
+  for (const SubStyle &style : sub_styles_of(lmp))
+    if (takes_time_steps(lmp) && has_faster_version(style.pair, style.name))
+      notes.note(text("lmp -sf ace would speed up pair style %s too", style.name));
 }
 
 // Under verlet/split the first partition has the pair style, and the second must take its g.
@@ -231,12 +234,22 @@ void KSpaceAce::audit_pair_style() {
 }
 
 void KSpaceAce::audit_close_pairs() {
-  bool cancels_badly = false;
+  bool stock_would_err = false, errs = false;
   for (const SubStyle &style : sub_styles_of(lmp))
-    cancels_badly |=
-        style.has_short_range() && !matches(style.name, {"/cs"}) && !runs_fast(style.pair);
-  const double error_of_pairs = close_pairs_error(lmp, cancels_badly ? g_ewald : 0);
-  if (error_of_pairs > 0.5 * plan.info().accuracy)
+    if (style.has_short_range() && !matches(style.name, {"/cs"})) {
+      stock_would_err = true;
+      errs |= !runs_fast(style.pair);
+    }
+  const double stock_g = stock_would_err ? g_ewald * near_cutoff / options.cutoff : 0;
+  const double error_of_pairs = close_pairs_error(lmp, stock_g);
+  if (error_of_pairs <= 0.5 * plan.info().accuracy)
+    return;
+  if (!errs)
+    notes.note(text("bonded charges are so close that a stock pair style without /cs is off by "
+                    "about %.1g; the /ace style is not, so their forces differ by that",
+                    error_of_pairs * qqrd2e / two_charge_force),
+               "exact");
+  else
     notes.warn(
         text("bonded charges are so close, as shells are to their cores, that the pair style "
              "limits the accuracy to about %.1g; run with -sf ace, or use its /cs form",

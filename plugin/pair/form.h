@@ -28,8 +28,11 @@ LAMMPS_NS::Pair *make_pair(LAMMPS *lmp, const char *stock_name, const Form &form
 // Whether `pair` is one of these styles, and will not leave the coming run to the stock code.
 bool runs_fast(LAMMPS_NS::Pair *pair);
 
-// Collective, for one that does: the cutoff of its van der Waals terms if most charges have one, so
-// that one pass serves both; else zero.
+// Whether `pair`, of this name, is a stock style that has one of these versions.
+bool has_faster_version(LAMMPS_NS::Pair *pair, const std::string &name);
+
+// Collective, for one that runs fast: the cutoff of its van der Waals terms if most charges have
+// one, so that one pass serves both; else zero.
 double shared_cutoff(LAMMPS_NS::Pair *pair);
 
 // Offers the style `stock`/ace.

@@ -43,6 +43,12 @@ bool runs_fast(LAMMPS_NS::Pair *pair) {
   return ours && ours->why_stock().empty();
 }
 
+bool has_faster_version(LAMMPS_NS::Pair *pair, const std::string &name) {
+  return !dynamic_cast<PairAce *>(pair) &&
+         std::any_of(pair_styles().begin(), pair_styles().end(),
+                     [&](const PairStyle &style) { return style.name == name + "/ace"; });
+}
+
 std::string PairAce::why_stock() {
   if (const char *style = find_compute(lmp, {"/tally"}))
     return text("compute %s listens to each pair", style);

@@ -86,6 +86,8 @@ create_bonds single/bond 1 3 4
 set(SHAPE "block 0 14 0 12 0 12")
 set(SECOND "0.02 5 5")
 warned("so close.*/cs" "@CHAIN@\nkspace_style @KSPACE@\nrun 0")
+run("@CHAIN@\nkspace_style @KSPACE@\nrun 0" FLAGS -sf ace)
+printed(1 "stock pair style without /cs is off by")
 set(SECOND "0 5 5")
 foreach(COUL /coul/long "")
   refused("NaN for atom 2.*-sf ace" "@CHAIN@\nkspace_style @KSPACE@\nrun 0" RANKS 2)
