@@ -95,6 +95,10 @@ double ace_estimate_tolerance(const ace_census *census, double g, double error) 
   return fmin(fmax(tolerance, tightest), loosest);
 }
 
+double ace_estimate_neighbours(const ace_census *census, double distance) {
+  return 4 * ACE_PI / 3 * pow(distance, 3) * census->load / ace_square(census->mean_q2);
+}
+
 double ace_estimate_rounding(const ace_census *census, double cutoff) {
   return float_error * ace_estimate_force(census, 3 / cutoff); /* a usual g */
 }

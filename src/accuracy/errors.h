@@ -32,6 +32,8 @@ double ace_estimate_tree(const ace_census *census, ace_split split, const ace_sh
                          double spacing);
 /* The tolerance at which a tree's quadratures and cutoffs add little to this error. */
 double ace_estimate_tolerance(const ace_census *census, double g, double error);
+/* The charges within this distance of one */
+double ace_estimate_neighbours(const ace_census *census, double distance);
 /* From rounding to float, in the whole sum */
 double ace_estimate_rounding(const ace_census *census, double cutoff);
 

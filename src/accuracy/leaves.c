@@ -97,8 +97,10 @@ static double filled_boxes(const ace_job *job, const ace_grid *grid, int l) {
     all *= a < job->system->lattice.periodic
                ? level->boxes[a]
                : ace_system_span(job->system, a) / ace_grid_unit(grid, l) + 1;
-  const bool fills_all = job->system->charges > all &&
-                         count * pow(census->edge, 3) > 0.7 * all * pow(ace_grid_unit(grid, l), 3);
+  const double nearly = 0.7; /* the two kinds of boxes do not end at the same faces */
+  const bool fills_all =
+      job->system->charges > all &&
+      count * pow(census->edge, 3) > nearly * all * pow(ace_grid_unit(grid, l), 3);
   return fills_all ? all
                    : fmin(fmin(all, job->system->charges), count * pow(per_octave, octave - below));
 }
@@ -130,12 +132,14 @@ static void count_pairs(const ace_job *job, const ace_grid *grid, double range, 
   for (int a = 0; a < system->lattice.periodic; a++)
     most *= fmax(1, 2 * far / system->lattice.vector[a][a]);
   const double pairs = fmin(most, job->census->density * 4 * ACE_PI / 3 * pow(far, 3));
-  const double close = fmin(1, pow((range + 1.2 * unit * cbrt(volume)) / far, 3));
+  const double widening = 1.2; /* two leaves fill a sphere of this many edges, in differences */
+  const double close = fmin(1, pow((range + widening * unit * cbrt(volume)) / far, 3));
   const double idle = 0.5 * ACE_EDGE * filled_boxes(job, grid, grid->shape.levels - 1);
   const double targets = (system->charges + idle) / job->ranks;
   work->of[ACE_NEAR_LANES] += targets * (pairs * (plain_pair + close * (close_pair - plain_pair)) +
                                          fmin(pairs, near_leaves) * next_leaf / ACE_EDGE);
-  work->of[ACE_LEAF_PRODUCTS] += targets * 8 * ace_terms(grid->shape.order); /* C2M and L2O */
+  const double per_term = 8; /* roughly, for C2M, L2O with its gradient, and their monomials */
+  work->of[ACE_LEAF_PRODUCTS] += targets * per_term * ace_terms(grid->shape.order);
 }
 
 static double cost_with(const ace_demands *d, double edge, double g, double budget,
@@ -160,9 +164,8 @@ static void fit_near_leaves(const ace_census *census, ace_split split, double bu
   shape->range = 1 / split.g;
   while (ace_estimate_tail(census, split, shape->range) > near_share * budget)
     shape->range *= 1.03;
-  const double neighbours =
-      4 * ACE_PI / 3 * pow(shape->range, 3) * census->load / ace_square(census->mean_q2);
-  shape->tolerance = ace_engine_tolerance(0.5 * budget, census->mean_q2, neighbours);
+  shape->tolerance = ace_engine_tolerance(0.5 * budget, census->mean_q2,
+                                          ace_estimate_neighbours(census, shape->range));
 }
 
 double ace_choose_leaves(const ace_demands *d, ace_split split, double budget,

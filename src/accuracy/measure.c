@@ -19,8 +19,7 @@ ace_engine_settings ace_near_for(const ace_recipe *recipe, const ace_census *cen
                                  size_t width) {
   /* About LAMMPS's skin in a liquid, so that the lists last some ten steps. */
   const double skin = 0.2 * recipe->cutoff, accuracy = 0.5 * budget;
-  const double neighbours =
-      4 * ACE_PI / 3 * pow(recipe->cutoff, 3) * census->load / ace_square(census->mean_q2);
+  const double neighbours = ace_estimate_neighbours(census, recipe->cutoff);
   return (ace_engine_settings){.accuracy = accuracy,
                                .tolerance =
                                    ace_engine_tolerance(accuracy, census->mean_q2, neighbours),

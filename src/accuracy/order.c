@@ -86,7 +86,7 @@ static double compare(const trial *t, double unit) {
     /* Gradients may vanish by symmetry, so that of the potential across a root is the least. */
     const double found =
         sqrt(error[0] / size[0]) + sqrt(error[1] / fmax(size[1], size[0] / (unit * unit)));
-    worst = found <= worst ? worst : found; /* NaN gets through */
+    worst = found > worst || isnan(found) ? found : worst;
   }
   return worst;
 }

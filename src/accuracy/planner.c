@@ -62,10 +62,10 @@ static ace_status choose(search *s) {
   ace_planning *p = s->planning;
   ace_recipe *recipe = &p->recipe;
   const double budget = p->scheme->budget;
-  if (recipe->has_far && isinf(ace_planning_tree(&s->demands, budget, recipe))) {
-    s->demands.job.width = sizeof(double); /* which allows higher orders */
-    if (p->options->precision == ACE_MIXED || isinf(ace_planning_tree(&s->demands, budget, recipe)))
+  while (recipe->has_far && isinf(ace_planning_tree(&s->demands, budget, recipe))) {
+    if (p->options->precision == ACE_MIXED || s->demands.job.width == sizeof(double))
       return out_of_reach(p);
+    s->demands.job.width = sizeof(double); /* which allows higher orders */
   }
   recipe->near = ace_near_for(recipe, &p->scheme->census, budget, s->demands.job.width);
   return ACE_OK;

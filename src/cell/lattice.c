@@ -17,7 +17,7 @@ static double orthonormalise(const ace_lattice *lattice, int rows, double v[3]) 
   for (int pass = 0; pass < 2; pass++)
     for (int b = 0; b < rows; b++)
       subtract(v, ace_dot(v, lattice->frame[b]), lattice->frame[b]);
-  const double length = sqrt(ace_dot(v, v));
+  const double length = ace_length(v);
   for (int c = 0; c < 3 && length > 0; c++)
     v[c] /= length;
   return length;
@@ -29,7 +29,7 @@ static bool triangulate(ace_lattice *lattice, double given[3][3]) {
   for (int a = 0; a < lattice->periodic; a++) {
     memcpy(lattice->frame[a], given[a], sizeof given[a]);
     lattice->vector[a][a] = orthonormalise(lattice, a, lattice->frame[a]);
-    if (!(lattice->vector[a][a] > flattest * sqrt(ace_dot(given[a], given[a]))))
+    if (!(lattice->vector[a][a] > flattest * ace_length(given[a])))
       return false;
     for (int b = 0; b < a; b++)
       lattice->vector[a][b] = ace_dot(given[a], lattice->frame[b]);

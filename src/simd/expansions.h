@@ -1,4 +1,4 @@
-/* C2M and L2O of the taylor backend, equation (7) of docs/method.md. Points lie across the lanes.
+/* C2M and L2O of the taylor backend, equation (8) of docs/method.md. Points lie across the lanes.
  */
 #include "simd/taylor_kernels.h"
 #include "simd/vector.h"
@@ -9,7 +9,7 @@ INLINE void find_monomials(const ace_tensors *tensors, const ace_slots *points, 
   vec x[3];
   for (int a = 0; a < 3; a++)
     x[a] = sign * load((const real *)points->x[a] + slot);
-  vec over[ACE_MAX_TAYLOR_ORDER + 1]; /* x/n */
+  vec over[ACE_MAX_TAYLOR_ORDER + 1]; /* 1/n */
   monomial[0] = first;
   /* A degree lists the elements of the last one times x, then its last row times y, then z^degree.
    */

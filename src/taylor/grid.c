@@ -134,7 +134,10 @@ double ace_grid_distance(const ace_grid_level *level, const int halves[3], doubl
   return best;
 }
 
+double ace_grid_box_distance(const ace_grid_level *level, const int offset[3], double beyond) {
+  return ace_grid_distance(level, (int[]){2 * offset[0], 2 * offset[1], 2 * offset[2]}, beyond);
+}
+
 bool ace_grid_has_near_image(const ace_grid_level *level, const int offset[3]) {
-  return ace_grid_distance(level, (int[]){2 * offset[0], 2 * offset[1], 2 * offset[2]}, 0) <
-         level->far;
+  return ace_grid_box_distance(level, offset, 0) < level->far;
 }

@@ -104,5 +104,7 @@ bool ace_grid_is_near(const ace_grid_level *level, const int offset[3]);
 bool ace_grid_has_near_image(const ace_grid_level *level, const int offset[3]);
 /* The distance to the nearest image of an offset in halves, among those at least `beyond` away. */
 double ace_grid_distance(const ace_grid_level *level, const int halves[3], double beyond);
+/* The same for an offset in whole boxes */
+double ace_grid_box_distance(const ace_grid_level *level, const int offset[3], double beyond);
 
 #endif

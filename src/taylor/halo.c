@@ -110,7 +110,7 @@ static ace_status connect_to_neighbours(connection *c, const ace_neighbours *nei
     ACE_TRY(ace_set_add(c->pool, &tree->boxes, theirs[mail.sent[n]].leaf, &halo->received.box[n]));
   for (size_t n = 0; n < mail.received.count; n++)
     halo->sent.box[n] = ace_set_find(&tree->boxes, ace_key_of(mail.received, n));
-  ACE_RESERVE(&halo->pool, halo->next, tree->own);
+  ACE_RESERVE(&halo->pool, halo->points_in, tree->own);
   return ACE_OK;
 }
 
@@ -149,11 +149,11 @@ ace_status ace_halo_trade_points(ace_halo *halo, const ace_octree *tree, const a
   ace_context *context = halo->pool.context;
   ace_leaf_traffic *sent = &halo->sent, *received = &halo->received;
   ace_leaf_points *around = &halo->around;
-  memset(halo->next, 0, (size_t)tree->own * sizeof *halo->next);
+  memset(halo->points_in, 0, (size_t)tree->own * sizeof *halo->points_in);
   for (size_t i = 0; i < own->count; i++)
-    halo->next[own->box[i]]++;
+    halo->points_in[own->box[i]]++;
   for (size_t n = 0; n < ace_peers_items(&sent->of_leaves); n++)
-    sent->count[n] = halo->next[sent->box[n]];
+    sent->count[n] = halo->points_in[sent->box[n]];
   ace_exchange(context, &sent->of_leaves, sent->count, &received->of_leaves, received->count,
                sizeof *sent->count);
 

@@ -21,7 +21,7 @@ typedef struct {
   ace_pool pool;
   ace_route home, sources;
   ace_leaf_traffic sent, received;
-  size_t *next; /* [own boxes] */
+  size_t *points_in; /* [own boxes] */
   ace_leaf_point *by_leaf, *outgoing;
   ace_leaf_points around; /* this rank's points, and those that it received */
 } ace_halo;

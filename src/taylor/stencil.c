@@ -13,10 +13,6 @@ static int order_at(const drawing *d, const ace_truncation *truncation, double d
   return ace_truncation_order(truncation, distance, d->grid->shape.tolerance, d->grid->shape.order);
 }
 
-static double distance_of(const drawing *d, const int offset[3], double beyond) {
-  return ace_grid_distance(d->level, (int[]){2 * offset[0], 2 * offset[1], 2 * offset[2]}, beyond);
-}
-
 /* The paper's shortcut from 189 translations to 56: a parent whose children are all far stands for
  * them. With a tolerance, it does so where that is less work. Returns its order, or zero. */
 static int order_of_parent(const drawing *d, const int first_child[3]) {
@@ -35,7 +31,7 @@ static int order_of_parent(const drawing *d, const int first_child[3]) {
     int offset[3];
     for (int a = 0; a < 3; a++)
       offset[a] = first_child[a] - (child >> a & 1);
-    const double apart = distance_of(d, offset, 0);
+    const double apart = ace_grid_box_distance(d->level, offset, 0);
     if (apart < d->level->far)
       return 0;
     work += ace_translation_work(order_at(d, &d->of_box, apart));
@@ -65,8 +61,8 @@ static ace_translation_rule rule_at(const drawing *d, const int offset[3]) {
     rule.order = ace_grid_child(grid, source) ? 0 : rule.order;
     return rule;
   }
-  rule.order =
-      ace_imin(order_at(d, &d->of_box, distance_of(d, offset, d->level->far)), grid->shape.order);
+  const double distance = ace_grid_box_distance(d->level, offset, d->level->far);
+  rule.order = ace_imin(order_at(d, &d->of_box, distance), grid->shape.order);
   return rule;
 }
 

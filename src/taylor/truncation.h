@@ -1,4 +1,4 @@
-/* What a translation leaves out, and so the order that each distance needs: equation (10) of
+/* What a translation leaves out, and so the order that each distance needs: equation (11) of
  * docs/method.md. Lengths are in the unit of the level. */
 #ifndef ACE_TRUNCATION_H
 #define ACE_TRUNCATION_H
