@@ -9,6 +9,8 @@ static const double least_step[ACE_ATTEMPTS] = {1.3, 1.15, 2, 4, 8, 16, 30, 30},
 /* A measured error within this range of the estimate is that of a liquid, and none screens better
  * than the third. Far less means a crystal, which may melt. */
 static const double crystal_below = 0.12, unscreened_above = 0.8, best_screening = 0.22;
+/* A relaxed plan is relaxed once more if its error is still below this share of its budget. */
+static const double worth_relaxing = 0.8;
 /* The tail of a liquid stays within this factor of what it was. */
 static const double steady_tail = 1.2;
 /* The share of the accuracy that the error may rise to as the cell grows. */
@@ -21,7 +23,7 @@ typedef struct {
   ace_planning *planning;
   ace_demands demands;
   double share; /* of the accuracy, that the solver may have */
-  int attempt;
+  int attempt, relaxations;
   ace_measurement found;
 } search;
 
@@ -120,15 +122,24 @@ static double estimated_error(const search *s) {
 }
 
 /* The estimate is for charges placed at random, and a liquid screens itself. If the first
- * measurement shows that, the next plan counts on it, with a tenth to spare. */
+ * measurement shows that, the next plan counts on it, with a tenth to spare. The levels' error does
+ * not grow with the spacing, and hides some of the screening, so a second look may find more. */
 static bool relax(search *s) {
   ace_planning *p = s->planning;
-  if (s->attempt > 0 || !p->recipe.has_far || p->system->charges < ACE_FEWEST_TO_SCREEN)
+  const bool is_due = s->relaxations == 0
+                          ? s->attempt == 0
+                          : s->relaxations == 1 && s->attempt == 1 && !is_taylor(s) &&
+                                s->found.own.force < worth_relaxing * p->scheme->budget;
+  if (!is_due || !p->recipe.has_far || p->system->charges < ACE_FEWEST_TO_SCREEN)
     return false;
   const double screening = s->found.own.force / estimated_error(s);
   if (!(screening > crystal_below && screening < unscreened_above))
     return false;
+  if (fmax(screening, best_screening) >= s->demands.screening)
+    return false;
   s->demands.screening = fmax(screening, best_screening);
+  s->relaxations++;
+  s->attempt = 0; /* the loop counts the first relaxation as a try, and the second not again */
   p->tail = fmin(p->tail, steady_tail * p->scheme->tail_error);
   p->scheme->counts_on_screening = true;
   estimate(s, 0.9);
@@ -147,8 +158,8 @@ static void find_room(const search *s) {
 }
 
 static ace_status plan_solver(ace_planning *p) {
-  search s = {
-      p, ace_planning_demands(p, &p->scheme->census, p->recipe.cutoff), 0, 0, {{0, 0}, {0, 0}, 0}};
+  search s = {.planning = p,
+              .demands = ace_planning_demands(p, &p->scheme->census, p->recipe.cutoff)};
   s.demands.period_room = p->goal->period_room;
   estimate(&s, 1);
   for (; s.attempt < ACE_ATTEMPTS; s.attempt++) {

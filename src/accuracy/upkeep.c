@@ -12,8 +12,9 @@ static const double least_accuracy = 0.6;
 /* and while the charges have not scattered into this many times the boxes. */
 static const double most_scatter = 1.5;
 /* One that counts on screening is measured again when the long-range forces, which rise as
- * screening fades, have grown by this factor. Its error must leave room for that. Any other passes
- * a measurement up to the second share of the accuracy. */
+ * screening fades, have grown by this factor, or by the root of the room that its error leaves.
+ * That room must be at least this. Any other plan passes a measurement up to the second share of
+ * the accuracy. */
 static const double most_long_range = 1.1, passing_share = 0.98;
 /* A new run takes a new g if the tail has grown to this share, from a half. */
 static const double most_tail = 0.8;
@@ -202,8 +203,9 @@ static ace_status run(ace_upkeep *u, const ace_system *system, unsigned want, ac
 ace_status ace_upkeep_run(ace_upkeep *u, ace_system *system, unsigned want, bool probe,
                           ace_pool *pool, ace_fields *fields, ace_totals *totals) {
   ACE_TRY(run(u, system, want, pool, fields, totals));
+  const double growth = fmax(most_long_range, sqrt(u->goal.accuracy / u->scheme.error));
   if (!u->scheme.counts_on_screening || probe ||
-      totals->long_range <= most_long_range * u->scheme.long_range)
+      totals->long_range <= growth * u->scheme.long_range)
     return ACE_OK;
   const int64_t plans = u->plans;
   ACE_TRY(check(u, system, NULL));
