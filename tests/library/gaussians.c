@@ -31,7 +31,8 @@ static void add_up(int levels, double tolerance, bool is_screened) {
   check(ace_gaussians_fit(&context, &gaussians, (ace_split){g, kappa}, &shape) == ACE_OK, "a fit");
 
   double worst = 0, largest_share = 0;
-  for (double r = 0.1 / g; r < 8 / s; r *= 1.5) {
+  for (int step = 0; step < 2 * levels + 11; step++) { /* up to 6/s */
+    const double r = 0.1 / g * exp2(step / 2.0);
     double sum = of_the_top(&gaussians, 2 * s * sqrt(-log(tolerance)), r);
     for (int l = 0; l < levels - 1; l++)
       sum += ace_gaussians_at(&gaussians, l, r * r).value;
