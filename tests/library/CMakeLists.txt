@@ -8,7 +8,7 @@ function(library_test name)
 endfunction()
 
 if(ACE_SANITIZE) # high orders take minutes there, and run no other code
-  set(cases_of_waves 4 random_case parts_and_rules bound)
+  set(cases_of_waves 4 random_case parts_and_rules _bound)
   set(cases_of_taylor 8)
   set(cases_of_ranks kappa ACE_EWALD ".levels = 2" "1e-5, .levels = 3")
 endif()
