@@ -37,9 +37,9 @@ static void add_up(int levels, double tolerance, bool is_screened) {
     for (int l = 0; l < levels - 1; l++)
       sum += ace_gaussians_at(&gaussians, l, r * r).value;
     const double error = fabs(sum - long_range(kappa, r)) * (r + 1 / g);
-    worst = error <= worst ? worst : error;
+    worst = error > worst || isnan(error) ? error : worst;
   }
-  check_below(worst / tolerance, 6, "%d levels at %.1e, kappa %g", levels, tolerance, kappa);
+  check_below(worst / tolerance, 2, "%d levels at %.1e, kappa %g", levels, tolerance, kappa);
   for (int n = 0; n < (levels - 1) * gaussians.count; n++)
     largest_share =
         fmax(largest_share, fabs(gaussians.share[n / gaussians.count][n % gaussians.count]));
@@ -51,11 +51,16 @@ static void add_up(int levels, double tolerance, bool is_screened) {
   check_below(ace_gaussians_rest(&gaussians, alpha2).slope * h - rise / 2, 1e-12, "the slope");
 }
 
+static void random_case(int number) {
+  static const int levels[] = {1, 2, 3, 4, 7};
+  seed((uint64_t)number);
+  add_up(levels[number % COUNT(levels)], pow(10, uniform(-13, -3)), number % 2);
+}
+
 int main(int argc, char **argv) {
   select_cases(argc, argv);
-  static const int levels[] = {1, 2, 3, 4, 7};
-  for (int n = 0; n < 200; n++)
-    CASE(add_up(levels[n % COUNT(levels)], pow(10, uniform(-13, -3)), n % 2));
+  for (int number = 0; number < 200; number++)
+    CASE(random_case(number));
   CASE(add_up(ACE_MAX_LEVELS, 1e-5, false));
   CASE(add_up(ACE_MAX_LEVELS, 1e-12, true));
   return verdict();
