@@ -59,17 +59,26 @@ bool ace_translation_set_cell(ace_translation *t, const ace_lattice *lattice) {
   return newly_tilted || drift > 1;
 }
 
+/* The operator at distance zero is its own mirror image. Its front takes the first four rows. */
+static bool is_central(ace_key name) {
+  return name.at[1] == 0 && name.tag == 0;
+}
+
+/* The opposite distance and images have the back of the same operator. */
 static ace_status add_input(ace_translation *t, int axis, ace_key key, int source,
                             const int image[3], ace_draft *draft) {
-  const ace_key name = {{axis, key.at[axis] - source, offsets_before(t, axis, axis)},
-                        tag_of(image)};
+  const int distance = key.at[axis] - source, tag = tag_of(image);
+  const int sense = (tag ? tag : distance) < 0 ? -1 : 1;
+  const ace_key name = {{axis, sense * distance, offsets_before(t, axis, axis)}, sense * tag};
   int op, kept[3] = {0};
   ACE_TRY(ace_set_add(&t->tree->pool, &t->names, name, &op));
   for (int a = 1; a < 3; a++)
     kept[a] = offsets_before(t, a, axis) ? image[a] : 0;
   key.at[axis] = source;
   key.tag = tag_of(kept);
-  return ace_draft_add(draft, key, op);
+  if (is_central(name))
+    ACE_TRY(ace_draft_add(draft, key, op, ACE_BACK));
+  return ace_draft_add(draft, key, op, sense > 0 ? ACE_FRONT : ACE_BACK);
 }
 
 static ace_status inputs(void *data, int axis, ace_key output, ace_draft *draft) {
@@ -144,7 +153,9 @@ static void build_operator(const ace_translation *t, int n, int power, int numbe
         if (fabs(whole + i - j) <= taps->reach)
           element[j][i] += weight * fits[axis].tap[taps->reach + (int)whole + i - j];
   }
-  ace_operator_set(&t->op[n][power][number], t->tree->shape.width, element);
+  if (is_central(name))
+    memset(element[ACE_EDGE / 2], 0, sizeof element / 2);
+  ace_operator_set(&t->op[n][power][number], t->tree->shape.width, power == 1 ? -1 : 1, element);
 }
 
 ace_status ace_translation_refresh(ace_translation *t, bool with_virial) {

@@ -1,4 +1,5 @@
 /* One table of kernels. The build defines ACE_ISA and ACE_WIDTH, and the flags to match. */
+#include "simd/blocks.h"
 #include "simd/leaf.h"
 #include "simd/linear.h"
 #include "simd/modes.h"
@@ -17,8 +18,8 @@ const ace_kernels NAME_FOR_ISA(ace_kernels_) = {
     .lanes = LANES,
     .near = &NAME_FOR_ISA(ace_near_kernels_),
     .taylor = &NAME_FOR_ISA(ace_taylor_kernels_),
+    .sweep_block = sweep_block,
     .contract = contract,
-    .contract_wide = contract_wide,
     .multiply = multiply,
     .butterfly = butterfly,
     .fold = fold,

@@ -13,11 +13,25 @@ enum {
   ACE_MAX_ORDER = 16
 };
 
-/* One summand of `contract`: rows of `in`, and as many rows of 8 in `op`. */
+/* One summand of `contract`: rows of `in`, and as many rows of 16 in `op`. */
 typedef struct {
   const void *in, *op;
   size_t rows;
 } ace_term;
+
+/* Rows of 64 that run forwards from `in` and backwards from `mirror`, and as many rows of 8. */
+typedef struct {
+  const void *in, *mirror, *op;
+  size_t rows;
+} ace_mirrored_term;
+
+typedef struct {
+  void *out;
+  const ace_mirrored_term *term;
+  int terms, parity; /* 1 or -1 */
+  bool add;
+  const void *next_in, *next_out; /* two blocks to bring into the cache meanwhile */
+} ace_block_job;
 
 /* A matrix with element (i, j) at data[i * row + j * column]. */
 typedef struct {
@@ -75,13 +89,14 @@ typedef struct {
   const struct ace_near_kernels *near;
   const struct ace_taylor_kernels *taylor;
 
-  /* out[m * stride + i] (+)= sum over terms and rows j of in[j * length + m] * op[j * 8 + i],
-   * for i < 8 and m < length, a multiple of 32.
+  /* For i < 4 and m < 64, with sums over the terms and their rows j,
+   *     s = sum of (in[j][m] + mirror[-j][m]) op[j][i],        out[m][i] (+)= s + d,
+   *     d = sum of (in[j][m] - mirror[-j][m]) op[j][4 + i],    out[m][7 - i] (+)= parity (s - d).
    * The contracted index moves last, so three calls restore the layout. */
-  void (*contract)(void *out, size_t stride, size_t length, const ace_term *term, int terms,
-                   bool add);
-  /* The same with 16 in place of 8. It overwrites. */
-  void (*contract_wide)(void *out, size_t stride, size_t length, const ace_term *term, int terms);
+  void (*sweep_block)(const ace_block_job *job);
+  /* out[m * stride + i] = sum over terms and rows j of in[j * length + m] * op[j * 16 + i],
+   * for i < 16 and m < length, a multiple of 16. */
+  void (*contract)(void *out, size_t stride, size_t length, const ace_term *term, int terms);
   /* c[m][n] = sum_k a(m, k) * b[k][n], with `columns` a multiple of 8 */
   void (*multiply)(void *c, size_t c_stride, ace_matrix a, const void *b, size_t b_stride,
                    size_t rows, size_t columns, size_t depth);

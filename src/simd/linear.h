@@ -1,24 +1,18 @@
-/* Small matrix products: every pass through the tree is one of these. */
+/* Small matrix products, for the wide leaves and the top. */
 #include "simd/vector.h"
 
-/* The rows of a block lie lines apart, which the processor does not foresee. Asking for the next
- * line of each takes M2L from a half to four fifths of the peak. */
-enum { PER_LINE = 64 / ACE_WIDTH };
-
-INLINE void contract_to(const size_t columns, void *result, size_t stride, size_t length,
-                        const ace_term *term, int terms, bool add) {
-  enum { SUMS = MANY_REGISTERS ? 16 : 8 };
-  const size_t parts = columns / LANES, rows = SUMS / parts;
+static void contract(void *result, size_t stride, size_t length, const ace_term *term, int terms) {
+  enum { COLUMNS = 16, SUMS = MANY_REGISTERS ? 16 : 8 };
+  const size_t parts = COLUMNS / LANES, rows = SUMS / parts;
   for (size_t m = 0; m < length; m += rows) {
     real *out = (real *)result + m * stride;
     vec sum[SUMS];
     UNROLL
     for (size_t n = 0; n < SUMS; n++)
-      sum[n] = add ? load(out + n / parts * stride + n % parts * LANES) : splat(0);
+      sum[n] = splat(0);
     for (int t = 0; t < terms; t++) {
       const real *in = (const real *)term[t].in + m, *op = term[t].op;
-      for (size_t j = term[t].rows; j > 0; j--, in += length, op += columns) {
-        __builtin_prefetch(in + PER_LINE);
+      for (size_t j = term[t].rows; j > 0; j--, in += length, op += COLUMNS) {
         UNROLL
         for (size_t n = 0; n < SUMS; n++)
           sum[n] += in[n / parts] * load(op + n % parts * LANES);
@@ -29,97 +23,6 @@ INLINE void contract_to(const size_t columns, void *result, size_t stride, size_
       store(out + n / parts * stride + n % parts * LANES, sum[n]);
   }
 }
-
-static void contract_wide(void *result, size_t stride, size_t length, const ace_term *term,
-                          int terms) {
-  contract_to(16, result, stride, length, term, terms, false);
-}
-
-#if LANES == 16
-/* A vector holds two output rows, interleaved, so that one broadcast of two inputs feeds both. */
-static void contract(void *result, size_t stride, size_t length, const ace_term *term, int terms,
-                     bool add) {
-  enum { PAIRS = 16 };
-  const __m512i twice = _mm512_setr_epi32(0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7);
-  const __m512i apart = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
-  for (size_t m = 0; m < length; m += (size_t)2 * PAIRS) {
-    vec sum[PAIRS];
-    UNROLL
-    for (int p = 0; p < PAIRS; p++)
-      sum[p] = splat(0);
-    for (int t = 0; t < terms; t++) {
-      const real *in = (const real *)term[t].in + m, *op = term[t].op;
-      for (size_t j = term[t].rows; j > 0; j--, in += length, op += 8) {
-        const vec row = _mm512_permutexvar_ps(twice, _mm512_castps256_ps512(load_row(op)));
-        __builtin_prefetch(in + (size_t)2 * PER_LINE);
-        UNROLL
-        for (size_t p = 0; p < PAIRS; p++) {
-          double pair;
-          memcpy(&pair, in + 2 * p, sizeof pair);
-          sum[p] += row * (vec)_mm512_set1_pd(pair);
-        }
-      }
-    }
-    UNROLL
-    for (size_t p = 0; p < PAIRS; p++) {
-      real *out = (real *)result + (m + 2 * p) * stride;
-      const vec rows = _mm512_permutexvar_ps(apart, sum[p]);
-      rvec first = _mm512_castps512_ps256(rows), second = _mm512_extractf32x8_ps(rows, 1);
-      if (add) {
-        first += load_row(out);
-        second += load_row(out + stride);
-      }
-      store_row(out, first);
-      store_row(out + stride, second);
-    }
-  }
-}
-#elif LANES == 8 && ACE_WIDTH == 4
-/* The same in two vectors, for the even and the odd columns. Loads make those copies for free. */
-INLINE void contract_pairs(const size_t pairs, real *out, size_t stride, size_t length, size_t m,
-                           const ace_term *term, int terms, bool add) {
-  vec even[6], odd[6];
-  UNROLL
-  for (size_t p = 0; p < pairs; p++)
-    even[p] = odd[p] = splat(0);
-  for (int t = 0; t < terms; t++) {
-    const real *in = (const real *)term[t].in + m, *op = term[t].op;
-    for (size_t j = term[t].rows; j > 0; j--, in += length, op += 8) {
-      const vec of_even = _mm256_moveldup_ps(load(op)), of_odd = _mm256_movehdup_ps(load(op));
-      __builtin_prefetch(in + PER_LINE);
-      UNROLL
-      for (size_t p = 0; p < pairs; p++) {
-        double pair;
-        memcpy(&pair, in + 2 * p, sizeof pair);
-        even[p] += of_even * (vec)_mm256_set1_pd(pair);
-        odd[p] += of_odd * (vec)_mm256_set1_pd(pair);
-      }
-    }
-  }
-  UNROLL
-  for (size_t p = 0; p < pairs; p++) {
-    real *first = out + (m + 2 * p) * stride, *second = first + stride;
-    const vec rows[2] = {(vec)_mm256_blend_ps(even[p], _mm256_moveldup_ps(odd[p]), 0xAA),
-                         (vec)_mm256_blend_ps(_mm256_movehdup_ps(even[p]), odd[p], 0xAA)};
-    store(first, add ? load(first) + rows[0] : rows[0]);
-    store(second, add ? load(second) + rows[1] : rows[1]);
-  }
-}
-
-static void contract(void *result, size_t stride, size_t length, const ace_term *term, int terms,
-                     bool add) {
-  for (size_t m = 0; m < length; m += 32) {
-    contract_pairs(6, result, stride, length, m, term, terms, add);
-    contract_pairs(5, result, stride, length, m + 12, term, terms, add);
-    contract_pairs(5, result, stride, length, m + 22, term, terms, add);
-  }
-}
-#else
-static void contract(void *result, size_t stride, size_t length, const ace_term *term, int terms,
-                     bool add) {
-  contract_to(8, result, stride, length, term, terms, add);
-}
-#endif
 
 /* `rows` rows of c, of which the first `used` exist, for `parts` vectors of columns. */
 INLINE void multiply_tile(real *c, size_t c_stride, ace_matrix a, const real *b, size_t b_stride,

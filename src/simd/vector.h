@@ -212,20 +212,33 @@ INLINE vec power_of_two(vec x) {
 #endif
 
 /* Turns v[count][LANES] into v[LANES][count], for a power of two up to 16: interleaving the first
- * half of the vectors with the second, log2(count) times, does that. */
+ * half of the vectors with the second, log2(count) times, does that. AVX2 interleaves each half of
+ * a vector by itself, so there the halves are sorted at the end. */
 INLINE void transpose(const size_t count, vec *v) {
+  vec next[16];
   UNROLL
   for (int stage = 0; stage < __builtin_ctzl(count); stage++) {
-    vec zipped[16];
     UNROLL
     for (size_t k = 0; k < count / 2; k++) {
-      zipped[2 * k] = SHUFFLE(v[k], v[k + count / 2], ZIP(0));
-      zipped[2 * k + 1] = SHUFFLE(v[k], v[k + count / 2], ZIP(LANES / 2));
+#if VECTOR_BYTES == 32
+      next[2 * k] = INTRINSIC(unpacklo)(v[k], v[k + count / 2]);
+      next[2 * k + 1] = INTRINSIC(unpackhi)(v[k], v[k + count / 2]);
+#else
+      next[2 * k] = SHUFFLE(v[k], v[k + count / 2], ZIP(0));
+      next[2 * k + 1] = SHUFFLE(v[k], v[k + count / 2], ZIP(LANES / 2));
+#endif
     }
     UNROLL
     for (size_t k = 0; k < count; k++)
-      v[k] = zipped[k];
+      v[k] = next[k];
   }
+#if VECTOR_BYTES == 32
+  UNROLL
+  for (size_t k = 0; k < count / 2; k++) {
+    v[k] = INTRINSIC(permute2f128)(next[2 * k], next[2 * k + 1], 0x20);
+    v[k + count / 2] = INTRINSIC(permute2f128)(next[2 * k], next[2 * k + 1], 0x31);
+  }
+#endif
 }
 
 INLINE real sum_lanes(vec v) {

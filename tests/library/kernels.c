@@ -41,19 +41,29 @@ static void agree(const char *name, const void *got, size_t width) {
               kernels->width, name);
 }
 
+static void sweep(int parity, bool add) {
+  randomise();
+  if (!add)
+    memset(plain, 0, 512 * sizeof *plain);
+  for (size_t n = 0; n < (size_t)13 * 64 * 4; n++) {
+    const size_t j = n / 256, m = n / 4 % 64, i = n % 4;
+    const double in = get(a, 64 * j + m), mirror = get(a, 64 * (40 - j) + m);
+    const double s = (in + mirror) * get(b, 8 * j + i), d = (in - mirror) * get(b, 8 * j + 4 + i);
+    plain[8 * m + i] += s + d, plain[8 * m + 7 - i] += parity * (s - d);
+  }
+  const ace_mirrored_term term[2] = {{a, at(a, 2560), b, 8},
+                                     {at(a, 512), at(a, 2048), at(b, 64), 5}};
+  kernels->sweep_block(&(ace_block_job){c, term, 2, parity, add, a, c});
+  agree("sweep_block", c, kernels->width);
+}
+
 static void linear(void) {
   randomise();
-  const ace_term term[2] = {{a, b, 8}, {at(a, 512), at(b, 64), 5}};
-  for (size_t n = 0; n < (size_t)13 * 64 * 8; n++)
-    plain[n / 8 % 64 * 16 + n % 8] += get(a, n / 8) * get(b, n / 512 * 8 + n % 8);
-  kernels->contract(c, 16, 64, term, 2, true);
-  agree("contract", c, kernels->width);
-
   memset(plain, 0, sizeof plain), memset(c, 0, sizeof c);
-  for (size_t n = 0; n < (size_t)8 * 64 * 16; n++)
+  for (size_t n = 0; n < (size_t)13 * 64 * 16; n++)
     plain[n / 16 % 64 * 24 + n % 16] += get(a, n / 16) * get(b, n / 1024 * 16 + n % 16);
-  kernels->contract_wide(c, 24, 64, term, 1);
-  agree("contract_wide", c, kernels->width);
+  kernels->contract(c, 24, 64, (ace_term[]){{a, b, 8}, {at(a, 512), at(b, 128), 5}}, 2);
+  agree("contract", c, kernels->width);
 
   for (size_t columns = 8; columns <= 80; columns += 8) {
     randomise();
@@ -270,6 +280,8 @@ int main(int argc, char **argv) {
     if (ace_kernels_choose(&context, n % 2 ? 8 : 4, &kernels) != ACE_OK)
       continue;
     check(strcmp(kernels->name, sets[n / 2]) == 0, "the environment forces the instruction set");
+    CASE(sweep(1, false));
+    CASE(sweep(-1, true));
     CASE(linear());
     CASE(symmetry());
     CASE(locate());

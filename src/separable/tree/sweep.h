@@ -6,16 +6,24 @@
 #include "base/set.h"
 #include "simd/kernels.h"
 
-/* out[i] = sum over j of in[j] * element[j * 8 + i]. Only `rows` rows from `first` are non-zero. */
+/* An operator has two sides, each for one block. With p the parity, they give
+ *
+ *     out[i] = sum over j of in[j] * element[j][i],    and of in[j] * p element[7 - j][7 - i].
+ *
+ * It is kept in the halves that sweep_block takes. Only `rows` rows from `first` are non-zero. */
 typedef struct {
-  _Alignas(64) double element[ACE_EDGE * ACE_EDGE]; /* holds floats in single precision */
+  _Alignas(64) double halves[ACE_EDGE * ACE_EDGE]; /* holds floats in single precision */
   size_t first, rows;
+  int parity; /* the same for all operators of a pass */
 } ace_operator;
 
-void ace_operator_set(ace_operator *op, size_t width, double element[ACE_EDGE][ACE_EDGE]);
+enum { ACE_FRONT, ACE_BACK, ACE_SIDES };
+
+void ace_operator_set(ace_operator *op, size_t width, int parity,
+                      double element[ACE_EDGE][ACE_EDGE]);
 
 typedef struct {
-  int source, op;
+  int op, source[ACE_SIDES]; /* -1 for none */
 } ace_entry;
 
 /* Block b of the output sums the entries first[b] to first[b + 1] - 1. */
@@ -23,6 +31,7 @@ typedef struct {
   int outputs, entries;
   int *first;
   ace_entry *entry;
+  int *ahead; /* [outputs]: an input that one of the next outputs is the first to need */
 } ace_pass;
 
 typedef struct {
@@ -34,9 +43,10 @@ typedef struct {
   ace_pool *pool;
   ace_pass *pass;
   ace_set *inputs;
+  int first; /* of the present output's entries */
 } ace_draft;
 
-ace_status ace_draft_add(ace_draft *draft, ace_key input, int op);
+ace_status ace_draft_add(ace_draft *draft, ace_key input, int op, int side);
 
 /* Calls ace_draft_add for every block that can reach `output` along `axis`. The tags of the keys
  * are the stencil's to use; they are zero before the first pass and after the last. */

@@ -15,8 +15,8 @@ static void set_shifts(ace_tree *tree) {
         const int k = ACE_EDGE * d + child - 2 * parent + n - 1 - ACE_EDGE * (tree->shape.span - 1);
         up[child][parent] = down[parent][child] = k >= 0 && k <= n ? weight[k] : 0;
       }
-    ace_operator_set(&tree->m2m[d], tree->shape.width, up);
-    ace_operator_set(&tree->l2l[d], tree->shape.width, down);
+    ace_operator_set(&tree->m2m[d], tree->shape.width, 1, up);
+    ace_operator_set(&tree->l2l[d], tree->shape.width, 1, down);
   }
 }
 
@@ -24,14 +24,14 @@ static ace_status children(void *data, int axis, ace_key key, ace_draft *draft) 
   const int span = ((const ace_shape *)data)->span;
   key.at[axis] = 2 * key.at[axis] - (span - 1);
   for (int d = 0; d <= span; d++, key.at[axis]++)
-    ACE_TRY(ace_draft_add(draft, key, d));
+    ACE_TRY(ace_draft_add(draft, key, d, ACE_FRONT));
   return ACE_OK;
 }
 
 static ace_status parents(void *data, int axis, ace_key key, ace_draft *draft) {
   const int span = ((const ace_shape *)data)->span, child = key.at[axis];
   for (key.at[axis] = ace_floor_div(child, 2); 2 * key.at[axis] < child + span; key.at[axis]++)
-    ACE_TRY(ace_draft_add(draft, key, child - 2 * key.at[axis] + span - 1));
+    ACE_TRY(ace_draft_add(draft, key, child - 2 * key.at[axis] + span - 1, ACE_FRONT));
   return ACE_OK;
 }
 
