@@ -3,14 +3,14 @@
 #include "parallel/comm.h"
 #include "separable/top/spectrum.h"
 
-/* For float, by the width of the vectors. The first two lines are for an AMD Zen 3, and measured
- * there, except that the prices of spline and window rows are scaled from a Zen 1. The last
- * is not measured: it has the products at half the price, and the lanes at two thirds. A message
- * and a byte are those of a network with a latency of 1 us and 5 GB/s, and of packing them. */
+/* For float, by the width of the vectors. The first two lines are measured on an AMD Zen 3. The
+ * last is not measured: it has the products at half the price, and the lanes at two thirds. A
+ * message and a byte are those of a network with a latency of 1 us and 5 GB/s, and of packing them.
+ */
 static const ace_work prices[] = {
-    {{38, 2.7, 4.4, 0.071, 0.070, 0.080, 1.0, 2.6, 115, 30, 45, 1200, 0.3}},  /* baseline */
-    {{15, 1.1, 3.4, 0.027, 0.026, 0.032, 1.0, 0.95, 115, 30, 45, 1200, 0.3}}, /* AVX2 */
-    {{15, 1.1, 3.4, 0.014, 0.013, 0.016, 1.0, 0.63, 115, 30, 45, 1200, 0.3}}, /* AVX-512 */
+    {{38, 3.3, 5.3, 0.071, 0.115, 0.080, 1.0, 2.6, 115, 30, 45, 1200, 0.3}},   /* baseline */
+    {{15, 1.25, 4.0, 0.027, 0.044, 0.032, 1.0, 0.95, 115, 30, 45, 1200, 0.3}}, /* AVX2 */
+    {{15, 1.25, 4.0, 0.014, 0.022, 0.016, 1.0, 0.63, 115, 30, 45, 1200, 0.3}}, /* AVX-512 */
 };
 
 /* Of a lane's cost: its distance, its lists, and adding its force. */
@@ -96,10 +96,10 @@ static void count_level(const ace_job *job, const ace_shape *shape, double g, in
   const double gaussians = ace_gaussians_for(shape->tolerance);
   const double reach = ace_shape_range(shape, sqrt(0.5) * g) / shape->open_spacing; /* the mean */
   const double shifts = 2 * (ace_shape_spline(shape) + ACE_EDGE); /* halved by each pass */
+  const double mirrored_rows = ACE_EDGE / 2.0 + reach;
   const double all = blocks_on(job, shape, g, level, shape->span - 1);
   const double blocks = share_of(job, all, 0.5);
-  work->of[ACE_SWEEP_PRODUCTS] +=
-      blocks * ACE_BLOCK * (3 * gaussians * (ACE_EDGE + 2 * reach) + shifts);
+  work->of[ACE_SWEEP_PRODUCTS] += blocks * ACE_BLOCK * (3 * gaussians * mirrored_rows + shifts);
   if (shape->is_adaptive) /* a sphere holds 4.2 boxes */
     work->of[ACE_BAND_PAIRS] +=
         4.2 * job->census->octave[octave_for(job, shape, g, level)].sparse_pairs / job->ranks;

@@ -120,9 +120,36 @@ static void plans_and_operators(void) {
               "memory in a box a billion times the volume, as a ratio");
 }
 
+/* At most of these steps some charge enters a box that was empty. */
+static void a_swelling_drop_keeps_its_lists(const char *boundary) {
+  enum { STEPS = 30 };
+  static double velocity[MOST_ATOMS][3];
+  box(&s, boundary, 400, 400, 400);
+  scatter(&s, 3000, 0.25, 0, 2);
+  for (size_t i = 0; i < 3 * s.count; i++)
+    velocity[i / 3][i % 3] = uniform(-0.05, 0.05);
+  ace_plan *plan = plan_for((ace_options){.accuracy = 1e-5, .cutoff = 8, .levels = 4});
+  const int64_t builds = info_after_forces(plan).interaction_list_builds;
+  for (int step = 0; step < STEPS; step++) {
+    for (size_t i = 0; i < 3 * s.count; i++)
+      s.x[i / 3][i % 3] += velocity[i / 3][i % 3];
+    evaluate(plan, &s, &got);
+  }
+  check_below((double)(got.info.interaction_list_builds - builds), STEPS / 5.0,
+              "%s: interaction lists in %d steps", boundary, STEPS);
+  ace_destroy(plan);
+  if (s.cell.periodic[0]) /* where the Ewald sum is slow */
+    return;
+  add_direct_sum(&s, 0, got.info.g, 8, &got);
+  solve_exactly((ace_options){0}, &s, &first);
+  check_below(force_error(&got, &first), 1e-5, "and the forces");
+}
+
 int main(int argc, char **argv) {
   select_cases(argc, argv);
   CASE(plans_and_operators());
+  CASE(a_swelling_drop_keeps_its_lists("fff"));
+  CASE(a_swelling_drop_keeps_its_lists("ppp"));
   CASE(no_pair_is_missed("ppp"));
   CASE(no_pair_is_missed("fpf"));
   CASE(nearly_equal_systems_get_one_plan(0));

@@ -171,8 +171,8 @@ static bool merge(const workspace *w, int stage, size_t length, const bool *fill
             (size_t)w->expansion->shape.order};
     if (!terms)
       return false;
-    w->expansion->kernels->contract(ace_real_at(out, w->width, 8 * panel), w->window, length,
-                                         term, terms);
+    w->expansion->kernels->contract(ace_real_at(out, w->width, 8 * panel), w->window, length, term,
+                                    terms);
   }
   return true;
 }
@@ -224,9 +224,9 @@ static void tile_l2o(const workspace *w, const void *blocks, const ace_observers
     return;
   }
   for (int axis = 0; axis < 3; axis++) /* to and fro between two stages, which stay in the cache */
-    kernels->contract(
-        w->stage[axis % 2 ? 3 : 2], WIDE, length[axis],
-        &(ace_term){w->stage[axis % 2 ? 2 : 3], w->expansion->to_polynomials, window}, 1);
+    kernels->contract(w->stage[axis % 2 ? 3 : 2], WIDE, length[axis],
+                      &(ace_term){w->stage[axis % 2 ? 2 : 3], w->expansion->to_polynomials, window},
+                      1);
   for (size_t n = 0; n < w->leaves * w->leaves * w->leaves; n++) {
     const size_t x = n / 4, y = n / 2 % 2, z = n % 2;
     kernels->l2o(w->expansion->shape.order, leaf_at(w, x, y, z),

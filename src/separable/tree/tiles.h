@@ -1,4 +1,4 @@
-/* Which leaf each point is in. Only tiles that hold points, or lately did, exist. */
+/* Which leaf each point is in. Only tiles that hold points, lately did, or soon may, exist. */
 #ifndef ACE_TILES_H
 #define ACE_TILES_H
 
