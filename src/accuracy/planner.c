@@ -23,9 +23,14 @@ typedef struct {
   ace_planning *planning;
   ace_demands demands;
   double share; /* of the accuracy, that the solver may have */
-  int attempt, relaxations;
+  int tightenings, relaxations;
   ace_measurement found;
 } search;
+
+/* A relaxed plan is a second attempt, however often it was relaxed. */
+static int attempt(const search *s) {
+  return s->tightenings + (s->relaxations > 0);
+}
 
 static bool is_taylor(const search *s) {
   return s->planning->options->backend == ACE_TAYLOR;
@@ -97,15 +102,16 @@ static bool is_good_enough(const search *s) {
 /* An order that was asked for may already be used in full, by every translation. */
 static bool is_exhausted(const search *s) {
   const ace_recipe *recipe = &s->planning->recipe;
-  return is_taylor(s) && recipe->has_far && recipe->taylor.tree.tolerance == 0 && s->attempt > 1;
+  return is_taylor(s) && recipe->has_far && recipe->taylor.tree.tolerance == 0 && attempt(s) > 1;
 }
 
 static void tighten(search *s) {
   ace_planning *p = s->planning;
   const double step = 1.1 * ace_excess(p->goal, s->found.own, s->share);
-  p->scheme->budget /= fmin(fmax(step, least_step[s->attempt]), largest_step);
-  if (s->attempt > 1 && p->options->precision == ACE_AUTO)
+  p->scheme->budget /= fmin(fmax(step, least_step[attempt(s)]), largest_step);
+  if (attempt(s) > 1 && p->options->precision == ACE_AUTO)
     s->demands.job.width = sizeof(double);
+  s->tightenings++;
 }
 
 static double estimated_error(const search *s) {
@@ -126,11 +132,9 @@ static double estimated_error(const search *s) {
  * not grow with the spacing, and hides some of the screening, so a second look may find more. */
 static bool relax(search *s) {
   ace_planning *p = s->planning;
-  const bool is_due = s->relaxations == 0
-                          ? s->attempt == 0
-                          : s->relaxations == 1 && s->attempt == 1 && !is_taylor(s) &&
-                                s->found.own.force < worth_relaxing * p->scheme->budget;
-  if (!is_due || !p->recipe.has_far || p->system->charges < ACE_FEWEST_TO_SCREEN)
+  const bool has_room = !is_taylor(s) && s->found.own.force < worth_relaxing * p->scheme->budget;
+  if (s->tightenings > 0 || s->relaxations >= (has_room ? 2 : 1) || !p->recipe.has_far ||
+      p->system->charges < ACE_FEWEST_TO_SCREEN)
     return false;
   const double screening = s->found.own.force / estimated_error(s);
   if (!(screening > crystal_below && screening < unscreened_above))
@@ -139,7 +143,6 @@ static bool relax(search *s) {
     return false;
   s->demands.screening = fmax(screening, best_screening);
   s->relaxations++;
-  s->attempt = 0; /* the loop counts the first relaxation as a try, and the second not again */
   p->tail = fmin(p->tail, steady_tail * p->scheme->tail_error);
   p->scheme->counts_on_screening = true;
   estimate(s, 0.9);
@@ -162,7 +165,7 @@ static ace_status plan_solver(ace_planning *p) {
               .demands = ace_planning_demands(p, &p->scheme->census, p->recipe.cutoff)};
   s.demands.period_room = p->goal->period_room;
   estimate(&s, 1);
-  for (; s.attempt < ACE_ATTEMPTS; s.attempt++) {
+  while (attempt(&s) < ACE_ATTEMPTS) {
     ACE_TRY(choose(&s));
     ACE_TRY(measure(&s));
     if (!is_good_enough(&s)) {

@@ -8,6 +8,7 @@ typedef struct {
   ace_entrants points;
   ace_leaf_grid grid;
   int slice_shift; /* a tile's leaves along z are 2^this cells wide */
+  int upper_half;  /* the bit of a cell that tells two leaves along x or y apart, or zero */
 } mapping;
 
 static size_t locate_chunk(const mapping *m, size_t first, size_t end, int32_t cell[CHUNK][3]) {
@@ -21,7 +22,7 @@ static size_t locate_chunk(const mapping *m, size_t first, size_t end, int32_t c
 static bool tally_points(const mapping *m, size_t from, size_t to, bool has_rooms,
                          uint32_t *tally) {
   const ace_set set = m->tiles->set;
-  const int leaves = m->tiles->leaves, half = m->grid.leaf_edge & 4, shift = m->slice_shift;
+  const int leaves = m->tiles->leaves, half = m->upper_half, shift = m->slice_shift;
   for (size_t first = from; first < to; first += CHUNK) {
     int32_t cell[CHUNK][3];
     const size_t count = locate_chunk(m, first, to, cell);
@@ -195,7 +196,12 @@ ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_kernels *ke
                          ace_entrants points, bool *changed) {
   const int edge = ace_shape_leaf_edge(shape);
   const int slice = shape->is_direct ? ace_slice_of(shape->order) : edge;
-  mapping m = {tiles, kernels, points, {.leaf_edge = edge}, __builtin_ctz((unsigned)slice)};
+  mapping m = {tiles,
+               kernels,
+               points,
+               .grid.leaf_edge = edge,
+               .slice_shift = __builtin_ctz((unsigned)slice),
+               .upper_half = shape->tile_leaves == 2 ? edge : 0};
   tiles->leaves = shape->tile_leaves * shape->tile_leaves * ACE_EDGE / slice;
   m.grid.per_charge = 1 / ace_system_rms_charge(system);
   m.grid.periodic = system->lattice.periodic;
