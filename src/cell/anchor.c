@@ -2,10 +2,12 @@
 
 #include <math.h>
 
+/* Boxes that start where the matter does are the fewest, on every level. A filled cell keeps to its
+ * origin, so that similar systems get the same grid. */
 void ace_anchor_drop(ace_anchor *anchor, ace_system *system, double margin) {
   double corner[3];
   for (int a = 0; a < 3; a++)
-    corner[a] = system->lowest[a] - margin;
+    corner[a] = (system->gap[a] > 2 * margin ? system->gap[a] : system->lowest[a]) - margin;
   ace_to_fraction(&system->lattice, corner, anchor->fraction);
   anchor->charges = 0;
   ace_anchor_follow(anchor, system);

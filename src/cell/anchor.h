@@ -10,7 +10,7 @@ typedef struct {
   double charges;
 } ace_anchor;
 
-/* Puts the corner `margin` below the cell's origin, or below the lowest point. */
+/* Puts the corner `margin` below the lowest point, or below the origin of a filled period. */
 void ace_anchor_drop(ace_anchor *anchor, ace_system *system, double margin);
 /* Moves the corner as the centroid has moved, and sets system->anchor. */
 void ace_anchor_follow(ace_anchor *anchor, ace_system *system);

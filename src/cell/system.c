@@ -179,6 +179,8 @@ ace_status ace_system_load(ace_pool *pool, ace_system *system, const ace_cell *c
     system->position_sum[a] = s.sum[POSITION + a] - system->charges * system->lattice.origin[a];
     system->highest[a] = bounded ? s.extreme[a] : 0;
     system->lowest[a] = bounded ? -s.extreme[3 + a] : 0;
+    system->gap[a] =
+        !bounded && system->points > 0 ? -s.extreme[3 + a] - system->lattice.origin[a] : 0;
   }
   return ACE_OK;
 }

@@ -19,10 +19,11 @@ typedef struct {
   const size_t *atom; /* the caller's index of each point; NULL if they are the same */
 
   /* Over all ranks */
-  double points, charges; /* how many there are, and how many of them are charged */
-  double net_charge, q2;  /* the sums of q and q^2 */
-  double position_sum[3]; /* over the charges, from the origin */
-  double lowest[3], highest[3];
+  double points, charges;       /* how many there are, and how many of them are charged */
+  double net_charge, q2;        /* the sums of q and q^2 */
+  double position_sum[3];       /* over the charges, from the origin */
+  double lowest[3], highest[3]; /* along open axes */
+  double gap[3];                /* along periodic ones, from the origin to the lowest point */
 
   /* The corner of the tree. It follows the centroid of the charges, which makes the energy
    * invariant under translation: the net force can then be removed, and the forces remain the

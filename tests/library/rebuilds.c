@@ -145,11 +145,25 @@ static void a_swelling_drop_keeps_its_lists(const char *boundary) {
   check_below(force_error(&got, &first), 1e-5, "and the forces");
 }
 
+static void the_grid_follows_a_drop_through_a_vacuum(void) {
+  const ace_options options = {
+      .accuracy = 1e-4, .precision = ACE_DOUBLE, .cutoff = 8, .g = 0.35, .order = 6, .levels = 4};
+  box(&s, "ppp", 300, 300, 300);
+  scatter(&s, 300, 0.1, 0, 2);
+  for (int place = 0; place < 2; place++) {
+    for (size_t i = 0; i < 3 * s.count; i++)
+      s.x[i / 3][i % 3] += 37.7 + (double)(i % 3);
+    solve(options, &s, place ? &got : &first);
+  }
+  check_below(force_error(&got, &first), 1e-12, "the same drop in two places");
+}
+
 int main(int argc, char **argv) {
   select_cases(argc, argv);
   CASE(plans_and_operators());
   CASE(a_swelling_drop_keeps_its_lists("fff"));
   CASE(a_swelling_drop_keeps_its_lists("ppp"));
+  CASE(the_grid_follows_a_drop_through_a_vacuum());
   CASE(no_pair_is_missed("ppp"));
   CASE(no_pair_is_missed("fpf"));
   CASE(nearly_equal_systems_get_one_plan(0));

@@ -127,34 +127,38 @@ static ace_status add_corners(ace_pool *scratch, ace_pool *pool, const mapping *
   return ACE_OK;
 }
 
-/* The tiles within `margin` cells of a cell, for a margin of 0 or 1 */
-static ace_status add_around(ace_pool *pool, const mapping *m, const int32_t cell[3], int margin) {
+/* The tiles within half a spacing of a point: of its cell, and of those on its nearer sides. */
+static ace_status add_around(ace_pool *pool, const mapping *m, size_t point,
+                             const int32_t cell[3]) {
+  const int edge = m->grid.leaf_edge;
   int32_t layer[3][2];
   int twofold = 0; /* a bit for each axis */
   for (int a = 0; a < 3; a++) {
-    layer[a][0] = layer[a][1] = cell[a] >> 3;
-    for (int next = cell[a] - margin; next <= cell[a] + margin; next += 2)
-      if (wrapped(m, a, next) >> 3 != layer[a][0]) {
-        layer[a][1] = wrapped(m, a, next) >> 3;
-        twofold |= 1 << a;
-      }
+    const double in_leaf = ace_real_get(m->tiles->local, m->kernels->width, 4 * point + (size_t)a);
+    const double in_cell = (in_leaf + 1) * edge / 2 - (cell[a] & (edge - 1));
+    layer[a][0] = cell[a] >> 3;
+    layer[a][1] = wrapped(m, a, cell[a] + (in_cell < 0.5 ? -1 : 1)) >> 3;
+    twofold |= (layer[a][1] != layer[a][0]) << a;
   }
-  for (int n = 0; n <= twofold; n++)
+  for (int n = 1; n <= twofold; n++) {
+    const ace_key tile = {{layer[0][n & 1], layer[1][n >> 1 & 1], layer[2][n >> 2]}, 0};
     if (!(n & ~twofold))
-      ACE_TRY(ace_set_add(pool, &m->tiles->set,
-                          (ace_key){{layer[0][n & 1], layer[1][n >> 1 & 1], layer[2][n >> 2]}, 0},
-                          NULL));
+      ACE_TRY(ace_set_add(pool, &m->tiles->set, tile, NULL));
+  }
   return ACE_OK;
 }
 
-static ace_status add_tiles(ace_pool *pool, const mapping *m, int margin) {
+static ace_status add_tiles(ace_pool *pool, const mapping *m, bool with_margin) {
   ace_tiles *tiles = m->tiles;
   const bool is_alone = pool->context->ranks == 1;
   for (size_t first = 0; first < m->points.count; first += CHUNK) {
     int32_t cell[CHUNK][3];
     const size_t count = locate_chunk(m, first, m->points.count, cell);
     for (size_t i = 0; i < count; i++) {
-      ACE_TRY(add_around(pool, m, cell[i], margin));
+      const ace_key tile = {{cell[i][0] >> 3, cell[i][1] >> 3, cell[i][2] >> 3}, 0};
+      ACE_TRY(ace_set_add(pool, &tiles->set, tile, NULL));
+      if (with_margin)
+        ACE_TRY(add_around(pool, m, first + i, cell[i]));
       for (int a = 0; a < 3 && !is_alone; a++)
         ACE_TRY(ace_set_add(pool, &tiles->seen[a], (ace_key){{cell[i][a]}, 0}, NULL));
     }
@@ -226,8 +230,8 @@ ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_kernels *ke
   for (int a = 0; a < 4 && is_fresh; a++)
     ace_set_clear(a < 3 ? &tiles->seen[a] : &tiles->set);
   /* Points that have left their tiles once will do so again. With a margin, the next has to move by
-   * a spacing first. */
-  ACE_TRY(add_tiles(pool, &m, is_first ? 0 : 1));
+   * half a spacing first. */
+  ACE_TRY(add_tiles(pool, &m, !is_first));
   ACE_TRY(arrange_tiles(pool, &m));
   ACE_TRY(sort_points(pool, &m, &complete));
   tiles->spare = is_fresh ? empty_tiles(tiles) : tiles->spare;
