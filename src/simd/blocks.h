@@ -68,7 +68,7 @@ INLINE void sweep_strip(const size_t vectors, const ace_block_job *job, size_t m
 static void sweep_block(const ace_block_job *job) {
   for (size_t m = 0, vectors; m < PLANE; m += vectors * LANES) {
     const size_t left = (PLANE - m) / LANES;
-    vectors = STRIP == 3 && (left == 2 || left == 4) ? 2 : STRIP;
+    vectors = (left == 2 || left == 4) && STRIP == 3 ? 2 : STRIP;
     if (vectors == STRIP)
       sweep_strip(STRIP, job, m);
     else
