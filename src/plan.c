@@ -62,11 +62,11 @@ static void begin(ace_plan *plan, int call) {
 
 static ace_status configure(ace_plan *plan, const ace_options *given) {
   ace_context *context = &plan->context;
-  const int rank = context->rank, ranks = context->ranks;
+  const int64_t comm_changes = context->comm_changes;
   ace_options options;
   ACE_TRY(ace_options_read(context, given, &options));
-  bool changed = !ace_options_same(&options, &plan->upkeep.options) || rank != context->rank ||
-                 ranks != context->ranks;
+  bool changed =
+      !ace_options_same(&options, &plan->upkeep.options) || comm_changes != context->comm_changes;
   ACE_TRY(ace_agree(context, &changed));
   if (changed) {
     start_afresh(plan);

@@ -24,6 +24,7 @@ typedef struct {
   char message[ACE_MESSAGE_LENGTH];
 
   struct ace_comm *comm; /* NULL on a single rank */
+  int64_t comm_changes;  /* how often one was opened or closed */
   int rank, ranks, ranks_on_node, threads;
   /* The next ace_agree compares the claims, and gives each rank the wishes of all. */
   ace_claim claim[ACE_MOST_CLAIMS];

@@ -2,6 +2,7 @@
 
 #include "cell/lattice.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -24,6 +25,24 @@ typedef struct {
   uint32_t *member, *stack_of, *stack_first, *tally;
   item *item, *spare;
 } sorting;
+
+/* The corner may itself be the point that flew off, so this names the one farthest from zero. */
+static ace_status refuse_runaway(const sorting *s) {
+  const ace_topology *topology = s->points->topology;
+  size_t culprit = 0;
+  double farthest = -1;
+  for (size_t m = 0; m < s->clusters->members && !isnan(farthest); m++) {
+    const double *x = ace_position_of(s->points, s->member[m]);
+    const double away = fabs(x[0]) + fabs(x[1]) + fabs(x[2]);
+    culprit = away <= farthest ? culprit : s->member[m];
+    farthest = away <= farthest ? farthest : away;
+  }
+  const double *x = ace_position_of(s->points, culprit);
+  return ACE_FAIL(s->pool->context, ACE_BAD_INPUT,
+                  "atom %" PRId64 " is at (%g, %g, %g), which is not finite or absurdly far from "
+                  "the others; look for overlapping atoms or too long a time step",
+                  ace_name_of(topology, culprit), x[0], x[1], x[2]);
+}
 
 static ace_status survey(sorting *s, const int32_t *is_member, ace_bounds *own) {
   ace_clusters *c = s->clusters;
@@ -50,10 +69,7 @@ static ace_status survey(sorting *s, const int32_t *is_member, ace_bounds *own) 
         fabs(x[0] - c->corner[0]) + fabs(x[1] - c->corner[1]) + fabs(x[2] - c->corner[2]);
     c->farthest = away > c->farthest ? away : c->farthest;
     if (!(away < most_reaches * s->reach))
-      return ACE_FAIL(s->pool->context, ACE_BAD_INPUT,
-                      "an atom is at (%g, %g, %g), which is not finite or absurdly far from the "
-                      "others; look for overlapping atoms or too long a time step",
-                      x[0], x[1], x[2]);
+      return refuse_runaway(s);
   }
   return ACE_OK;
 }

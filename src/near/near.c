@@ -44,10 +44,11 @@ static ace_status gather(ace_near *near, const ace_system *system) {
     double unmet;
     ACE_TRY(ace_partners_find(&near->pool, &near->partners, system, &near->ghosts, reach_of(near),
                               &unmet));
-    bool any = unmet != 0;
-    ACE_TRY(ace_agree(context, &any));
-    if (any)
-      ace_sum(context, &unmet, 1);
+    /* Only one rank may see a pair, but the moves of both its atoms use up its slack. */
+    ace_tally all = {{unmet}, {-near->partners.slack}};
+    ACE_TRY(ace_agree_and_tally(context, &all));
+    unmet = all.sum[0];
+    near->partners.slack = -all.most[0];
     if (fabs(unmet) < rounding)
       return ACE_OK;
     if (context->ranks == 1 || near->range > longest_special * near->engine.settings.cutoff)

@@ -24,6 +24,10 @@ static inline int ace_type_of(const ace_near_points *points, size_t i) {
   return points->type ? points->type[i] : 0;
 }
 
+static inline int64_t ace_name_of(const ace_topology *topology, size_t i) {
+  return topology->name_of ? topology->name_of(topology->data, i) : (int64_t)i;
+}
+
 typedef struct {
   /* Those of point i start at i * stride[0], [1] and [2]. The last two may be NULL. */
   double *force, *energy, *virial;

@@ -64,8 +64,7 @@ static void find_long_range(const ace_engine *e, bool with_energies, batch *b) {
 
 static ace_status refuse_pair(const ace_engine *e, const ace_topology *t,
                               const ace_special_pair *pair, const char *what) {
-  const int64_t a = t->name_of ? t->name_of(t->data, pair->first) : pair->first;
-  const int64_t b = t->name_of ? t->name_of(t->data, pair->second) : pair->second;
+  const int64_t a = ace_name_of(t, pair->first), b = ace_name_of(t, pair->second);
   return ACE_FAIL(e->pool.context, ACE_BAD_INPUT,
                   "atoms %" PRId64 " and %" PRId64 " %s on one spot; move one, or exclude the pair",
                   a < b ? a : b, a < b ? b : a, what);

@@ -74,6 +74,7 @@ ace_status ace_comm_open(ace_context *context, const void *communicator) {
   MPI_Op_create(merge_ballots, 1, &comm->merge_ballots);
   context->ranks = ranks;
   context->comm = comm;
+  context->comm_changes++;
   MPI_Comm node;
   MPI_Comm_split_type(theirs, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   MPI_Comm_size(node, &context->ranks_on_node);
@@ -90,6 +91,7 @@ void ace_comm_close(ace_context *context) {
     MPI_Type_free(&context->comm->ballot_type);
     MPI_Op_free(&context->comm->merge_ballots);
   }
+  context->comm_changes += context->comm != NULL;
   free(context->comm);
   context->comm = NULL;
   context->rank = 0;

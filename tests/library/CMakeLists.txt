@@ -31,10 +31,12 @@ endforeach()
 if(TARGET ace_mpi AND ACE_MPIEXEC)
   separate_arguments(launcher UNIX_COMMAND "${ACE_MPIEXEC}")
   library_test(ranks ${launcher} -n 3)
+  add_test(NAME library/partners COMMAND ${launcher} -n 4 $<TARGET_FILE:test_ranks> swap_partners)
   library_test(shapes ${launcher} -n 4)
   library_test(allocation ${launcher} -n 2)
   library_test(disagreement ${launcher} -n 2)
-  set_tests_properties(library/ranks library/shapes library/allocation library/disagreement
+  set_tests_properties(library/ranks library/partners library/shapes library/allocation
+                       library/disagreement
                        PROPERTIES PROCESSORS 2 TIMEOUT 600 # Open MPI itself leaks
                        ENVIRONMENT "${ace_test_environment};ASAN_OPTIONS=detect_leaks=0")
 else()

@@ -90,6 +90,32 @@ static void compare(const char *boundary, double tilt, ace_options options) {
   ace_destroy(plan);
 }
 
+/* Two pairs of ranks swap partners. Each rank keeps its atoms, its number and its group's size. */
+static void swap_partners(void) {
+  ace_options options = {.size = sizeof options, .accuracy = 1e-5, .communicator = &world};
+  ace_plan *plan = ace_create();
+  const int own = rank;
+  for (int round = 0; round < 2; round++) {
+    const int pair = (own / 2 + round * own) % 2; /* ranks 1 and 3 stay in the second half */
+    const bool has_rank_1 = pair == round;
+    seed(5);
+    box(&s, "ppp", 40, 14, 9);
+    scatter(&s, 80, 1, 0.1, 0.8);
+    for (size_t i = 0; i < s.count && has_rank_1; i++)
+      s.x[i][0] = s.x[i][0] < 20 ? s.x[i][0] : 30 + (s.x[i][0] - 30) / 2;
+    solve_exactly((ace_options){0}, &s, &exact);
+    MPI_Comm_split(MPI_COMM_WORLD, pair, own % 2, &world);
+    MPI_Comm_rank(world, &rank);
+    MPI_Comm_size(world, &ranks);
+    check(ace_configure(plan, &options) == ACE_OK, "a new communicator");
+    deal(SLICES);
+    evaluate_together(plan);
+    check_close(&got, &exact, options.accuracy, "round %d", round);
+    MPI_Comm_free(&world);
+  }
+  ace_destroy(plan);
+}
+
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   select_cases(argc, argv);
@@ -104,6 +130,8 @@ int main(int argc, char **argv) {
   CASE(compare("ppf", 0, (ace_options){.accuracy = 1e-4, .backend = ACE_TAYLOR, .levels = 2}));
   CASE(compare("ppp", 3, (ace_options){.accuracy = 1e-6, .backend = ACE_TAYLOR, .levels = 3}));
   CASE(compare("fff", 0, (ace_options){.accuracy = 1e-5, .backend = ACE_TAYLOR, .levels = 5}));
+  if (ranks == 4)
+    CASE(swap_partners());
   MPI_Finalize();
   return verdict();
 }
