@@ -9,19 +9,35 @@ namespace ace_plugin {
 
 namespace {
 
-std::string fault_of_types(LAMMPS *lmp, const std::vector<SubStyle> &styles, int i, int j) {
+// A sub-style that sums the short range. What its name tells is looked up once for all types.
+struct ShortRange {
+  SubStyle style;
+  bool is_tabulated, is_soft;
+  double *const *lambda; // of a soft core, unless a fix may change it
+};
+
+std::vector<ShortRange> short_ranges_of(LAMMPS *lmp) {
+  std::vector<ShortRange> found;
+  for (const SubStyle &style : sub_styles_of(lmp)) {
+    const bool is_soft = matches(style.name, {"/soft"}) && style.pair->allocated;
+    const bool may_change = find_fix(lmp, {"^adapt"}) || find_compute(lmp, {"^fep"});
+    if (style.has_short_range())
+      found.push_back({style, style.is_tabulated(), is_soft,
+                       is_soft && !may_change ? extract<double *>(style.pair, "lambda") : nullptr});
+  }
+  return found;
+}
+
+std::string fault_of_types(const std::vector<ShortRange> &ranges, int i, int j) {
   double share = 0, tables = 0;
   int sub_styles = 0;
-  for (const SubStyle &style : styles) {
-    if (!style.has_short_range() || !style.serves(i, j))
+  for (const auto &[style, is_tabulated, is_soft, lambda] : ranges) {
+    if (!style.serves(i, j))
       continue;
-    (style.is_tabulated() ? tables : share) += style.share;
-    sub_styles += !style.is_tabulated();
-    if (!matches(style.name, {"/soft"}) || !style.pair->allocated)
-      continue;
-    const auto *lambda = extract<double *>(style.pair, "lambda");
-    const bool is_mixed = !style.pair->setflag[i][j]; // which needs equal values
-    if (!lambda || lambda[i][is_mixed ? i : j] != 1 || find_fix(lmp, {"^adapt"}))
+    (is_tabulated ? tables : share) += style.share;
+    sub_styles += !is_tabulated;
+    // A pair of types is mixed only from equal values of lambda.
+    if (is_soft && (!lambda || lambda[i][style.pair->setflag[i][j] ? j : i] != 1))
       return text(
           "the soft core of pair style %s changes only the short range of the charged types "
           "%d and %d",
@@ -29,11 +45,11 @@ std::string fault_of_types(LAMMPS *lmp, const std::vector<SubStyle> &styles, int
   }
   if (sub_styles == 0 && tables == 0)
     return text("the charged types %d and %d have no */coul/long sub-style, so they lack their "
-                "short range; give them one",
+                "short range",
                 i, j);
   if (std::isnan(share) ? sub_styles == 1 : sub_styles > 0 && std::fabs(share - 1) > 1e-9)
     return text("the */coul/long sub-styles of the charged types %d and %d do not add up to one "
-                "short range; give them exactly one",
+                "short range",
                 i, j);
   return "";
 }
@@ -60,22 +76,29 @@ bool excludes_charges(LAMMPS *lmp, const std::vector<std::pair<int, int>> &types
 }
 
 // LAMMPS's polynomial for erfc(x) is off by 1e-9 at zero, by 7e-6 x from there on, and by 1.5e-7 at
-// most. An excluded pair keeps that, over r^2, after all else has cancelled.
-double error_between_unit_charges(double g, double r) {
-  return (1e-9 + std::fmin(7e-6 * g * r, 1.5e-7)) / (r * r);
+// most. That of the /cs styles is off by 7e-5 x^2, and by 4e-8 at most. An excluded pair keeps
+// that, over r^2, after all else has cancelled.
+ClosePairErrors errors_between_unit_charges(double g, double r) {
+  return {(1e-9 + std::fmin(7e-6 * g * r, 1.5e-7)) / (r * r),
+          std::fmin(7e-5 * g * g, 4e-8 / (r * r))};
 }
 
 } // namespace
 
 std::string why_total_depends_on_g(LAMMPS *lmp) {
-  const std::vector<SubStyle> styles = sub_styles_of(lmp);
+  const std::vector<ShortRange> ranges = short_ranges_of(lmp);
+  for (const ShortRange &range : ranges)
+    if (matches(range.style.name, {"/dielectric"}))
+      return text("pair style %s screens only the short range, and needs kspace_style "
+                  "pppm/dielectric for the rest",
+                  range.style.name);
   const std::vector<std::pair<int, int>> types = charged_type_pairs(lmp);
   for (const auto &[i, j] : types)
-    if (std::string fault = fault_of_types(lmp, styles, i, j); !fault.empty())
+    if (std::string fault = fault_of_types(ranges, i, j); !fault.empty())
       return fault;
-  return excludes_charges(lmp, types) ? "neigh_modify exclude removes only the short range of the "
-                                        "charges; special_bonds removes all of it"
-                                      : "";
+  return excludes_charges(lmp, types)
+             ? "neigh_modify exclude removes only the short range of the charges"
+             : "";
 }
 
 // Measured on water and rock salt against a 20-bit table. No table beats the rounding of r^2 to
@@ -86,33 +109,33 @@ double pair_style_error(double rating, double mean_q2, double angstrom) {
          (angstrom * angstrom);
 }
 
-double close_pairs_error(LAMMPS *lmp, double g) {
+ClosePairErrors close_pair_errors(LAMMPS *lmp, double g) {
   LAMMPS_NS::Atom &atom = *lmp->atom;
   if (atom.molecular != LAMMPS_NS::Atom::MOLECULAR || !atom.map_style)
-    return 0;
+    return {0, 0};
   const double close = 0.5 * lmp->force->angstrom; // shorter than any chemical bond
-  double squares = 0, charges = 0, culprit = 0;
+  double plain = 0, core_shell = 0, charges = 0, culprit = 0;
   for (int i = 0; i < atom.nlocal; i++) {
     charges += atom.q[i] != 0;
     for (int k = 0; k < atom.nspecial[i][2]; k++) {
-      const int j = lmp->domain->closest_image(i, atom.map(atom.special[i][k]));
+      const int j = lmp->domain->closest_image(i, index_of(atom, atom.special[i][k]));
       const double r = j < 0 ? HUGE_VAL : distance(atom.x[i], atom.x[j]);
-      if (r > close)
-        continue;
-      if (!std::isfinite(atom.f[i][0]))
+      if (r <= 1e-20 * close && !std::isfinite(atom.f[i][0]))
         culprit = static_cast<double>(atom.tag[i]);
-      else if (r > 1e-30 * close)
-        squares += std::pow(atom.q[i] * atom.q[j] * error_between_unit_charges(g, r), 2);
+      if (!(r > 1e-20 * close && r < close))
+        continue;
+      const ClosePairErrors errors = errors_between_unit_charges(g, r);
+      plain += std::pow(atom.q[i] * atom.q[j] * errors.plain, 2);
+      core_shell += std::pow(atom.q[i] * atom.q[j] * errors.core_shell, 2);
     }
   }
   if ((culprit = max_over_ranks(lmp, culprit)) > 0)
-    fail(lmp,
-         text("pair style %s gives NaN for atom %.0f, which sits on a bonded partner as a shell "
-              "does on its core; run with -sf ace, or use a /cs pair style",
-              lmp->force->pair_style, culprit));
-  return g > 0
-             ? std::sqrt(sum_over_ranks(lmp, squares) / std::fmax(1, sum_over_ranks(lmp, charges)))
-             : 0;
+    fail(lmp, text("pair style %s gives NaN for atom %.0f, which sits on a bonded partner as a "
+                   "shell does on its core; move it off a little%s",
+                   lmp->force->pair_style, culprit, or_use_suffix(lmp)));
+  charges = std::fmax(1, sum_over_ranks(lmp, charges));
+  return {std::sqrt(sum_over_ranks(lmp, plain) / charges),
+          std::sqrt(sum_over_ranks(lmp, core_shell) / charges)};
 }
 
 } // namespace ace_plugin

@@ -14,9 +14,12 @@ std::string why_total_depends_on_g(LAMMPS *lmp);
 // for its table, and zero without one.
 double pair_style_error(double rating, double mean_q2, double angstrom);
 
-// The same from special pairs that are very close, such as a shell and its core; g is zero if no
-// stock style sums their short range. Call it after the pair style, whose NaN it refuses.
-double close_pairs_error(LAMMPS *lmp, double g);
+// The same from special pairs that are very close, such as a shell and its core, under a plain
+// stock style and under its /cs form. Call it after the pair style, whose NaN it refuses.
+struct ClosePairErrors {
+  double plain, core_shell;
+};
+ClosePairErrors close_pair_errors(LAMMPS *lmp, double g);
 
 } // namespace ace_plugin
 

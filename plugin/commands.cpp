@@ -37,23 +37,6 @@ void check_strains(LAMMPS *lmp, Notes &notes, bool is_split) {
   notes.warn(cause);
 }
 
-// These call Pair::single, or listen to the pair style, and expect the short range there.
-std::vector<std::string> readers_of_the_pair_style(LAMMPS *lmp) {
-  std::vector<std::string> readers;
-  for (int i = 0; i < lmp->modify->ncompute; i++)
-    if (const char *style = lmp->modify->compute[i]->style;
-        matches(style, {"^pair$", "^pair/local", "^stress/mop", "^stress/c", "^stress/spherical",
-                        "^pressure/cylinder", "/tally", "^hma", "^fabric"}))
-      readers.push_back(text("compute %s", style));
-  for (const char *style : {"^bond/swap", "^sgcmc"})
-    if (const char *found = find_fix(lmp, {style}))
-      readers.push_back(text("fix %s", found));
-  for (const char *style : {"quartic", "quartic/omp", "special"})
-    if (lmp->force->bond && lmp->force->bond_match(style))
-      readers.push_back(text("bond style %s", style));
-  return readers;
-}
-
 } // namespace
 
 const char *find_fix(LAMMPS *lmp, std::initializer_list<const char *> patterns) {
@@ -111,13 +94,20 @@ Respa respa_of(LAMMPS *lmp) {
   return respa;
 }
 
-std::string find_reader_of_one_range(LAMMPS *lmp) {
-  if (const char *style = find_compute(lmp, {"^group/group", "^born/matrix"}))
-    return text("compute %s", style);
-  if (const char *style = find_fix(lmp, {"^numdiff/virial", "^adapt", "^qeq/slater", "^mdi"}))
-    return text("fix %s", style);
-  const std::vector<std::string> readers = readers_of_the_pair_style(lmp);
-  return readers.empty() ? "" : readers.front();
+std::vector<std::string> readers_of_the_pair_style(LAMMPS *lmp) {
+  std::vector<std::string> readers;
+  for (int i = 0; i < lmp->modify->ncompute; i++)
+    if (const char *style = lmp->modify->compute[i]->style;
+        matches(style, {"^pair$", "^pair/local", "^stress/mop", "^stress/c", "^stress/spherical",
+                        "^pressure/cylinder", "/tally", "^hma", "^fabric"}))
+      readers.push_back(text("compute %s", style));
+  for (const char *style : {"^bond/swap", "^sgcmc"})
+    if (const char *found = find_fix(lmp, {style}))
+      readers.push_back(text("fix %s", found));
+  for (const char *style : {"quartic", "quartic/omp", "special"})
+    if (lmp->force->bond && lmp->force->bond_match(style))
+      readers.push_back(text("bond style %s", style));
+  return readers;
 }
 
 void check_commands(LAMMPS *lmp, Notes &notes, bool is_split) {

@@ -25,8 +25,8 @@ struct Respa {
 };
 Respa respa_of(LAMMPS *lmp);
 
-// A command that may see the short range without the long, or scale one alone; or nothing.
-std::string find_reader_of_one_range(LAMMPS *lmp);
+// The commands that call Pair::single, or listen to the pair style, and expect the short range.
+std::vector<std::string> readers_of_the_pair_style(LAMMPS *lmp);
 
 // Refuses, or warns of, each command that would be wrong in this mode.
 void check_commands(LAMMPS *lmp, Notes &notes, bool is_split);

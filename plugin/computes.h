@@ -28,6 +28,7 @@ private:
 LAMMPS_NS::Compute *new_compute_alignment(LAMMPS *lmp, int count, char **word);
 LAMMPS_NS::Compute *new_compute_madelung(LAMMPS *lmp, int count, char **word);
 LAMMPS_NS::Compute *new_compute_potential(LAMMPS *lmp, int count, char **word);
+LAMMPS_NS::Compute *new_compute_ti(LAMMPS *lmp, int count, char **word);
 
 } // namespace ace_plugin
 

@@ -134,6 +134,21 @@ private:
   LAMMPS_NS::bigint count = -1, step = -1;
 };
 
+// The place of an atom or a ghost, or -1. A deleted partner's ID may lie beyond LAMMPS's map.
+inline int index_of(LAMMPS_NS::Atom &atom, LAMMPS_NS::bigint id) {
+  return id > atom.map_tag_max ? -1 : atom.map(static_cast<LAMMPS_NS::tagint>(id));
+}
+
+inline bool is_suffix_on(LAMMPS *lmp) {
+  const auto is_ours = [](const char *suffix) { return suffix && std::string(suffix) == "ace"; };
+  return lmp->suffix_enable && (is_ours(lmp->suffix) || is_ours(lmp->suffix2));
+}
+
+// The end of a piece of advice.
+inline const char *or_use_suffix(LAMMPS *lmp) {
+  return is_suffix_on(lmp) ? "" : ", or run with -sf ace";
+}
+
 inline double distance(const double *a, const double *b) {
   return std::sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
                    (a[2] - b[2]) * (a[2] - b[2]));

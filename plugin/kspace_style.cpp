@@ -4,10 +4,13 @@
 #include "commands.h"
 #include "mode.h"
 #include "pair/form.h"
+#include "ranges.h"
 #include "report.h"
+#include "stock_g.h"
 
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 namespace ace_plugin {
 
@@ -22,17 +25,17 @@ bool has_stock_short_range(LAMMPS *lmp) {
 
 } // namespace
 
-KSpaceAce::KSpaceAce(LAMMPS *lammps, bool takes_least_charge)
-    : KSpace(lammps), plan(lammps), sites(lammps), notes(lammps),
-      has_least_charge(takes_least_charge) {
+KSpaceAce::KSpaceAce(LAMMPS *lammps, StandsFor stock_style)
+    : KSpace(lammps), plan(lammps), sites(lammps), notes(lammps), stands_for(stock_style) {
   group_group_enable = 1;
+  pppmflag = 1; // kspace_modify asks before the mode is known
   scale = 1;
   g_ewald = 0;
 }
 
 void KSpaceAce::settings(int count, char **word) {
   std::vector<char *> words(word, word + count);
-  if (has_least_charge && count > 1 && LAMMPS_NS::utils::is_double(word[1]))
+  if (stands_for == StandsFor::PPPM_CG && count > 1 && LAMMPS_NS::utils::is_double(word[1]))
     words.erase(words.begin() + 1);
   given = parse_settings(lmp, static_cast<int>(words.size()), words.data());
   accuracy_relative = given.accuracy;
@@ -52,6 +55,13 @@ const KSpaceAce &KSpaceAce::of(LAMMPS *lmp, const char *user) {
 void KSpaceAce::check_input() {
   if (!atom->q_flag)
     fail(lmp, "the atoms have no charge attribute; use an atom style such as charge or full");
+  if (!(force->dielectric > 0 && std::isfinite(force->dielectric)))
+    fail(lmp, text("the dielectric constant is %g; it must be positive", force->dielectric));
+  for (const SubStyle &style : sub_styles_of(lmp))
+    if (stands_for == StandsFor::ITSELF && matches(style.name, {"/dielectric"}))
+      fail(lmp, text("pair style %s gives each atom a permittivity of its own, which this solver "
+                     "lacks; use kspace_style pppm/dielectric",
+                     style.name));
   if (slabflag == 2)
     fail(lmp, "kspace_modify slab nozforce is not supported; remove it, and use fix setforce to "
               "hold atoms along z");
@@ -78,14 +88,20 @@ void KSpaceAce::choose_options() {
     options.relative_accuracy = 100 * accuracy_relative;
   }
   options.cutoff = split_cutoff(lmp, notes, options.kappa > 0, gewaldflag);
-  if (!is_split())
-    return;
-  options.g = gewaldflag ? g_ewald : 0;
+}
+
+// The Coulomb cutoff and g only decide the cost, unless a result depends on how the sum is split.
+// They are then the user's and pppm's. Returns the cause, if there is one.
+std::string KSpaceAce::choose_split(const std::string &cause_in_total) {
+  const std::string cause = cause_in_total.empty() ? why_split_is_seen(lmp) : cause_in_total;
+  const bool asks_pppm =
+      !gewaldflag && !cause.empty() && !(pppm_falls_short && cause_in_total.empty());
+  pppm_g = asks_pppm ? g_of_pppm(lmp, *this, options.cutoff, q2) : 0;
+  options.g = gewaldflag ? g_ewald : pppm_g;
   if (!has_stock_short_range(lmp)) {
-    const std::string reason = why_cutoff_stays();
-    options.shorten_cutoff = reason.empty();
-    if (!reason.empty())
-      notes.note("the Coulomb cutoff stays as given, since " + reason);
+    options.shorten_cutoff = cause.empty() && !gewaldflag && !is_verlet_split(lmp);
+    if (gewaldflag)
+      notes.note("the Coulomb cutoff stays as given, since gewald is set");
     for (const SubStyle &style : sub_styles_of(lmp))
       if (style.has_short_range())
         options.shared_cutoff = std::fmax(options.shared_cutoff, shared_cutoff(style.pair));
@@ -97,20 +113,35 @@ void KSpaceAce::choose_options() {
     options.expected_charge = 2 * force->qelectron;
     options.expected_density = reduced ? 1 : 0.1 / std::pow(force->angstrom, 3);
   }
+  return gewaldflag ? "" : cause;
 }
 
-// The Coulomb cutoff is only a cost parameter, unless a result depends on how the sum is split.
-std::string KSpaceAce::why_cutoff_stays() const {
-  if (gewaldflag)
-    return "gewald is set";
-  if (!why_total_depends_on_g(lmp).empty())
-    return "the result depends on g";
-  if (respa_of(lmp).parts_pair_and_kspace || is_verlet_split(lmp))
-    return text("run_style %s parts the short range from the long", update->integrate_style);
-  if (!compute_flag || !force->pair->compute_flag)
-    return "only one of pair and kspace is computed";
-  const std::string reader = find_reader_of_one_range(lmp);
-  return reader.empty() ? "" : reader + " sees only one of the two ranges";
+void KSpaceAce::init_split() {
+  const std::string cause_in_total = why_total_depends_on_g(lmp);
+  const std::string cause = choose_split(cause_in_total);
+  settle_g();
+  // Under its own name this style puts the accuracy first, as long as the total is the same.
+  if (stands_for == StandsFor::ITSELF && has_g_of_pppm() && cause_in_total.empty() &&
+      misses_accuracy()) {
+    pppm_falls_short = true;
+    options.g = pppm_g = 0;
+    settle_g();
+  }
+  report(sites.gather(false));
+  if (near_cutoff < options.cutoff)
+    log_line(lmp, text("  the Coulomb cutoff is shortened from %g, for speed; ecoul and elong "
+                       "change, but not their sum",
+                       options.cutoff));
+  const char *whose = has_g_of_pppm() ? "pppm's"
+                      : pppm_falls_short && cause_in_total.empty()
+                          ? "not pppm's, which would miss the accuracy"
+                          : "not pppm's, which cannot run this system";
+  if (!cause.empty() && !cause_in_total.empty())
+    notes.warn(text("%s. So the result depends on g, which is %s; kspace_modify gewald pins it",
+                    cause.c_str(), whose));
+  else if (!cause.empty())
+    notes.note(text("%s. So the Coulomb cutoff stays as given, and g is %s", cause.c_str(), whose));
+  audit_pair_style();
 }
 
 // Float is for time steps. All else may be one side of a small difference, as in a line search.
@@ -147,8 +178,7 @@ void KSpaceAce::init() {
   evaluations = 0;
   if (is_split()) {
     pair_check();
-    settle_g();
-    audit_pair_style();
+    init_split();
   } else {
     // Whole mode prepares when forces are first asked for, so that commands such as delete_atoms
     // can run on overlapping atoms. Only compute group/group reads this g, and it cancels there.
@@ -157,7 +187,7 @@ void KSpaceAce::init() {
   }
   note_leftover_settings();
   for (const SubStyle &style : sub_styles_of(lmp))
-    if (takes_time_steps(lmp) && has_faster_version(style.pair, style.name))
+    if (takes_time_steps(lmp) && !is_suffix_on(lmp) && has_faster_version(style.pair, style.name))
       notes.note(text("lmp -sf ace would speed up pair style %s too", style.name));
 }
 
@@ -170,8 +200,6 @@ void KSpaceAce::settle_g() {
   prepare(sites.gather(false));
   g_ewald = plan.info().g;
   near_cutoff = plan.info().cutoff;
-  if (near_cutoff < options.cutoff)
-    log_line(lmp, text("  the Coulomb cutoff is shortened from %g, for speed", options.cutoff));
   if (is_verlet_split(lmp) && !follows)
     MPI_Bcast(&g_ewald, 1, MPI_DOUBLE, universe->root_proc[0], universe->uworld);
 }
@@ -180,6 +208,10 @@ void KSpaceAce::prepare(const ace_atoms &atoms) {
   const ace_cell cell = cell_of(lmp);
   plan.require(ace_prepare(plan.get(), &cell, &atoms));
   prepared = true;
+}
+
+void KSpaceAce::report(const ace_atoms &atoms) {
+  const ace_cell cell = cell_of(lmp);
   if (update->whichflag && plan.info().plans != plan_of_rms_force) {
     rms_force = measure_rms_force(cell, atoms);
     plan_of_rms_force = plan.info().plans;
@@ -203,11 +235,16 @@ double KSpaceAce::measure_rms_force(const ace_cell &cell, ace_atoms atoms) {
 
 void KSpaceAce::note_leftover_settings() {
   std::string names;
-  const std::pair<bool, const char *> settings[] = {
-      {gridflag, " mesh"},          {order != 5, " order"},
-      {minorder != 2, " minorder"}, {!overlap_allowed, " overlap"},
-      {kewaldflag, " kmax/ewald"},  {differentiation_flag, " diff"},
-      {slabflag, " slab"},          {gewaldflag && !is_split(), " gewald"}};
+  const bool tunes_g = has_g_of_pppm(); // as the mesh does in pppm
+  const std::pair<bool, const char *> settings[] = {{gridflag && !tunes_g, " mesh"},
+                                                    {order != 5 && !tunes_g, " order"},
+                                                    {minorder != 2, " minorder"},
+                                                    {!overlap_allowed, " overlap"},
+                                                    {kewaldflag, " kmax/ewald"},
+                                                    {differentiation_flag && !tunes_g, " diff"},
+                                                    {slabflag && !tunes_g, " slab"},
+                                                    {gewaldflag && !is_split(), " gewald"},
+                                                    {std::exchange(fftbench, 0), " fftbench"}};
   for (const auto &[is_set, name] : settings)
     names += is_set ? name : "";
   if (!names.empty())
@@ -215,8 +252,6 @@ void KSpaceAce::note_leftover_settings() {
 }
 
 void KSpaceAce::audit_pair_style() {
-  if (const std::string cause = why_total_depends_on_g(lmp); !cause.empty() && !gewaldflag)
-    notes.warn(cause + ". As it is, the result depends on g: kspace_modify gewald pins that");
   if (!has_stock_short_range(lmp))
     return;
   const double rating = estimate_table_accuracy(1, HUGE_VAL);
@@ -225,36 +260,37 @@ void KSpaceAce::audit_pair_style() {
   const double length = std::fmax(force->angstrom, plan.info().spacing / liquid);
   const double error_of_pair = pair_style_error(rating, qsqsum / atoms, length);
   if (error_of_pair > 0.5 * plan.info().accuracy)
-    notes.warn(text("the pair style's %s limits the accuracy to about %.1g; use %s",
+    notes.warn(text("the pair style's %s limits the accuracy to about %.1g; use %s%s",
                     rating > 0 ? "Coulomb table" : "polynomial for erfc",
                     error_of_pair * qqrd2e / two_charge_force,
-                    rating > 0 ? "-sf ace, or a larger pair_modify table"
-                               : "-sf ace, or a pair style with no Coulomb term"),
+                    rating > 0 ? "a larger pair_modify table" : "a pair style with no Coulomb term",
+                    or_use_suffix(lmp)),
                "table");
 }
 
 void KSpaceAce::audit_close_pairs() {
-  bool stock_would_err = false, errs = false;
-  for (const SubStyle &style : sub_styles_of(lmp))
-    if (style.has_short_range() && !matches(style.name, {"/cs"})) {
-      stock_would_err = true;
-      errs |= !runs_fast(style.pair);
-    }
-  const double stock_g = stock_would_err ? g_ewald * near_cutoff / options.cutoff : 0;
-  const double error_of_pairs = close_pairs_error(lmp, stock_g);
-  if (error_of_pairs <= 0.5 * plan.info().accuracy)
-    return;
-  if (!errs)
-    notes.note(text("bonded charges are so close that a stock pair style without /cs is off by "
-                    "about %.1g; the /ace style is not, so their forces differ by that",
-                    error_of_pairs * qqrd2e / two_charge_force),
-               "exact");
-  else
-    notes.warn(
-        text("bonded charges are so close, as shells are to their cores, that the pair style "
-             "limits the accuracy to about %.1g; run with -sf ace, or use its /cs form",
-             error_of_pairs * qqrd2e / two_charge_force),
-        "close");
+  const double stock_g = is_split() ? g_ewald * near_cutoff / options.cutoff : 0;
+  const ClosePairErrors errors = close_pair_errors(lmp, stock_g);
+  for (const SubStyle &style : sub_styles_of(lmp)) {
+    const double error_of_pairs = matches(style.name, {"/cs"}) ? errors.core_shell : errors.plain;
+    if (!style.has_short_range() || error_of_pairs <= 0.5 * plan.info().accuracy)
+      continue;
+    // Beyond one, a figure only tells that a shell is on its core but for rounding.
+    const double relative = error_of_pairs * qqrd2e / two_charge_force;
+    if (!runs_fast(style.pair))
+      notes.warn(text("bonded charges are so close, as shells are to their cores, that pair style "
+                      "%s %s; use a pair style with no Coulomb term%s",
+                      style.name,
+                      relative < 1 ? text("limits the accuracy to about %.1g", relative).c_str()
+                                   : "gives them meaningless forces",
+                      or_use_suffix(lmp)),
+                 "close");
+    else if (relative < 1)
+      notes.note(text("bonded charges are so close that the stock pair style is off by about %.1g; "
+                      "the /ace style is not, so their forces differ by that",
+                      relative),
+                 "exact");
+  }
 }
 
 void KSpaceAce::compute(int eflag, int vflag) {
@@ -268,8 +304,11 @@ void KSpaceAce::compute(int eflag, int vflag) {
     plan.configure(options);
     prepared = false;
   }
-  if (!prepared)
+  if (!prepared) {
     prepare(atoms);
+    report(atoms);
+  }
+  fftbench = 0; // or LAMMPS would wait for ever to time an FFT
   enum { AUDIT_EVERY = 1000 };
   if (evaluations++ % AUDIT_EVERY == 0 && !(is_verlet_split(lmp) && universe->iworld > 0))
     audit_close_pairs();
@@ -334,14 +373,14 @@ void KSpaceAce::watch_accuracy(const ace_cell &cell, const ace_atoms &atoms) {
       warn(lmp, text("the measured error %.3g exceeds the %.3g asked for", measured * relative,
                      asked * relative));
   }
-  const double beyond_cutoff = plan.info().cutoff_error;
-  if (is_split() && beyond_cutoff > 0.95 * asked)
+  if (is_split() && misses_accuracy())
     notes.warn(text("with the pair style's cutoff and g = %.4g, the error is %.3g, not the %.3g "
                     "asked for; %s",
-                    g_ewald, beyond_cutoff * relative, asked * relative,
-                    gewaldflag ? "raise gewald or leave it out"
-                               : "g is frozen until the next run, so split the run, or use a pair "
-                                 "style with no Coulomb term"),
+                    g_ewald, plan.info().cutoff_error * relative, asked * relative,
+                    gewaldflag        ? "raise gewald or leave it out"
+                    : has_g_of_pppm() ? "pppm has that error too, so ask for a tighter accuracy"
+                                      : "g is frozen until the next run, so split the run, or use "
+                                        "a pair style with no Coulomb term"),
                "cutoff");
 }
 

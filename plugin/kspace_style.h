@@ -8,10 +8,13 @@
 
 namespace ace_plugin {
 
+// Under the suffix the style stands in for a stock one. pppm/cg has a second number, below which it
+// drops charges; this solver keeps them all.
+enum class StandsFor { ITSELF, PPPM, PPPM_CG };
+
 class KSpaceAce : public LAMMPS_NS::KSpace {
 public:
-  // pppm/cg has a second number, below which it drops charges. This solver keeps them all.
-  explicit KSpaceAce(LAMMPS *lammps, bool takes_least_charge = false);
+  KSpaceAce(LAMMPS *lammps, StandsFor stock_style);
 
   void settings(int count, char **word) override;
   void init() override;
@@ -32,11 +35,15 @@ public:
 
 private:
   bool is_split() const { return options.cutoff > 0; }
+  bool has_g_of_pppm() const { return is_split() && pppm_g > 0; }
+  bool misses_accuracy() const { return plan.info().cutoff_error > 0.95 * plan.info().accuracy; }
   void check_input();
   void choose_options();
-  std::string why_cutoff_stays() const;
+  std::string choose_split(const std::string &cause_in_total);
+  void init_split();
   void settle_g();
   void prepare(const ace_atoms &atoms);
+  void report(const ace_atoms &atoms);
   double measure_rms_force(const ace_cell &cell, ace_atoms atoms);
   void watch_accuracy(const ace_cell &cell, const ace_atoms &atoms);
   void note_leftover_settings();
@@ -50,9 +57,10 @@ private:
   std::vector<double> site_force, site_potential, site_virial;
   Notes notes;
 
-  double near_cutoff = 0, rms_force = 0;
+  StandsFor stands_for;
+  double near_cutoff = 0, pppm_g = 0, rms_force = 0;
   int64_t plan_of_rms_force = -1;
-  bool has_least_charge, prepared = false, needs_double = false;
+  bool pppm_falls_short = false, prepared = false, needs_double = false;
   LAMMPS_NS::bigint last_verified = -1, evaluations = 0; // since init
 };
 

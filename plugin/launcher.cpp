@@ -13,6 +13,7 @@ __attribute__((visibility("default"))) void LAMMPS_NS::LAMMPS::post_create() {
     (*force->pair_map)[style.name] = style.make;
   for (const ace_plugin::ComputeStyle &style : ace_plugin::compute_styles)
     (*modify->compute_map)[style.name] = style.make;
+  ace_plugin::report_stock_parts_before_runs(this);
   void *original = dlsym(RTLD_NEXT, "_ZN9LAMMPS_NS6LAMMPS11post_createEv");
   reinterpret_cast<void (*)(LAMMPS *)>(original)(this);
 }

@@ -66,7 +66,7 @@ std::vector<int64_t> Specials::deleted_partners() const {
     for (int k = 0; k < atom.nspecial[i][2]; k++) {
       const LAMMPS_NS::tagint partner = atom.special[i][k];
       highest = std::max<int64_t>(highest, partner);
-      if (partner > atom.map_tag_max || atom.map(partner) < 0)
+      if (index_of(atom, partner) < 0)
         unseen.push_back(partner);
     }
   }
@@ -82,8 +82,7 @@ std::vector<int64_t> Specials::deleted_partners() const {
                  MPI_LONG_LONG, lmp->world);
   std::vector<int> here(asked.size()), anywhere(asked.size());
   for (size_t n = 0; n < asked.size(); n++)
-    here[n] =
-        asked[n] <= atom.map_tag_max && atom.map(static_cast<LAMMPS_NS::tagint>(asked[n])) >= 0;
+    here[n] = index_of(atom, asked[n]) >= 0;
   MPI_Allreduce(here.data(), anywhere.data(), start.back(), MPI_INT, MPI_MAX, lmp->world);
   for (size_t n = 0; n < asked.size(); n++)
     if (!anywhere[n])

@@ -6,15 +6,16 @@
 #include "kspace_style.h"
 #include "mismatch.h"
 #include "pair/form.h"
+#include "stock_parts.h"
 
 namespace ace_plugin {
 
 // Each binary includes this file once.
 const int built_for = ACE_LAMMPS_VERSION; // NOLINT(misc-definitions-in-headers)
 
-template <bool takes_least_charge> LAMMPS_NS::KSpace *make_kspace(LAMMPS *lmp) {
+template <StandsFor stock_style> LAMMPS_NS::KSpace *make_kspace(LAMMPS *lmp) {
   check_host(lmp);
-  return new KSpaceAce(lmp, takes_least_charge);
+  return new KSpaceAce(lmp, stock_style);
 }
 
 template <auto construct> LAMMPS_NS::Compute *make_compute(LAMMPS *lmp, int count, char **word) {
@@ -32,17 +33,18 @@ struct KSpaceStyle {
   LAMMPS_NS::KSpace *(*make)(LAMMPS *);
 };
 
-inline constexpr KSpaceStyle kspace_styles[] = {{"ace/periodic", make_kspace<false>},
-                                                {"pppm/ace", make_kspace<false>},
-                                                {"pppm/cg/ace", make_kspace<true>},
-                                                {"pppm/tip4p/ace", make_kspace<false>}};
+inline constexpr KSpaceStyle kspace_styles[] = {{"ace/periodic", make_kspace<StandsFor::ITSELF>},
+                                                {"pppm/ace", make_kspace<StandsFor::PPPM>},
+                                                {"pppm/cg/ace", make_kspace<StandsFor::PPPM_CG>},
+                                                {"pppm/tip4p/ace", make_kspace<StandsFor::PPPM>}};
 inline constexpr ComputeStyle compute_styles[] = {
     {"ace/alignment", "Potential alignment for a charged defect",
      make_compute<new_compute_alignment>},
     {"ace/madelung", "Madelung potential and image-charge correction",
      make_compute<new_compute_madelung>},
     {"ace/potential", "Electrostatic potential and field at each atom",
-     make_compute<new_compute_potential>}};
+     make_compute<new_compute_potential>},
+    {"ti/ace", "compute ti, which finds the /ace pair styles", make_compute<new_compute_ti>}};
 
 } // namespace ace_plugin
 

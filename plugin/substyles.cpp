@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 // No installed LAMMPS has this class's header. One call that is not virtual needs no layout.
 namespace LAMMPS_NS {
@@ -77,17 +78,25 @@ bool SubStyle::serves(int i, int j) const {
     return serves(j, i);
   if (!hybrid->setflag[i][j]) // mixed
     return i != j && serves(i, i) && serves(j, j);
-  return pair->setflag[i][j] &&
-         static_cast<LAMMPS_NS::PairHybrid *>(hybrid)->check_ijtype(i, j, name);
+  // The hybrid compares names, and may hold one style twice. For a moment this name is unique.
+  const char first = std::exchange(name[0], '#');
+  const bool is_mapped = static_cast<LAMMPS_NS::PairHybrid *>(hybrid)->check_ijtype(i, j, name);
+  name[0] = first;
+  return is_mapped;
 }
 
-std::vector<SubStyle> sub_styles_of(LAMMPS *lmp) {
+std::vector<SubStyle> members_of_pair_style(LAMMPS *lmp) {
   const LAMMPS_NS::Force &force = *lmp->force;
   if (!force.pair)
     return {};
   if (matches(force.pair_style, {"^hybrid"}))
-    return read_hybrid(lmp);
+    return find_members(lmp);
   return {{force.pair, force.pair_style, nullptr, {}, 1}};
+}
+
+std::vector<SubStyle> sub_styles_of(LAMMPS *lmp) {
+  const bool is_hybrid = lmp->force->pair && matches(lmp->force->pair_style, {"^hybrid"});
+  return is_hybrid ? read_hybrid(lmp) : members_of_pair_style(lmp);
 }
 
 std::vector<std::pair<int, int>> charged_type_pairs(LAMMPS *lmp, bool bonded_only) {

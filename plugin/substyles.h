@@ -12,7 +12,7 @@ using Weights = std::array<double, 4>; // of 1-2, 1-3 and 1-4 pairs, from index 
 
 struct SubStyle {
   LAMMPS_NS::Pair *pair = nullptr;
-  char *name = nullptr;
+  char *name = nullptr;                // LAMMPS's own string
   LAMMPS_NS::Pair *hybrid = nullptr;   // that it is part of
   std::optional<Weights> special_coul; // from pair_modify pair ... special
   double share = 1;                    // in hybrid/scaled and /molecular; NaN if it is a variable
@@ -25,6 +25,8 @@ struct SubStyle {
 };
 
 std::vector<SubStyle> sub_styles_of(LAMMPS *lmp);
+// The same in any order, without shares and weights. It is safe for any hybrid.
+std::vector<SubStyle> members_of_pair_style(LAMMPS *lmp);
 
 // Collective: the pairs i <= j of types that both have a charged atom, and a bonded one if asked.
 std::vector<std::pair<int, int>> charged_type_pairs(LAMMPS *lmp, bool bonded_only = false);

@@ -50,8 +50,7 @@ void Tip4p::find_molecules(int count) {
     Water water{static_cast<size_t>(i), {}};
     bool is_whole = true;
     for (int n = 0; n < 2 && is_whole; n++) {
-      const LAMMPS_NS::tagint id = atom.tag[i] + 1 + n;
-      const int h = id > atom.map_tag_max ? -1 : lmp->domain->closest_image(i, atom.map(id));
+      const int h = lmp->domain->closest_image(i, index_of(atom, atom.tag[i] + 1 + n));
       is_whole = h >= 0 && atom.type[h] == hydrogen_type &&
                  (i < atom.nlocal || distance(atom.x[i], atom.x[h]) < longest_of_a_ghost);
       water.hydrogen[n] = static_cast<size_t>(h);

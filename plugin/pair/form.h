@@ -25,6 +25,7 @@ struct PairStyle {
 std::vector<PairStyle> &pair_styles();
 LAMMPS_NS::Pair *make_pair(LAMMPS *lmp, const char *stock_name, const Form &form);
 
+bool is_ace_style(LAMMPS_NS::Pair *pair);
 // Whether `pair` is one of these styles, and will not leave the coming run to the stock code.
 bool runs_fast(LAMMPS_NS::Pair *pair);
 

@@ -3,6 +3,7 @@
 #include "commands.h"
 #include "kspace_style.h"
 #include "mismatch.h"
+#include "pair/dihedrals.h"
 
 #include <algorithm>
 #include <utility>
@@ -38,13 +39,17 @@ PairAce::PairAce(LAMMPS *lammps, const char *stock_name, const Form &stock_form)
   comm_forward = 1;
 }
 
+bool is_ace_style(LAMMPS_NS::Pair *pair) {
+  return dynamic_cast<PairAce *>(pair) != nullptr;
+}
+
 bool runs_fast(LAMMPS_NS::Pair *pair) {
   auto *ours = dynamic_cast<PairAce *>(pair);
   return ours && ours->why_stock().empty();
 }
 
 bool has_faster_version(LAMMPS_NS::Pair *pair, const std::string &name) {
-  return !dynamic_cast<PairAce *>(pair) &&
+  return !is_ace_style(pair) &&
          std::any_of(pair_styles().begin(), pair_styles().end(),
                      [&](const PairStyle &style) { return style.name == name + "/ace"; });
 }
@@ -56,6 +61,9 @@ std::string PairAce::why_stock() {
     return "run_style respa splits it by distance";
   if (atom->molecular == LAMMPS_NS::Atom::TEMPLATE)
     return "atom_style template hides its special bonds";
+  for (int n = 0; n < modify->nfix; n++) // every BPM bond style has a fix with such an ID
+    if (matches(modify->fix[n]->id, {"^BPM_"}))
+      return "a BPM bond style edits LAMMPS's neighbour lists";
   if (neighbor->includegroup)
     return "neigh_modify include leaves atoms out";
   if (comm->mode != 0)
@@ -114,6 +122,7 @@ void PairAce::find_served_types() {
 }
 
 void PairAce::init_style() {
+  unthread_charmm_dihedrals(lmp, notes);
   const std::string reason = why_stock();
   is_fast = reason.empty();
   init_stock(!is_fast);
@@ -172,9 +181,11 @@ void PairAce::configure() {
 }
 
 void PairAce::compute(int eflag, int vflag) {
+  ev_init(eflag, vflag);
+  if (eflag_atom || vflag_atom)
+    refuse_threaded_charmm_dihedrals(lmp);
   if (!is_fast)
     return PairWrapper::compute(eflag, vflag);
-  ev_init(eflag, vflag);
   if (!is_configured || precision != precision_now())
     configure();
 

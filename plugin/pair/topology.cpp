@@ -50,9 +50,9 @@ void Topology::list_special_pairs() {
   for (int i = 0; i < atom.nlocal && atom.molecular == LAMMPS_NS::Atom::MOLECULAR; i++)
     for_each_partner(atom, i, [&](LAMMPS_NS::tagint id, size_t bonds) {
       const double charges = std::fmin(1, coulomb[bonds]), others = van_der_waals[bonds];
-      if ((charges == 1 && others == 1) || id > atom.map_tag_max)
+      if (charges == 1 && others == 1)
         return;
-      for (int j = atom.map(id); j >= 0; j = atom.sametag[j]) {
+      for (int j = index_of(atom, id); j >= 0; j = atom.sametag[j]) {
         const double *a = atom.x[i], *b = atom.x[j];
         if (j > i && !ignored[static_cast<size_t>(j)] &&
             !lmp->domain->minimum_image_check(a[0] - b[0], a[1] - b[1], a[2] - b[2]))

@@ -1,0 +1,14 @@
+// Whether the commands of an input can tell the short range from the long.
+#ifndef ACE_PLUGIN_RANGES_H
+#define ACE_PLUGIN_RANGES_H
+
+#include "host.h"
+
+namespace ace_plugin {
+
+// The command that can, and how; or nothing. A compute or fix counts unless it is known not to.
+std::string why_split_is_seen(LAMMPS *lmp);
+
+} // namespace ace_plugin
+
+#endif

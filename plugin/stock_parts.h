@@ -1,0 +1,15 @@
+// Under the suffix, the log names each part of the force field that has no /ace version in use.
+#ifndef ACE_PLUGIN_STOCK_PARTS_H
+#define ACE_PLUGIN_STOCK_PARTS_H
+
+#include "host.h"
+
+namespace ace_plugin {
+
+// Such an input may create none of our styles. So this makes the commands that run a force field
+// report first.
+void report_stock_parts_before_runs(LAMMPS *lmp);
+
+} // namespace ace_plugin
+
+#endif
