@@ -83,6 +83,9 @@ void KSpaceAce::choose_options() {
   options.precision = precision;
   options.accuracy = accuracy / qqrd2e;
   options.energy_length = force->angstrom;
+  // PV per atom is to be within 0.02 accuracy * angstrom. An absolute accuracy bounds the energy by
+  // the spacing alone, which in a liquid is up to 4 angstroms.
+  options.virial_share = accuracy_absolute < 0 ? 0.01 : 0.0025;
   if (accuracy_absolute < 0) { // an angstrom is far too short a measure for a dilute system
     options.energy_accuracy = 2 * options.accuracy * force->angstrom;
     options.relative_accuracy = 100 * accuracy_relative;
@@ -155,7 +158,7 @@ ace_options KSpaceAce::whole_options() const {
   ace_options whole = options;
   whole.precision = precision_now();
   whole.cutoff = whole.g = whole.expected_charge = whole.expected_density = 0;
-  whole.shared_cutoff = whole.shorten_cutoff = 0;
+  whole.shared_cutoff = whole.virial_share = whole.shorten_cutoff = 0;
   return whole;
 }
 
@@ -360,6 +363,7 @@ void KSpaceAce::watch_accuracy(const ace_cell &cell, const ace_atoms &atoms) {
     log_line(lmp, text("ace/periodic: step %.0f, measured relative force error = %.3g",
                        static_cast<double>(step), measured * relative));
     const ace_info info = plan.info();
+    log_line(lmp, "  " + describe_bias(lmp, info));
     if (info.sampled)
       log_line(lmp, text("  and %.3g on %d charges against backend ewald",
                          info.sample_error * relative, static_cast<int>(info.sampled)));

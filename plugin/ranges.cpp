@@ -45,27 +45,40 @@ struct Ranges {
   bool pair, kspace;
 };
 
-// The ints that a compute's class adds to Compute, as far as its block of memory goes.
+// A compute's block of memory, as ints.
 std::vector<int> members_of(Compute *compute) {
-  const size_t bytes = malloc_usable_size(compute);
-  std::vector<int> members(bytes > sizeof(Compute) ? bytes / sizeof(int) : 0);
+  std::vector<int> members(malloc_usable_size(compute) / sizeof(int));
   std::memcpy(members.data(), static_cast<const void *>(compute), members.size() * sizeof(int));
   return members;
 }
 
+// Leaves nothing behind that a later probe could inherit in a member that it does not set.
+struct Wipe {
+  void operator()(Compute *compute) const {
+    const size_t bytes = malloc_usable_size(compute);
+    void *memory = compute;
+    compute->~Compute();
+    explicit_bzero(memory, bytes);
+    ::operator delete(memory);
+  }
+};
+
 // compute pe, pressure and their per-atom forms keep their keywords in private flags, and no
-// installed LAMMPS has their headers. Four instances with known keywords show where the flags are.
+// installed LAMMPS has their headers. Probes with known keywords show where the flags are. Eight of
+// them leave no chance that a member that was never set follows the keywords too.
 std::optional<Ranges> ranges_of(LAMMPS *lmp, Compute *compute) {
+  static constexpr Ranges keywords[] = {{true, false}, {false, true}, {false, false},
+                                        {true, true},  {true, true},  {false, true},
+                                        {true, false}, {false, false}};
   const std::string style = compute->style;
   const auto maker = lmp->modify->compute_map->find(style);
   if (maker == lmp->modify->compute_map->end())
     return {};
-  std::vector<std::unique_ptr<Compute>> probes;
-  std::vector<std::vector<int>> known; // [2 * kspace + pair]
-  for (int with = 0; with < 4; with++) {
+  std::vector<std::unique_ptr<Compute, Wipe>> probes;
+  std::vector<std::vector<int>> known;
+  for (const auto &[pair, kspace] : keywords) {
     std::vector<std::string> words = {
-        "probe", "all", style, "NULL", with & 1 ? "pair" : "bond", with & 2 ? "kspace" : "bond",
-        "bond"};
+        "probe", "all", style, "NULL", pair ? "pair" : "bond", kspace ? "kspace" : "bond"};
     if (matches(compute->style, {"^pe"}))
       words.erase(words.begin() + 3); // these take no temperature
     std::vector<char *> arguments(words.size());
@@ -75,18 +88,21 @@ std::optional<Ranges> ranges_of(LAMMPS *lmp, Compute *compute) {
     known.push_back(members_of(probes.back().get()));
   }
   const std::vector<int> own = members_of(compute);
-  const auto flag = [&](size_t bit) -> std::optional<bool> {
-    for (size_t at = 0; at < own.size(); at++) {
+  const auto flag = [&](bool Ranges::*range) -> std::optional<bool> {
+    std::vector<int> found;
+    for (size_t at = sizeof(Compute) / sizeof(int) - 1; at < own.size(); at++) {
       bool fits = true;
-      for (size_t with = 0; with < 4; with++)
-        fits &= at < known[with].size() && known[with][at] == static_cast<int>(with >> bit & 1);
+      for (size_t n = 0; n < known.size(); n++)
+        fits &= at < known[n].size() && known[n][at] == static_cast<int>(keywords[n].*range);
       if (fits)
-        return own[at] != 0;
+        found.push_back(own[at]);
     }
-    return {};
+    return found.size() == 1 ? std::optional(found[0] != 0) : std::nullopt;
   };
-  const std::optional<bool> pair = flag(0), kspace = flag(1);
-  return pair && kspace ? std::optional(Ranges{*pair, *kspace}) : std::nullopt;
+  const std::optional<bool> pair = flag(&Ranges::pair), kspace = flag(&Ranges::kspace);
+  if (max_over_ranks(lmp, !pair || !kspace) > 0 || !pair || !kspace)
+    return {};
+  return Ranges{*pair, *kspace};
 }
 
 std::string how_compute_sees(LAMMPS *lmp, Compute *compute) {

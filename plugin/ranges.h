@@ -6,7 +6,8 @@
 
 namespace ace_plugin {
 
-// The command that can, and how; or nothing. A compute or fix counts unless it is known not to.
+// Collective: the command that can, and how; or nothing. A compute or fix counts unless it is known
+// not to.
 std::string why_split_is_seen(LAMMPS *lmp);
 
 } // namespace ace_plugin

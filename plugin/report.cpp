@@ -1,5 +1,6 @@
 #include "report.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace ace_plugin {
@@ -16,6 +17,18 @@ const char *convention(const ace_options &options, int periodic) {
 }
 
 } // namespace
+
+std::string describe_bias(LAMMPS *lmp, const ace_info &info) {
+  const LAMMPS_NS::Domain &domain = *lmp->domain;
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  const auto neutral = static_cast<double>(std::count(atom.q, atom.q + atom.nlocal, 0.0));
+  const double charges = sum_over_ranks(lmp, atom.nlocal - neutral);
+  // The library has a third of the trace, and a pressure in two dimensions takes half of it.
+  const double volume = domain.xprd * domain.yprd * (domain.dimension == 3 ? domain.zprd : 2.0 / 3);
+  const double unit = lmp->force->qqrd2e * lmp->force->nktv2p * charges / volume;
+  return text("measured pressure error = %.2g; the aim for its mean is %.2g",
+              info.virial_error * unit, info.virial_accuracy * unit);
+}
 
 void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
                  const ace_info &info, double relative, double rms_force) {
@@ -41,6 +54,7 @@ void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
                      info.error * relative, options.accuracy * relative));
   if (rms_force > 0)
     log_line(lmp, text("  that is %.2g of the RMS electrostatic force", info.error / rms_force));
+  log_line(lmp, "  " + describe_bias(lmp, info));
   if (info.accuracy < options.accuracy)
     log_line(lmp,
              text("  the charges are weak or %.3g apart, so the error is held to %.3g: %g of the "

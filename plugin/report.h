@@ -12,6 +12,9 @@ namespace ace_plugin {
 void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
                  const ace_info &info, double relative, double rms_force);
 
+// Collective: the measured error of the pressure, in LAMMPS's units.
+std::string describe_bias(LAMMPS *lmp, const ace_info &info);
+
 void cite(LAMMPS *lmp, int backend);
 
 } // namespace ace_plugin

@@ -10,7 +10,7 @@
 static const double least_kappa = 1e-150, least_taylor_kappa = 1e-70;
 
 typedef struct {
-  ace_limits of[16];
+  ace_limits of[17];
 } table;
 
 /* Every option that shapes the result, with its range. */
@@ -30,6 +30,7 @@ static table table_of(const ace_options *o) {
        {"shared_cutoff", o->shared_cutoff, 0, 1e100},
        {"relative_accuracy", o->relative_accuracy, 0, 1e100},
        {"energy_length", o->energy_length, 0, 1e100},
+       {"virial_share", o->virial_share, 0, 1e100},
        {"g", o->g, 0, 1e100},
        {"expected_charge", fabs(o->expected_charge), 0, 1e50},
        {"expected_density", o->expected_density, 0, 1e100}}};

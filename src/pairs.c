@@ -79,6 +79,7 @@ static ace_status configure_engines(ace_pairs *pairs) {
                                       .skin = o->skin,
                                       .width = o->precision == ACE_DOUBLE ? sizeof(double)
                                                                           : sizeof(float),
+                                      .refines_totals = true,
                                       .split.g = o->g,
                                       .prefactor = o->prefactor,
                                       .cutoff = o->cutoff,

@@ -257,7 +257,9 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
                    .accuracy = upkeep->ready ? upkeep->goal.accuracy : upkeep->options.accuracy,
                    .spacing = upkeep->spacing,
                    .sample_error = upkeep->sample.error,
-                   .sampled = (int64_t)upkeep->sample.count};
+                   .sampled = (int64_t)upkeep->sample.count,
+                   .virial_error = upkeep->scheme.virial_error,
+                   .virial_accuracy = upkeep->goal.virial_accuracy};
   if (solver->far) {
     const ace_shape *shape = &solver->recipe.shape;
     info.order = shape->order;

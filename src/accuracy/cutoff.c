@@ -1,4 +1,5 @@
 /* Where the short range ends, and g. */
+#include "accuracy/bias.h"
 #include "accuracy/errors.h"
 #include "accuracy/planning.h"
 
@@ -8,6 +9,11 @@ enum { RUNGS = 9, MOST_RUNGS = 60 }; /* of cutoffs: 8% apart, and over a factor 
 static const double usual_share = 0.7, usual_screening = 0.5;
 /* A tail may be this much over its share before g rises. The solver then still gets 0.6. */
 static const double tolerated_excess = 1.3;
+/* With a bound on the bias, the tail starts from this share. pppm's is 0.35 to 0.7. So at the
+ * caller's own cutoff the bias is then below pppm's, in any structure, and that is enough. */
+static const double share_without_bias = 0.2;
+/* A bias that is this many times too large has the cutoff chosen again. */
+static const double worth_another_cutoff = 2;
 
 ace_demands ace_planning_demands(const ace_planning *p, const ace_census *census, double cutoff) {
   const ace_options *o = p->options;
@@ -25,12 +31,13 @@ ace_demands ace_planning_demands(const ace_planning *p, const ace_census *census
 
 /* Of both ranges, on one rank: g must not depend on their number. `g` is zero without a long range.
  */
-static double cost_with(const ace_planning *p, const ace_census *census, double cutoff, double *g) {
+static double cost_with(const ace_planning *p, const ace_census *census, double cutoff, double tail,
+                        double *g) {
   const double accuracy = p->goal->accuracy, kappa = p->options->kappa;
   ace_demands demands = ace_planning_demands(p, census, cutoff);
   demands.job.ranks = 1;
   demands.screening = p->system->charges < ACE_FEWEST_TO_SCREEN ? 1 : usual_screening;
-  *g = ace_estimate_g(census, kappa, cutoff, ace_tail_share * accuracy);
+  *g = ace_estimate_g(census, kappa, cutoff, tail);
   ace_work near = {{0}};
   ace_recipe recipe = {.backend = p->options->backend, .split = {*g, kappa}};
   ace_count_near(&demands.job, cutoff, p->options->shared_cutoff, &near);
@@ -39,8 +46,9 @@ static double cost_with(const ace_planning *p, const ace_census *census, double 
 }
 
 /* Climbs from some five neighbours to half as far again as the best so far, within any cutoff that
- * was given. The census keeps to boxes of about the cutoff. */
-static ace_status choose_cutoff(ace_planning *p, double *best) {
+ * was given. The census keeps to boxes of about the cutoff. A tail that is smaller for the sake of
+ * the bias need not be so at the given cutoff, which may make that the cheapest. */
+static ace_status choose_cutoff(ace_planning *p, double tail, double *best) {
   ace_census census;
   ACE_TRY(ace_census_find_scale(p->context, p->system, p->goal->accuracy, &census));
   const double longest = ace_is_split(p->options) ? p->options->cutoff : INFINITY;
@@ -51,11 +59,15 @@ static ace_status choose_cutoff(ace_planning *p, double *best) {
     if (trial > 1.6 * census.edge)
       ACE_TRY(ace_census_take(p->context, p->system, 1.2 * trial, true, &census));
     census.density = density; /* larger boxes are emptier at a surface, but pairs grow no fewer */
-    const double cost = cost_with(p, &census, trial, &g);
+    const double cost = cost_with(p, &census, trial, tail, &g);
     *best = cost < least ? trial : *best;
     least = fmin(least, cost);
     trial = trial < longest ? fmin(longest, trial * exp2(1.0 / RUNGS)) : INFINITY;
   }
+  const double usual_tail = share_without_bias * p->goal->accuracy;
+  if (tail < usual_tail && longest < 2 * *best &&
+      cost_with(p, &census, longest, usual_tail, &g) < least)
+    *best = longest;
   return ACE_OK;
 }
 
@@ -72,32 +84,53 @@ double ace_plan_g_without_charges(const ace_options *o, double cutoff) {
                          least_gr / cutoff);
 }
 
+/* Settles the cutoff, if it is free, for a tail of this size. */
+static ace_status settle_cutoff(ace_planning *p, double tail) {
+  ace_scheme *s = p->scheme;
+  if (!ace_is_split(p->options) || (p->goal->g_is_free && p->options->shorten_cutoff))
+    ACE_TRY(choose_cutoff(p, tail, &s->cutoff));
+  ACE_TRY(ace_census_take(p->context, p->system, s->cutoff, true, &s->census));
+  s->census.load *= p->goal->load_room;
+  return ACE_OK;
+}
+
 ace_status ace_planning_split(ace_planning *p) {
   ace_scheme *s = p->scheme;
   const ace_options *o = p->options;
-  if (!ace_is_split(o) || (p->goal->g_is_free && o->shorten_cutoff))
-    ACE_TRY(choose_cutoff(p, &s->cutoff));
-  ACE_TRY(ace_census_take(p->context, p->system, s->cutoff, true, &s->census));
-  s->census.load *= p->goal->load_room;
-  double allowed = ace_tail_share * p->goal->accuracy;
+  const ace_goal *goal = p->goal;
+  const double usual =
+      (goal->virial_accuracy > 0 ? share_without_bias : ace_tail_share) * goal->accuracy;
+  double allowed = usual;
+  ace_error measured, shifted = {0, 0, 0};
+  ACE_TRY(settle_cutoff(p, allowed));
   for (int attempt = 0; attempt < ACE_ATTEMPTS; attempt++) {
-    if (p->goal->g_is_free)
+    if (goal->g_is_free)
       s->g = fmax(ace_estimate_g(&s->census, o->kappa, s->cutoff, allowed),
                   g_for_expected_charges(o, s->cutoff, allowed));
     p->recipe.split = (ace_split){s->g, o->kappa};
     p->recipe.cutoff = s->cutoff;
-    ace_error measured;
+    const bool minds_bias = goal->g_is_free && ace_minds_tail_bias(goal, s->cutoff);
+    if (minds_bias && attempt == 0)
+      ACE_TRY(ace_measure_shifted_tail(&p->reference, p->recipe, &s->census, &shifted));
     ACE_TRY(ace_measure_tail(&p->reference, &p->recipe, &measured));
     const double estimated = ace_estimate_tail(&s->census, p->recipe.split, s->cutoff);
-    const double over = ace_excess(p->goal, measured, ace_tail_share);
+    const double bias =
+        minds_bias ? ace_tail_bias(goal, p->system, s->cutoff, measured, shifted) : 0;
+    const double over = ace_excess(goal, measured, ace_tail_share);
     s->error = s->tail_error = measured.force;
+    s->virial_error = -measured.virial;
     p->tail = fmax(measured.force, estimated);
-    if (!p->goal->g_is_free || over <= tolerated_excess || attempt + 1 == ACE_ATTEMPTS)
+    if (!goal->g_is_free || (over <= tolerated_excess && bias <= 1) || attempt + 1 == ACE_ATTEMPTS)
       break;
+    const double step = bias > 1 ? fmax(over, ace_next_rung(1.05 * bias, 3)) : over;
     if (s->g == 0) /* screening alone is nearly enough: a longer cutoff is the cheap remedy */
-      s->cutoff = ace_next_rung(s->cutoff + log(over) / o->kappa, 4 * RUNGS);
+      s->cutoff = ace_next_rung(s->cutoff + log(step) / o->kappa, 4 * RUNGS);
     else
-      allowed = estimated / over;
+      allowed = estimated / step;
+    if (s->g > 0 && attempt == 0 && bias > worth_another_cutoff) {
+      ACE_TRY(settle_cutoff(p, allowed));
+      allowed = ace_minds_tail_bias(goal, s->cutoff) ? allowed : usual;
+    }
   }
   p->recipe.has_far = s->g > 0;
   return ACE_OK;

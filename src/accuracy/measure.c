@@ -15,6 +15,8 @@ static const double tail_end = 0.05, tail_tolerance = 0.002;
 enum { SAMPLE = 16 };
 static const double most_for_a_sample[4] = {2e6, 12e3, 12e3, 5e4};
 
+enum { MEASURED = ACE_WANT_POTENTIAL | ACE_WANT_VIRIAL };
+
 ace_engine_settings ace_near_for(const ace_recipe *recipe, const ace_census *census, double budget,
                                  size_t width) {
   /* About LAMMPS's skin in a liquid, so that the lists last some ten steps. */
@@ -33,7 +35,7 @@ static ace_status run_once(ace_reference *r, const ace_recipe *recipe, ace_field
   ace_solver solver = {0};
   ace_status status = ace_solver_init(r->pool.context, &solver, recipe, r->system);
   if (status == ACE_OK)
-    status = ace_solver_run(&solver, r->system, ACE_WANT_POTENTIAL, &r->pool, fields);
+    status = ace_solver_run(&solver, r->system, MEASURED, &r->pool, fields);
   ace_solver_free(&solver);
   return status;
 }
@@ -42,8 +44,10 @@ static ace_status run_once(ace_reference *r, const ace_recipe *recipe, ace_field
 static ace_status size_of(const ace_reference *r, int count, const ace_fields *const *fields,
                           const double *factor, ace_error *size) {
   const ace_system *system = r->system;
-  enum { NET = 0, SQUARES = 3, ENERGY_SQUARES, SUMS };
+  enum { NET = 0, SQUARES = 3, ENERGY_SQUARES, TRACE, SUMS };
   double sum[SUMS] = {0};
+  for (int n = 0; n < count; n++)
+    sum[TRACE] += factor[n] * (fields[n]->virial[0] + fields[n]->virial[1] + fields[n]->virial[2]);
   for (size_t i = 0; i < system->count; i++) {
     double force[3] = {0}, energy = 0;
     for (int n = 0; n < count; n++) {
@@ -60,8 +64,9 @@ static ace_status size_of(const ace_reference *r, int count, const ace_fields *c
   ace_sum(r->pool.context, sum, SUMS);
   for (int a = 0; a < 3; a++) /* the caller's forces are without the net force */
     sum[SQUARES] -= ace_square(sum[NET + a]) / system->charges;
-  *size = (ace_error){sqrt(fabs(sum[SQUARES]) / system->charges),
-                      sqrt(sum[ENERGY_SQUARES] / system->charges)};
+  *size =
+      (ace_error){sqrt(fabs(sum[SQUARES]) / system->charges),
+                  sqrt(sum[ENERGY_SQUARES] / system->charges), sum[TRACE] / (3 * system->charges)};
   if (!isfinite(size->force) || !isfinite(size->energy))
     return ACE_FAIL(r->pool.context, ACE_OUT_OF_REACH,
                     "the measured error of the %s is not finite; look for absurd lengths, charges "
@@ -112,7 +117,7 @@ ace_status ace_measure_solver(ace_reference *r, ace_solver *solver, const ace_ce
                                                      solver->recipe.split.g, &r->system->lattice));
   if (r->budget == 0 || r->budget > loosest_share * budget)
     ACE_TRY(make_reference(r, solver->recipe, census, tight_share * budget));
-  ACE_TRY(ace_solver_run(solver, r->system, ACE_WANT_POTENTIAL, &r->pool, &r->trial));
+  ACE_TRY(ace_solver_run(solver, r->system, MEASURED, &r->pool, &r->trial));
   const ace_fields *const fields[3] = {&r->trial, &r->tight, &r->tail};
   ACE_TRY(size_of(r, 2, fields, (double[]){1, -1}, &found->own));
   ACE_TRY(size_of(r, 3, fields, (double[]){1, -1, -1}, &found->total));

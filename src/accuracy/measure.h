@@ -11,6 +11,7 @@
 typedef struct {
   double force;  /* RMS over the charges */
   double energy; /* the same, of each one's energy; the total per charge has no more */
+  double virial; /* of a third of its trace, which is PV, per charge and with its sign */
 } ace_error;
 
 typedef struct {

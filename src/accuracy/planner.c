@@ -1,3 +1,4 @@
+#include "accuracy/bias.h"
 #include "accuracy/errors.h"
 #include "accuracy/planning.h"
 
@@ -13,6 +14,8 @@ static const double crystal_below = 0.12, unscreened_above = 0.8, best_screening
 static const double worth_relaxing = 0.8;
 /* The tail of a liquid stays within this factor of what it was. */
 static const double steady_tail = 1.2;
+/* No bias is worth a budget below this share of the accuracy. */
+static const double least_for_bias = 0.1;
 /* The share of the accuracy that the error may rise to as the cell grows. */
 static const double share_when_grown = 0.975;
 /* The error of the taylor backend is not continuous, and comes mostly from a few atoms in the
@@ -25,6 +28,7 @@ typedef struct {
   double share; /* of the accuracy, that the solver may have */
   int tightenings, relaxations;
   ace_measurement found;
+  double bias; /* over what is allowed */
 } search;
 
 /* A relaxed plan is a second attempt, however often it was relaxed. */
@@ -84,7 +88,10 @@ static ace_status measure(search *s) {
   ACE_TRY(ace_solver_init(p->context, &scheme->solver, &p->recipe, p->system));
   ACE_TRY(ace_measure_solver(&p->reference, &scheme->solver, &scheme->census, scheme->budget,
                              &s->found));
+  s->bias = ace_solver_bias(p->goal, p->system, &scheme->solver, true, &s->found);
   scheme->error = s->found.total.force;
+  scheme->virial_error = s->found.total.virial;
+  scheme->solver_is_unbiased = s->bias <= 1;
   scheme->long_range = s->found.long_range;
   return ACE_OK;
 }
@@ -160,6 +167,37 @@ static void find_room(const search *s) {
         pow(fmax(least_spare, share_beside_tail(p, share_when_grown) / used), 1 / power);
 }
 
+/* For a plan that has the forces right. A tighter polynomial for the short range is the cheapest
+ * cure, so it comes first. The tree's bias falls faster than its budget, until rounding or an order
+ * that was asked for limits it. That is no reason to fail, so the last good plan then stands. */
+static ace_status remove_bias(search *s) {
+  enum { TRIES = 3, TIGHTER_POLYNOMIAL = 30 };
+  ace_planning *p = s->planning;
+  ace_scheme *scheme = p->scheme;
+  for (int n = p->recipe.has_near ? -1 : 0; n < TRIES && s->bias > 1; n++) {
+    const ace_recipe good = p->recipe;
+    const double budget = scheme->budget;
+    if (n >= 0)
+      scheme->budget = fmax(budget / ace_next_rung(1.1 * pow(s->bias, 0.6), 4),
+                            least_for_bias * p->goal->accuracy);
+    const bool is_in_reach = (n < 0 || scheme->budget < budget) &&
+                             (!p->recipe.has_far ||
+                              isfinite(ace_planning_tree(&s->demands, scheme->budget, &p->recipe)));
+    if (is_in_reach) {
+      p->recipe.near =
+          ace_near_for(&p->recipe, &scheme->census, scheme->budget, s->demands.job.width);
+      p->recipe.near.tolerance /= TIGHTER_POLYNOMIAL;
+      ACE_TRY(measure(s));
+      if (is_good_enough(s))
+        continue;
+    }
+    p->recipe = good;
+    scheme->budget = budget;
+    return is_in_reach ? measure(s) : ACE_OK;
+  }
+  return ACE_OK;
+}
+
 static ace_status plan_solver(ace_planning *p) {
   search s = {.planning = p,
               .demands = ace_planning_demands(p, &p->scheme->census, p->recipe.cutoff)};
@@ -172,7 +210,8 @@ static ace_status plan_solver(ace_planning *p) {
       if (is_exhausted(&s))
         break;
       tighten(&s);
-    } else if (!relax(&s)) {
+    } else if (s.bias > 1 || !relax(&s)) {
+      ACE_TRY(remove_bias(&s));
       find_room(&s);
       return ACE_OK;
     }

@@ -2,6 +2,7 @@
  *
  *     accuracy   the RMS force error that is promised
  *     tail       the error from the pairs beyond the cutoff
+ *     bias       the mean error of PV per charge
  *     budget     the error that is left to the solver, and that it is chosen for
  *     census     how dense the charges are where they are
  *     load       their density times their mean q^2 squared; squared errors go with it
@@ -17,7 +18,7 @@
 
 typedef struct {
   const ace_options *options;
-  double accuracy, energy_accuracy; /* those of the options, or tighter */
+  double accuracy, energy_accuracy, virial_accuracy; /* those of the options, or tighter */
   bool g_is_free;
   double load_room, period_room;
 } ace_goal;
@@ -29,7 +30,9 @@ typedef struct {
       cutoff; /* in split mode they outlive the solver, since the caller's short range uses them */
   ace_census census;
   double budget;
-  double error, tail_error, long_range; /* as last measured */
+  double error, tail_error, virial_error, long_range; /* as last measured */
+  bool solver_is_unbiased; /* when the plan was made; if not, a new one would do no better */
+  bool tail_is_biased;     /* at a later measurement */
   double period_room;
   bool counts_on_screening;
 } ace_scheme;

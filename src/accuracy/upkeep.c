@@ -1,5 +1,6 @@
 #include "accuracy/upkeep.h"
 
+#include "accuracy/bias.h"
 #include "accuracy/errors.h"
 
 /* A plan lasts while the cell is strained by less than this, which its taps allow for, */
@@ -18,6 +19,8 @@ static const double most_scatter = 1.5;
 static const double most_long_range = 1.1, passing_share = 0.98;
 /* A new run takes a new g if the tail has grown to this share, from a half. */
 static const double most_tail = 0.8;
+/* One measurement of the bias has noise of up to half the bound, so only this much is a sign. */
+static const double most_bias = 2;
 /* A cell that has changed once is likely to go on, so the next plan lets it grow by this. */
 static const double period_room = 1.03;
 /* A census costs a quarter of an evaluation, and a measurement up to ten. Each adds 1% or less. A
@@ -82,6 +85,7 @@ static ace_status plan(ace_upkeep *u, ace_system *system, bool may_choose_g, dou
                  .period_room = for_periods};
   u->plans++;
   ACE_TRY(set_accuracies(u, system));
+  u->goal.virial_accuracy = o->virial_share * u->goal.energy_accuracy;
   ACE_TRY(ace_plan_scheme(u->context, &u->goal, system, &u->scheme));
   if (!is_exact(u)) {
     ace_census rough;
@@ -106,17 +110,24 @@ static bool cell_fits(const ace_upkeep *u, const ace_lattice *lattice) {
 
 static ace_status measure(ace_upkeep *u, ace_reference *reference, bool with_sample, bool *good) {
   ace_scheme *s = &u->scheme;
-  ace_measurement found = {{0, 0}, {0, 0}, 0};
+  ace_measurement found = {{0, 0, 0}, {0, 0, 0}, 0};
   ACE_TRY(ace_measure_tail(reference, &s->solver.recipe, &found.total));
   s->tail_error = found.total.force;
+  const double tail_virial = found.total.virial = -found.total.virial;
   if (u->options.backend != ACE_EWALD)
     ACE_TRY(ace_measure_solver(reference, &s->solver, &s->census, s->budget, &found));
   if (u->options.backend != ACE_EWALD && with_sample)
     ACE_TRY(ace_measure_sample(reference, &s->solver.recipe, &u->sample));
+  const double bias = ace_solver_bias(&u->goal, reference->system, &s->solver, false, &found);
   s->error = found.total.force;
+  s->virial_error = found.total.virial;
+  s->tail_is_biased = ace_minds_tail_bias(&u->goal, s->cutoff) &&
+                      fabs(tail_virial) > most_bias * u->goal.virial_accuracy;
   s->long_range = found.long_range;
   *good = ace_plan_accepts(&u->goal, found,
-                           s->counts_on_screening ? 1 / most_long_range : passing_share);
+                           s->counts_on_screening ? 1 / most_long_range : passing_share) &&
+          !(s->solver_is_unbiased && bias > 2 * most_bias) &&
+          !(s->tail_is_biased && !ace_is_split(&u->options));
   return ACE_OK;
 }
 
@@ -151,7 +162,8 @@ static bool is_outdated(const ace_upkeep *u, const ace_system *system, const ace
     return true;
   return may_choose_g &&
          (rough->load < least_load * u->rough_load ||
-          (u->options.g == 0 && u->scheme.tail_error > most_tail * u->goal.accuracy));
+          (u->options.g == 0 &&
+           (u->scheme.tail_is_biased || u->scheme.tail_error > most_tail * u->goal.accuracy)));
 }
 
 static ace_status review(ace_upkeep *u, ace_system *system, bool may_choose_g) {

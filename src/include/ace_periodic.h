@@ -81,6 +81,10 @@ typedef struct {
    * an `energy_length`, the energy's error is also held to twice the force's times that length, or
    * times the spacing if that is longer. */
   double relative_accuracy, energy_length;
+
+  /* The mean error of PV per charge, a third of the virial's trace, is held to this share of the
+   * energy's bound where the options allow it; 0: no demand. */
+  double virial_share;
 } ace_options;
 
 /* Which images of a special partner get its weight. If several tie, as they do half a period
@@ -152,6 +156,8 @@ typedef struct {
   double sample_error;
   int64_t sampled;
   int64_t raised; /* points of this rank that last entered the tree above its finest level */
+  /* The error of PV per charge when last measured, with its sign, and the bound on its mean */
+  double virial_error, virial_accuracy;
 } ace_info;
 
 /* Returns NULL if memory is short. The plan needs ace_configure before any other use. */

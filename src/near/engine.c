@@ -63,7 +63,14 @@ static double squared_forces(const ace_engine *e, const ace_list_part *part, int
   return total;
 }
 
-static ace_status run_kernels(ace_engine *e, int sums, ace_row_survey *survey) {
+/* The polynomial's errors add up in a shell of like neighbours, and would bias the totals. */
+static const ace_profile *profile_for(const ace_engine *e, const ace_near_sums *out) {
+  const bool wants_totals = out->wants_energies || out->wants_virial || out->energy || out->virial;
+  return e->settings.refines_totals && wants_totals ? &e->long_range : &e->profile;
+}
+
+static ace_status run_kernels(ace_engine *e, const ace_profile *profile, int sums,
+                              ace_row_survey *survey) {
   const size_t width = e->kernels->width, lanes = (size_t)e->clusters.lanes;
   ace_list_part *parts = e->lists.part;
   for (int p = 0; p < e->lists.parts; p++)
@@ -84,7 +91,7 @@ static ace_status run_kernels(ace_engine *e, int sums, ace_row_survey *survey) {
       if ((rows.common[n] = e->kinds.form ? e->kinds.common[n] : -1) >= 0)
         rows.ready[n] =
             ace_real_at(e->kinds.ready[n], width, part->lowest * lanes * (ACE_SHIFT + 1));
-    part->survey = e->kernels->near->interact(&e->profile, &e->kinds.table, &rows, sums);
+    part->survey = e->kernels->near->interact(profile, &e->kinds.table, &rows, sums);
     part->squared_forces =
         width == sizeof(float) && sums == ACE_SUM_COULOMB ? squared_forces(e, part, sums) : 0;
   }
@@ -220,7 +227,7 @@ static ace_status sum_rows(ace_engine *e, const ace_near_points *points, ace_nea
   if (e->kernels->width == sizeof(float)) {
     const bool may_do = e->kinds.fits_float && e->clusters.farthest < farthest_in_float * e->length;
     if (may_do)
-      ACE_TRY(run_kernels(e, sums, &survey));
+      ACE_TRY(run_kernels(e, profile_for(e, out), sums, &survey));
     if (!may_do || !(e->settings.hollow > 0 || is_float_enough(e, sums, &survey))) {
       e->calls_in_double = e->patience =
           e->patience < (1 << 20) ? 2 * e->patience + 8 : e->patience;
@@ -232,10 +239,10 @@ static ace_status sum_rows(ace_engine *e, const ace_near_points *points, ace_nea
   }
   if (e->kernels->width == sizeof(double)) {
     const double same_spot = ace_same_spot * e->length;
-    ACE_TRY(run_kernels(e, sums, &survey));
+    ACE_TRY(run_kernels(e, profile_for(e, out), sums, &survey));
     if (survey.closest2 < 1.1 * ace_square(ace_same_spot) && e->settings.hollow == 0) {
       ACE_TRY(ace_engine_take_close_pairs(e, points, 1.1 * same_spot, out));
-      ACE_TRY(run_kernels(e, sums, &survey));
+      ACE_TRY(run_kernels(e, profile_for(e, out), sums, &survey));
     }
   }
   collect(e, points, sums, out);

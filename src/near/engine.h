@@ -13,8 +13,9 @@ typedef struct {
    * at hand. Otherwise the sum is linear in the charges. */
   double tolerance;
   double skin;
-  size_t width;     /* bytes in a real; float gives way to double wherever it would not do */
-  bool with_probes; /* points without charge take part too */
+  size_t width;        /* bytes in a real; float gives way to double wherever it would not do */
+  bool with_probes;    /* points without charge take part too */
+  bool refines_totals; /* Coulomb only: energies and the virial take the tighter polynomial */
 
   /* Charges interact through prefactor * (the short range of `split`), unless the cutoff is zero.
    * Special pairs have their weight up to `special_cutoff`. */
@@ -33,7 +34,7 @@ typedef struct {
   const ace_kernels *kernels;
   bool is_tabulated, is_plain; /* the second: no polynomial would do, so pairs go one by one */
   double length, energy, charge, fitted_for;
-  ace_profile profile, long_range; /* the second is a tighter fit, for special pairs */
+  ace_profile profile, long_range; /* the second is a tighter fit, for special pairs and totals */
   double rounding; /* the RMS error that float would make, by the last sum with energies; or -1 */
   int calls_in_double, patience;
 

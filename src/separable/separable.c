@@ -4,15 +4,21 @@
 
 ace_status ace_separable_init(ace_context *context, ace_separable *self, const ace_shape *shape,
                               ace_split split, bool background, const ace_system *system) {
-  *self = (ace_separable){
-      .split = split, .top.tree = &self->tree, .background = background, .lattice.periodic = -1};
+  *self = (ace_separable){.split = split,
+                          .top.tree = &self->tree,
+                          .background = background,
+                          .lattice.periodic = -1,
+                          .structure_factor = 1};
   ACE_TRY(ace_tree_init(context, &self->tree, shape));
   ACE_TRY(ace_octave_init(&self->tree.pool, &self->octave, split, shape, &system->lattice));
   for (int l = 0; l < shape->levels - 1; l++)
     self->translation[l] =
         (ace_translation){.octave = &self->octave, .tree = &self->tree, .level = l};
-  return ace_spectrum_init(&self->tree.pool, &self->top.spectrum, shape, &self->octave.gaussians,
-                           system);
+  ACE_TRY(ace_spectrum_init(&self->tree.pool, &self->top.spectrum, shape, &self->octave.gaussians,
+                            system));
+  self->first_lattice = system->lattice;
+  self->self_term = ace_self_term_of(shape, &self->top.spectrum, &system->lattice);
+  return ACE_OK;
 }
 
 void ace_separable_free(ace_separable *self) {
@@ -146,10 +152,17 @@ static void descend(ace_separable *self, const ace_system *system, int component
   }
 }
 
-static void add_point_virials(ace_separable *self, const ace_system *system, ace_fields *fields) {
+ace_self_term ace_separable_self_term(const ace_separable *self, double structure_factor) {
+  return ace_self_term_strained(self->self_term, structure_factor, &self->first_lattice,
+                                &self->lattice);
+}
+
+static void add_point_virials(ace_separable *self, const ace_system *system,
+                              const ace_self_term *missed, ace_fields *fields) {
   for (int c = 0; c < 6; c++) {
     for (size_t i = 0; i < system->count; i++)
-      self->virial_potential[i] = self->uniform_virial[c] * system->net_charge;
+      self->virial_potential[i] = self->uniform_virial[c] * system->net_charge +
+                                  (c < 3 ? missed->virial[c] * system->q[i] : 0);
     descend(self, system, c, NULL, (ace_observers){.potential = self->virial_potential});
     for (size_t i = 0; i < system->count; i++)
       fields->point_virial[i][c] += system->q[i] * self->virial_potential[i] / 2;
@@ -169,8 +182,9 @@ static ace_status add_tree(ace_separable *self, const ace_system *system, ace_fi
   descend(self, system, -1, want_virial ? virial : NULL,
           (ace_observers){.potential = potential, .field = fields->field});
 
+  const ace_self_term missed = ace_separable_self_term(self, self->structure_factor);
   if (potential) {
-    const double own = ace_long_range(self->split, 0).value;
+    const double own = ace_long_range(self->split, 0).value - missed.potential;
     ACE_PARALLEL_FOR(context->threads)
     for (size_t i = 0; i < system->count; i++)
       potential[i] += self->uniform_potential * system->net_charge - own * system->q[i];
@@ -181,9 +195,11 @@ static ace_status add_tree(ace_separable *self, const ace_system *system, ace_fi
     const double net2 = context->rank == 0 ? ace_square(system->net_charge) : 0;
     for (int c = 0; c < 6; c++)
       fields->virial[c] += (unit * virial[c] + net2 * self->uniform_virial[c]) / 2;
+    for (int a = 0; a < 3 && context->rank == 0; a++)
+      fields->virial[a] += system->q2 * missed.virial[a] / 2;
   }
   if (fields->want & ACE_WANT_POINT_VIRIAL)
-    add_point_virials(self, system, fields);
+    add_point_virials(self, system, &missed, fields);
   return ACE_OK;
 }
 

@@ -11,6 +11,13 @@ double ace_spline_power(int n, double theta) {
   return power;
 }
 
+double ace_spline_alias(int n, double theta) {
+  double power = 1, base = ace_square(theta / (2 * ACE_PI - theta));
+  for (; n; n /= 2, base *= base)
+    power *= n % 2 ? base : 1;
+  return power;
+}
+
 static double frequency(const ace_taps *taps, int m) {
   return ACE_PI * (m + 0.5) / taps->frequencies;
 }

@@ -29,5 +29,7 @@ void ace_taps_fit(const ace_taps *taps, double sigma, double offset, int power, 
 
 /* The squared transform of the B-spline of order n at theta, in radians per spacing. */
 double ace_spline_power(int n, double theta);
+/* That of its nearest alias, over it. */
+double ace_spline_alias(int n, double theta);
 
 #endif

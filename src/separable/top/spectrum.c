@@ -37,6 +37,7 @@ ace_status ace_spectrum_init(ace_pool *pool, ace_spectrum *spectrum, const ace_s
   const int rank = pool->context->rank;
   *spectrum = (ace_spectrum){.extent = e,
                              .below = below,
+                             .first_volume = ace_lattice_measure(&system->lattice),
                              .planes = (int)e.modes[0],
                              .most_rows = (int)e.modes[1],
                              .width = (size_t)ace_round_up((int)e.modes[2], 8),
@@ -88,10 +89,7 @@ static double axis_factor(const ace_spectrum *spectrum, int spline, int axis, do
   const double k = fabs(k_over_s) * spectrum->extent.s, theta = k * spectrum->spacing[axis];
   if (theta > 1.001 * ACE_PI)
     return 0;
-  const double own = ace_spline_power(spline, theta), ratio = theta / (2 * ACE_PI - theta);
-  double alias = 1, power = ratio * ratio; /* to ratio^(2 spline) */
-  for (int n = spline; n; n /= 2, power *= power)
-    alias *= n % 2 ? power : 1;
+  const double own = ace_spline_power(spline, theta), alias = ace_spline_alias(spline, theta);
   return exp(-ace_square(k / (2 * spectrum->below->split.g))) / (own * ace_square(1 + alias));
 }
 
@@ -121,7 +119,7 @@ static void fill_row(const ace_spectrum *spectrum, const ace_shape *shape, ace_g
       (h ? 2 : 1) * (k ? 1 : 0.5) * axis_factor(spectrum, spline, 0, wave[0]) *
       axis_factor(spectrum, spline, 1, wave[1]) * exp(-ace_square(green->kappa / (2 * g))) /
       (ace_lattice_measure(&spectrum->box) * g);
-  const double last = 1.1 * ace_square(spectrum->extent.wavenumber);
+  const double last = ace_square(spectrum->last_k);
   for (size_t l = 0; l < spectrum->width; l++) {
     wave[2] = modes.kz[signs / 2] + (signs % 2 ? -modes.kz_step : modes.kz_step) * (double)l;
     double k2[2] = {0, 0}, factor = 0;
@@ -150,6 +148,9 @@ ace_status ace_spectrum_set_cell(ace_pool *pool, ace_spectrum *spectrum, const a
     if (a >= lattice->periodic)
       spectrum->box.vector[a][a] = spectrum->extent.period[a];
   }
+  const double volume = ace_lattice_measure(lattice);
+  spectrum->last_k =
+      ace_last_mode * spectrum->extent.wavenumber * cbrt(spectrum->first_volume / volume);
   const bool z_tilted = lattice->vector[2][0] != 0 || lattice->vector[2][1] != 0;
   spectrum->signs = z_tilted || lattice->vector[1][0] != 0 ? 4 : 1;
   const size_t count =

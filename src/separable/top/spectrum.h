@@ -19,6 +19,9 @@ typedef struct {
 
 ace_top_extent ace_top_extent_of(const ace_shape *shape, double g, const ace_system *system);
 
+/* Over the extent's wavenumber: any mode beyond is dropped. */
+static const double ace_last_mode = 1.05;
+
 enum { ACE_MOST_MODES = 2048 }; /* along an axis */
 static inline bool ace_top_extent_fits(const ace_top_extent *e) {
   return fmax(e->modes[0], fmax(e->modes[1], e->modes[2])) <= ACE_MOST_MODES;
@@ -38,8 +41,9 @@ typedef struct {
 
   ace_lattice box; /* the lattice, with the periods of the open axes */
   double spacing[3];
-  size_t signs;   /* tables per row: 1, or 4 in a tilted cell */
-  void *table[3]; /* as in ace_modes */
+  double first_volume, last_k; /* the second follows the cell, so that the modes stay the same */
+  size_t signs;                /* tables per row: 1, or 4 in a tilted cell */
+  void *table[3];              /* as in ace_modes */
 } ace_spectrum;
 
 ace_status ace_spectrum_init(ace_pool *pool, ace_spectrum *spectrum, const ace_shape *shape,

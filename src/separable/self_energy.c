@@ -1,0 +1,109 @@
+#include "separable/self_energy.h"
+
+#include "base/quadrature.h"
+#include "separable/taps.h"
+
+enum { RADII = 8, ANGLES = 6 };
+/* In units of g: the long range is 2e-16 there. */
+static const double shortest_wave = 12;
+
+typedef struct {
+  const ace_gaussians *gaussians;
+  int level, spline;
+  double spacing[3];
+  double longest_k; /* that the grid keeps along z and across it; all of it may be a little more */
+} grid;
+
+/* The transform of the grid's share of the long range, and its derivative by k^2. */
+static ace_rest transform_of(const grid *on, double k2) {
+  const ace_gaussians *all = on->gaussians;
+  if (on->level == all->levels) {
+    const double alpha2 = k2 + ace_square(all->split.kappa),
+                 rate = 1 / ace_square(2 * all->split.g);
+    const ace_rest rest = ace_gaussians_rest(all, alpha2);
+    const double whole = 4 * ACE_PI * exp(-rate * alpha2) / alpha2;
+    return (ace_rest){whole * rest.value, whole * (rest.slope - rest.value * (rate + 1 / alpha2))};
+  }
+  ace_rest sum = {0, 0};
+  for (int n = 0; n < all->count; n++) {
+    const double s = ldexp(all->s[n], -on->level), rate = 1 / ace_square(2 * s);
+    const double term = all->weight[on->level][n] * pow(ACE_SQRT_PI / s, 3) * exp(-rate * k2);
+    sum = (ace_rest){sum.value + term, sum.slope - rate * term};
+  }
+  return sum;
+}
+
+/* The share of a wave that is missing from the mean energy of a charge with itself. */
+static double lost_share(const grid *on, const double k[3]) {
+  if (hypot(k[0], k[1]) > on->longest_k || k[2] > on->longest_k ||
+      ace_length(k) > ace_last_mode * on->longest_k)
+    return 1;
+  double with_aliases = 1;
+  for (int a = 0; a < 3; a++) {
+    const double theta = k[a] * on->spacing[a];
+    if (theta > ACE_PI)
+      return 1;
+    with_aliases *= 1 + ace_spline_alias(on->spline, theta);
+  }
+  return 1 - 1 / with_aliases;
+}
+
+/* Integrates over one octant of the shell between two wavenumbers. */
+static void add_shell(const grid *on, double from, double to, ace_self_term *sum) {
+  double radius[RADII], radial_weight[RADII], node[ANGLES], weight[ANGLES];
+  double direction[ANGLES * ANGLES][3];
+  ace_gauss_legendre(RADII, from, to, radius, radial_weight);
+  ace_gauss_legendre(ANGLES, 0, 1, node, weight);
+  for (int n = 0; n < ANGLES * ANGLES; n++) {
+    const double z = node[n / ANGLES], across = sqrt(1 - z * z);
+    direction[n][0] = across * cos(ACE_PI / 2 * node[n % ANGLES]);
+    direction[n][1] = across * sin(ACE_PI / 2 * node[n % ANGLES]);
+    direction[n][2] = z;
+  }
+  for (int i = 0; i < RADII; i++) {
+    const double r = radius[i];
+    const ace_rest t = transform_of(on, r * r);
+    for (int n = 0; n < ANGLES * ANGLES; n++) {
+      const double k[3] = {r * direction[n][0], r * direction[n][1], r * direction[n][2]};
+      const double lost = radial_weight[i] * weight[n / ANGLES] * weight[n % ANGLES] * r * r /
+                          (2 * ACE_PI * ACE_PI) * lost_share(on, k);
+      sum->potential += lost * t.value;
+      for (int a = 0; a < 3; a++)
+        sum->virial[a] += lost * (t.value + 2 * k[a] * k[a] * t.slope);
+    }
+  }
+}
+
+ace_self_term ace_self_term_of(const ace_shape *shape, const ace_spectrum *spectrum,
+                               const ace_lattice *lattice) {
+  ace_self_term sum = {0, {0}};
+  for (int level = 0; level < shape->levels; level++) {
+    const bool is_top = level == shape->levels - 1;
+    grid on = {spectrum->below,
+               level,
+               ace_shape_spline(shape),
+               {0},
+               is_top ? spectrum->extent.wavenumber : INFINITY};
+    double edge = on.longest_k;
+    for (int a = 0; a < 3; a++) {
+      on.spacing[a] = ldexp(ace_shape_spacing(shape, lattice, a), level);
+      edge = fmin(edge, ACE_PI / on.spacing[a]);
+    }
+    /* The integrand is smooth within the edge, and beyond the few percent that follow it. */
+    const double last = shortest_wave * spectrum->below->split.g;
+    add_shell(&on, 0.3 * edge, edge, &sum);
+    add_shell(&on, edge, ace_last_mode * edge, &sum);
+    for (double from = ace_last_mode * edge; from < last; from *= 1.5)
+      add_shell(&on, from, 1.5 * from, &sum);
+  }
+  return sum;
+}
+
+ace_self_term ace_self_term_strained(ace_self_term term, double factor, const ace_lattice *from,
+                                     const ace_lattice *to) {
+  for (int a = 0; a < to->periodic && term.potential != 0; a++)
+    factor *= pow(to->vector[a][a] / from->vector[a][a], -term.virial[a] / term.potential);
+  return (ace_self_term){
+      factor * term.potential,
+      {factor * term.virial[0], factor * term.virial[1], factor * term.virial[2]}};
+}
