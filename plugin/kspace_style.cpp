@@ -16,6 +16,8 @@ namespace ace_plugin {
 
 namespace {
 
+enum { REVIEW_EVERY = 100, AUDIT_EVERY = 1000 }; // steps, and evaluations
+
 bool has_stock_short_range(LAMMPS *lmp) {
   bool found = false;
   for (const SubStyle &style : sub_styles_of(lmp))
@@ -177,7 +179,8 @@ void KSpaceAce::init() {
   ewaldflag = is_split() && !pppmflag;
   tip4pflag = sites.is_tip4p();
   prepared = false;
-  last_verified = -1;
+  last_verified = last_evaluated = -1;
+  split_may_change = false;
   evaluations = 0;
   if (is_split()) {
     pair_check();
@@ -205,6 +208,29 @@ void KSpaceAce::settle_g() {
   near_cutoff = plan.info().cutoff;
   if (is_verlet_split(lmp) && !follows)
     MPI_Bcast(&g_ewald, 1, MPI_DOUBLE, universe->root_proc[0], universe->uworld);
+}
+
+// With /ace pair styles alone, and nothing that sees the split, g may follow the density. Monte
+// Carlo compares energies within a step, so that happens only before a step's first sum.
+void KSpaceAce::review_split() {
+  if (!split_may_change || update->ntimestep < next_review || update->ntimestep == last_evaluated ||
+      !takes_time_steps(lmp))
+    return;
+  next_review = update->ntimestep + REVIEW_EVERY;
+  prepare(sites.gather(false));
+  g_ewald = plan.info().g;
+  near_cutoff = plan.info().cutoff;
+}
+
+// For the same reason a step's later sums keep the plan of its first, unless the charges have grown
+// so much that the plan would miss the accuracy.
+bool KSpaceAce::holds_plan() {
+  const double most_growth = 1.5;
+  const bool holds = update->ntimestep == last_evaluated && takes_time_steps(lmp) &&
+                     !update->setupflag && qsqsum <= most_growth * q2_at_first;
+  last_evaluated = update->ntimestep;
+  q2_at_first = holds ? q2_at_first : qsqsum;
+  return holds;
 }
 
 void KSpaceAce::prepare(const ace_atoms &atoms) {
@@ -280,7 +306,7 @@ void KSpaceAce::audit_close_pairs() {
       continue;
     // Beyond one, a figure only tells that a shell is on its core but for rounding.
     const double relative = error_of_pairs * qqrd2e / two_charge_force;
-    if (!runs_fast(style.pair))
+    if (!has_chosen_engine(style.pair))
       notes.warn(text("bonded charges are so close, as shells are to their cores, that pair style "
                       "%s %s; use a pair style with no Coulomb term%s",
                       style.name,
@@ -304,6 +330,7 @@ void KSpaceAce::compute(int eflag, int vflag) {
     options.precision = precision_now();
     options.g = is_split() ? g_ewald : 0;
     options.cutoff = is_split() ? near_cutoff : 0;
+    split_may_change = false;
     plan.configure(options);
     prepared = false;
   }
@@ -311,8 +338,13 @@ void KSpaceAce::compute(int eflag, int vflag) {
     prepare(atoms);
     report(atoms);
   }
+  if (evaluations == 0) {
+    split_may_change = options.shorten_cutoff && options.g == 0;
+    for (const SubStyle &style : sub_styles_of(lmp))
+      split_may_change &= !style.has_short_range() || has_chosen_engine(style.pair);
+    next_review = update->ntimestep + REVIEW_EVERY;
+  }
   fftbench = 0; // or LAMMPS would wait for ever to time an FFT
-  enum { AUDIT_EVERY = 1000 };
   if (evaluations++ % AUDIT_EVERY == 0 && !(is_verlet_split(lmp) && universe->iworld > 0))
     audit_close_pairs();
   if (scale == 0)
@@ -329,7 +361,7 @@ void KSpaceAce::compute(int eflag, int vflag) {
   site_virial.resize(vflag_atom ? 6 * atoms.count + 1 : 0);
   ace_results results = no_results();
   results.flags = (eflag_global ? ACE_ENERGY : 0) | (vflag_global ? ACE_VIRIAL : 0) |
-                  (in_place ? ACE_ADD_FORCES : 0);
+                  (in_place ? ACE_ADD_FORCES : 0) | (holds_plan() ? ACE_PROBE : 0);
   results.prefactor = qqrd2e * scale;
   results.force = in_place ? f : site_force.data();
   results.potential = eflag_atom ? site_potential.data() : nullptr;
@@ -377,7 +409,9 @@ void KSpaceAce::watch_accuracy(const ace_cell &cell, const ace_atoms &atoms) {
       warn(lmp, text("the measured error %.3g exceeds the %.3g asked for", measured * relative,
                      asked * relative));
   }
-  if (is_split() && misses_accuracy())
+  if (misses_accuracy() && split_may_change)
+    next_review = std::min(next_review, step + 1);
+  else if (misses_accuracy() && is_split())
     notes.warn(text("with the pair style's cutoff and g = %.4g, the error is %.3g, not the %.3g "
                     "asked for; %s",
                     g_ewald, plan.info().cutoff_error * relative, asked * relative,

@@ -29,6 +29,8 @@ public:
   ace_options whole_options() const;
   // After init, in split mode: how far an /ace pair style must sum the short range.
   double short_range_cutoff() const { return near_cutoff; }
+  // Collective, for an /ace pair style before its sum: this may choose g and that cutoff anew.
+  void review_split();
   int precision_now() const;
   // The RMS force error that the present plan keeps to, in LAMMPS's units.
   double accuracy_in_force() const { return plan.info().accuracy * qqrd2e; }
@@ -42,6 +44,7 @@ private:
   std::string choose_split(const std::string &cause_in_total);
   void init_split();
   void settle_g();
+  bool holds_plan();
   void prepare(const ace_atoms &atoms);
   void report(const ace_atoms &atoms);
   double measure_rms_force(const ace_cell &cell, ace_atoms atoms);
@@ -61,7 +64,10 @@ private:
   double near_cutoff = 0, pppm_g = 0, rms_force = 0;
   int64_t plan_of_rms_force = -1;
   bool pppm_falls_short = false, prepared = false, needs_double = false;
-  LAMMPS_NS::bigint last_verified = -1, evaluations = 0; // since init
+  LAMMPS_NS::bigint last_verified = -1, evaluations = 0;  // since init
+  LAMMPS_NS::bigint last_evaluated = -1, next_review = 0; // time steps
+  double q2_at_first = 0;                                 // evaluation of the last step
+  bool split_may_change = false;                          // in the course of this run
 };
 
 } // namespace ace_plugin

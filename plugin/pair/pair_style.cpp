@@ -4,6 +4,7 @@
 #include "kspace_style.h"
 #include "mismatch.h"
 #include "pair/dihedrals.h"
+#include "pair/gain.h"
 
 #include <algorithm>
 #include <utility>
@@ -48,6 +49,11 @@ bool runs_fast(LAMMPS_NS::Pair *pair) {
   return ours && ours->why_stock().empty();
 }
 
+bool has_chosen_engine(LAMMPS_NS::Pair *pair) {
+  const auto *ours = dynamic_cast<PairAce *>(pair);
+  return ours && ours->has_chosen_engine();
+}
+
 bool has_faster_version(LAMMPS_NS::Pair *pair, const std::string &name) {
   return !is_ace_style(pair) &&
          std::any_of(pair_styles().begin(), pair_styles().end(),
@@ -72,6 +78,8 @@ std::string PairAce::why_stock() {
     return "hybrid/molecular sorts its pairs";
   if (force->kspace && pppmflag && !(force->qqr2e / force->dielectric > 0))
     return "the dielectric constant is not positive";
+  if (std::string reason = why_set_up_costs_more(lmp, pppmflag); !reason.empty())
+    return reason;
   const auto *scale = allocated ? ace_plugin::extract<double *>(stock.get(), "scale") : nullptr;
   bool is_scaled = scale && (find_fix(lmp, {"^adapt"}) || find_compute(lmp, {"^fep"}));
   for (int i = 1; i <= atom->ntypes && scale; i++)
@@ -115,24 +123,39 @@ void PairAce::find_served_types() {
       for (size_t j = 1; j < types; j++)
         if (style.serves(static_cast<int>(i), static_cast<int>(j)))
           served[i * types + j] = is_charged[i] = true;
-  std::vector<bool> apart(served.size());
-  for (size_t place = 0; place < apart.size() && pppmflag; place++)
+  std::vector<bool> apart(pppmflag && force->pair != this ? served.size() : 0);
+  for (size_t place = 0; place < apart.size(); place++)
     apart[place] = !served[place] && is_charged[place / types] && is_charged[place % types];
   topology.init(std::move(apart));
 }
 
+// Beside a Coulomb term, a sub-style that ran stock would cost a list out to the Coulomb cutoff.
+std::string PairAce::examine_terms() {
+  find_served_types();
+  const std::vector<double> cutoff = mix_terms(lmp, stock.get(), served);
+  if (update->whichflag && !force->pair->pppmflag && !force->pair->ewaldflag)
+    if (std::string reason = why_steps_cost_more(lmp, cutoff); !reason.empty())
+      return reason;
+  const Terms terms = read_terms(lmp, stock.get(), form, served);
+  const std::string difference =
+      find_difference(lmp, stock.get(), options_for(terms), cutoff, accuracy_now());
+  const bool differs = max_over_ranks(lmp, !difference.empty()) > 0;
+  return differs && difference.empty() ? "its kernels differ from it on some ranks" : difference;
+}
+
 void PairAce::init_style() {
   unthread_charmm_dihedrals(lmp, notes);
-  const std::string reason = why_stock();
-  is_fast = reason.empty();
-  init_stock(!is_fast);
-  if (!is_fast)
-    return notes.note(
-        text("pair style %s/ace runs the stock code, since %s", name, reason.c_str()));
-  find_served_types();
-  tip4p.init(stock.get());
   needs_double = takes_differences(lmp);
-  is_checked = false;
+  init_stock();
+  std::string reason = why_stock();
+  if (reason.empty())
+    reason = examine_terms();
+  is_fast = reason.empty();
+  settle_list(!is_fast);
+  if (is_fast)
+    tip4p.init(stock.get());
+  else
+    notes.note(text("pair style %s/ace runs the stock code, since %s", name, reason.c_str()));
 }
 
 // Also after fix adapt and compute fep have changed a coefficient.
@@ -147,19 +170,23 @@ int PairAce::precision_now() const {
   return takes_time_steps(lmp) && !needs_double ? ACE_AUTO : ACE_DOUBLE;
 }
 
-void PairAce::configure() {
+double PairAce::accuracy_now() const {
   const LAMMPS_NS::KSpace *kspace = force->kspace;
+  if (const auto *solver = dynamic_cast<const KSpaceAce *>(kspace))
+    return solver->accuracy_in_force();
   const double unit_force = force->qqr2e * std::pow(force->qelectron / force->angstrom, 2);
   const double asked = !kspace                          ? 0
                        : kspace->accuracy_absolute >= 0 ? kspace->accuracy_absolute
                                                         : kspace->accuracy_relative * unit_force;
+  return asked > 0 ? asked : accuracy_without_kspace * unit_force;
+}
+
+ace_pairs_options PairAce::options_for(const Terms &terms) const {
+  const LAMMPS_NS::KSpace *kspace = force->kspace;
   const auto *solver = dynamic_cast<const KSpaceAce *>(kspace);
-  const double accuracy = solver ? solver->accuracy_in_force()
-                                 : (asked > 0 ? asked : accuracy_without_kspace * unit_force);
-  const Terms terms = read_terms(lmp, stock.get(), form, served);
   ace_pairs_options options{};
-  options.accuracy = share_of_accuracy * accuracy;
-  options.precision = precision = precision_now();
+  options.accuracy = share_of_accuracy * accuracy_now();
+  options.precision = precision_now();
   options.threads = comm->nthreads;
   options.skin = neighbor->skin;
   options.van_der_waals = {form.kernel, atom->ntypes + 1, terms.pair.data(), terms.switch_from,
@@ -171,11 +198,15 @@ void PairAce::configure() {
     options.cutoff = solver ? solver->short_range_cutoff() : options.special_cutoff;
     options.charged_type = is_charged.get();
   }
-  require(ace_pairs_configure(pairs.get(), &options));
+  return options;
+}
+
+void PairAce::configure() {
+  const Terms terms = read_terms(lmp, stock.get(), form, served);
+  configured = options_for(terms);
+  require(ace_pairs_configure(pairs.get(), &configured));
+  configured.van_der_waals.pair = nullptr;
   is_configured = true;
-  if (std::exchange(is_checked, true))
-    return;
-  check_terms(lmp, stock.get(), name, options, served, accuracy);
   notes.note(text("pair style %s/ace runs on its own near lists, with %s kernels", name,
                   info().instruction_set));
 }
@@ -186,7 +217,12 @@ void PairAce::compute(int eflag, int vflag) {
     refuse_threaded_charmm_dihedrals(lmp);
   if (!is_fast)
     return PairWrapper::compute(eflag, vflag);
-  if (!is_configured || precision != precision_now())
+  auto *solver = pppmflag ? dynamic_cast<KSpaceAce *>(force->kspace) : nullptr;
+  if (solver)
+    solver->review_split();
+  if (!is_configured || configured.precision != precision_now() ||
+      (solver &&
+       (configured.g != solver->g_ewald || configured.cutoff != solver->short_range_cutoff())))
     configure();
 
   const int count = atom->nlocal + atom->nghost;
@@ -208,7 +244,7 @@ void PairAce::compute(int eflag, int vflag) {
   results.sites = {site_force.data(), eflag_atom ? site_energy.data() : nullptr,
                    vflag_atom ? site_virial.data() : nullptr};
   require(ace_pairs_evaluate(pairs.get(), &atoms, &results));
-  if (precision != ACE_DOUBLE && results.precision == ACE_DOUBLE)
+  if (configured.precision != ACE_DOUBLE && results.precision == ACE_DOUBLE)
     notes.note(text(
         "pair style %s/ace takes double precision wherever float would miss the accuracy", name));
 

@@ -25,13 +25,17 @@ public:
   }
   double memory_usage() override;
 
-  // Empty if the engine can serve the coming run.
+  // Empty if nothing keeps the engine from the coming run that shows before init_style.
   std::string why_stock();
+  bool has_chosen_engine() const { return is_fast; }
   double shared_cutoff();
 
 private:
   void find_served_types();
   int precision_now() const;
+  double accuracy_now() const;
+  ace_pairs_options options_for(const Terms &terms) const;
+  std::string examine_terms();
   void configure();
   ace_info info() const;
   void require(ace_status status, ACE_CALLER) const;
@@ -43,8 +47,8 @@ private:
   Tip4p tip4p;
   Notes notes;
 
-  bool is_fast = false, needs_double = false, is_configured = false, is_checked = false;
-  int precision = ACE_AUTO;
+  bool is_fast = false, needs_double = false, is_configured = false;
+  ace_pairs_options configured{}; // without its arrays
   std::vector<bool> served;
   std::unique_ptr<bool[]> is_charged;
   std::vector<double> site_force, site_energy, site_virial;

@@ -2,6 +2,7 @@
 
 #include "record.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace ace_plugin {
@@ -31,20 +32,22 @@ struct Samples {
   }
 };
 
-Samples choose_samples(LAMMPS *lmp, const LAMMPS_NS::Pair *stock, const ace_pairs_options &options,
-                       const std::vector<bool> &served) {
+// Of very many pairs of types it takes some, which would show a wrong reading of them all.
+Samples choose_samples(LAMMPS *lmp, const ace_pairs_options &options,
+                       const std::vector<double> &cutoffs) {
+  const size_t most_pairs = 2000;
   const ace_van_der_waals &terms = options.van_der_waals;
-  double longest = 0;
-  for_each_type_pair(lmp, [&](int i, int j, size_t place) {
-    longest = served[place] ? std::fmax(longest, std::sqrt(stock->cutsq[i][j])) : longest;
-  });
+  const double longest = *std::max_element(cutoffs.begin(), cutoffs.end());
+  const size_t stride = 1 + cutoffs.size() / 2 / most_pairs;
   Samples samples;
+  size_t number = 0;
   for_each_type_pair(lmp, [&](int i, int j, size_t place) {
     const double own = terms.form ? terms.pair[place].cutoff : 0;
-    const double cutoff = own > 0 ? own : std::sqrt(served[place] ? stock->cutsq[i][j] : 0);
-    for (const double share : {0.47, 0.73, 0.98, 1.02})
-      if (const double r = share * cutoff; r > 0)
+    if (cutoffs[place] > 0 && (number++ % stride == 0 || i == j))
+      for (const double share : {0.47, 0.73, 0.98, 1.02}) {
+        const double r = share * (own > 0 ? own : cutoffs[place]);
         samples.add(i, j, r, r < 0.99 * options.cutoff ? lmp->force->qelectron : 0, 2.1 * longest);
+      }
   });
   return samples;
 }
@@ -52,9 +55,6 @@ Samples choose_samples(LAMMPS *lmp, const LAMMPS_NS::Pair *stock, const ace_pair
 // With these charges, and with the polynomial for erfc, which is better than the table.
 double stock_single(LAMMPS *lmp, LAMMPS_NS::Pair *stock, double *charge, const int *type, double r,
                     double &force) {
-  force = 0;
-  if (r * r >= stock->cutsq[type[0]][type[1]])
-    return 0;
   double *const charges = std::exchange(lmp->atom->q, charge);
   const int bits = std::exchange(stock->ncoultablebits, 0);
   const double energy = stock->single(0, 1, type[0], type[1], r * r, 1, 1, force);
@@ -108,12 +108,31 @@ Terms read_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const Form &form,
   return terms;
 }
 
-void check_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const char *name,
-                 const ace_pairs_options &options, const std::vector<bool> &served,
-                 double accuracy) {
+std::vector<double> mix_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock,
+                              const std::vector<bool> &served) {
+  const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
+  std::vector<double> cutoff(served.size());
+  const int tail = std::exchange(stock->tail_flag, 0); // which counts all atoms for each pair
+  for_each_type_pair(lmp, [&](int i, int j, size_t place) {
+    if (served[place])
+      cutoff[place] = cutoff[place % types * types + place / types] = stock->init_one(i, j);
+  });
+  stock->tail_flag = tail;
+  return cutoff;
+}
+
+std::string find_difference(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const ace_pairs_options &options,
+                            const std::vector<double> &cutoff, double accuracy) {
+  const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
+  for (size_t place = 0; place < cutoff.size(); place++)
+    for (const double coefficient : options.van_der_waals.pair[place].c)
+      if (!std::isfinite(coefficient))
+        return text("the coefficients of types %zu and %zu overflow in its form", place / types,
+                    place % types);
+
   // What rounding leaves of a steep wall, and the error of the stock polynomial over that of 1/r.
   const double of_wall = 2e-5, of_polynomial = 1e-6;
-  Samples samples = choose_samples(lmp, stock, options, served);
+  Samples samples = choose_samples(lmp, options, cutoff);
   const size_t count = samples.type.size();
   std::vector<double> force(3 * count), energy(count);
   const ace_pairs_atoms atoms{
@@ -129,19 +148,21 @@ void check_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const char *name,
   for (size_t n = 0; n < count; n += 2) {
     const double r = samples.position[3 * n] - samples.position[3 * n + 3];
     double their_force = 0;
+    const int *type = &samples.type[n];
+    const bool is_within =
+        r < cutoff[static_cast<size_t>(type[0]) * types + static_cast<size_t>(type[1])];
     const double their_energy =
-        stock_single(lmp, stock, &samples.charge[n], &samples.type[n], r, their_force);
+        is_within ? stock_single(lmp, stock, &samples.charge[n], type, r, their_force) : 0;
     const double limit = accuracy +
                          of_wall * (std::fabs(their_force) + std::fabs(their_energy) / r) +
                          of_polynomial * options.prefactor * std::pow(samples.charge[n] / r, 2);
     if (!(std::fabs(force[3 * n] - their_force) <= limit &&
           std::fabs(2 * energy[n] - their_energy) <= limit * r))
-      fail(lmp,
-           text("pair style %s/ace differs from the stock style for types %d and %d at r = %g: "
-                "force %.8g and energy %.8g, not %.8g and %.8g; use suffix off for it",
-                name, samples.type[n], samples.type[n + 1], r, force[3 * n], 2 * energy[n],
-                their_force, their_energy));
+      return text("for types %d and %d at r = %g it would give the force %.8g and the energy %.8g, "
+                  "not %.8g and %.8g",
+                  type[0], type[1], r, force[3 * n], 2 * energy[n], their_force, their_energy);
   }
+  return "";
 }
 
 } // namespace ace_plugin

@@ -22,10 +22,13 @@ struct Terms {
 Terms read_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const Form &form,
                  const std::vector<bool> &served);
 
-// Refuses options whose kernels differ from the stock style's `single` by more than `accuracy`.
-void check_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const char *name,
-                 const ace_pairs_options &options, const std::vector<bool> &served,
-                 double accuracy);
+// Mixes as the stock init_one does, and returns the cutoffs: zero for pairs that are not `served`.
+std::vector<double> mix_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const std::vector<bool> &served);
+
+// How the kernels with these options differ from the stock style's `single` by more than
+// `accuracy`; or nothing.
+std::string find_difference(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const ace_pairs_options &options,
+                            const std::vector<double> &cutoff, double accuracy);
 
 } // namespace ace_plugin
 

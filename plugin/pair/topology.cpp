@@ -1,12 +1,21 @@
 #include "pair/topology.h"
 
 #include "commands.h"
+#include "pair/exclusions.h"
 #include "specials.h"
+
+#include <map>
+#include <tuple>
 
 namespace ace_plugin {
 
 void Topology::init(std::vector<bool> apart) {
+  const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
   types_apart = std::move(apart);
+  is_kept_apart.assign(types, false);
+  for (size_t place = 0; place < types_apart.size(); place++)
+    if (types_apart[place])
+      is_kept_apart[place / types] = true;
   reneighbouring.forget();
 }
 
@@ -64,46 +73,49 @@ void Topology::list_special_pairs() {
 }
 
 bool Topology::is_excluded(size_t i, size_t j) const {
-  const LAMMPS_NS::Neighbor &n = *lmp->neighbor;
   const LAMMPS_NS::Atom &atom = *lmp->atom;
-  const int a = atom.mask[i], b = atom.mask[j];
   const int types = atom.type[i] * (atom.ntypes + 1) + atom.type[j];
-  bool excluded = types_apart[static_cast<size_t>(types)] ||
-                  (n.nex_type && n.ex_type[atom.type[i]][atom.type[j]]);
-  for (int k = 0; k < n.nex_group; k++)
-    excluded |= (a & n.ex1_bit[k] && b & n.ex2_bit[k]) || (a & n.ex2_bit[k] && b & n.ex1_bit[k]);
-  for (int k = 0; k < n.nex_mol; k++)
-    excluded |= a & b & n.ex_mol_bit[k] &&
-                (atom.molecule[i] == atom.molecule[j]) == (n.ex_mol_intra[k] != 0);
-  return excluded;
+  return (!types_apart.empty() && types_apart[static_cast<size_t>(types)]) ||
+         are_excluded(lmp, member_of(atom, i), member_of(atom, j));
 }
 
-// Only atoms that some rule names need asking about. A rule with an empty side names none, as is
-// mostly true of the one that fix gcmc adds.
-void Topology::find_suspects() {
+// Atoms that no rule names have the label zero, and atoms that the rules cannot tell apart share
+// one. A rule with an empty side names none, as is mostly true of the one that fix gcmc adds.
+void Topology::label_atoms() {
   const LAMMPS_NS::Neighbor &n = *lmp->neighbor;
   const LAMMPS_NS::Atom &atom = *lmp->atom;
-  const auto types = static_cast<size_t>(atom.ntypes) + 1;
-  std::vector<uint8_t> is_named(types);
-  for (size_t i = 1; i < types; i++)
-    for (size_t j = 1; j < types; j++)
-      is_named[i] |= types_apart[i * types + j] || (n.nex_type && n.ex_type[i][j]);
-  const bool names_types = std::count(is_named.begin(), is_named.end(), 1) > 0;
-  if (names_types && find_fix(lmp, {"swap", "^sgcmc", "^set$"})) // types change between lists
-    is_named.assign(types, 1);
+  const int *bit = lmp->group->bitmask;
+  std::vector<bool> is_named = is_kept_apart;
+  for (int k = 0; k < n.nex_type; k++)
+    is_named[static_cast<size_t>(n.ex1_type[k])] = is_named[static_cast<size_t>(n.ex2_type[k])] =
+        true;
+  const bool names_types = std::count(is_named.begin(), is_named.end(), true) > 0;
+  const bool types_change = names_types && find_fix(lmp, {"swap", "^sgcmc", "^set$"});
 
-  int present = 0, groups = 0;
+  int present = 0, groups = 0, molecular_groups = 0;
   for (int i = 0; i < listed_atoms && n.nex_group; i++)
     present |= atom.mask[i];
-  for (int k = 0; k < n.nex_group; k++)
-    groups |= present & n.ex1_bit[k] && present & n.ex2_bit[k] ? n.ex1_bit[k] | n.ex2_bit[k] : 0;
+  for (int k = 0; k < n.nex_group; k++) {
+    const int first = bit[n.ex1_group[k]], second = bit[n.ex2_group[k]];
+    groups |= present & first && present & second ? first | second : 0;
+  }
   for (int k = 0; k < n.nex_mol; k++)
-    groups |= n.ex_mol_bit[k];
+    molecular_groups |= bit[n.ex_mol_group[k]];
+  groups |= molecular_groups;
 
-  suspect.resize(names_types || groups ? static_cast<size_t>(listed_atoms) : 0);
-  for (size_t i = 0; i < suspect.size(); i++)
-    suspect[i] = is_named[static_cast<size_t>(atom.type[i])] || atom.mask[i] & groups;
-  topology.suspect = suspect.empty() ? nullptr : suspect.data();
+  using Key = std::tuple<int, int, LAMMPS_NS::tagint>;
+  std::map<Key, uint32_t> labels = {{Key{}, 0}};
+  auto last = labels.begin(); // neighbours in memory are mostly alike
+  label.resize(names_types || groups ? static_cast<size_t>(listed_atoms) : 0);
+  for (size_t i = 0; i < label.size(); i++) {
+    const Member own = member_of(atom, i);
+    const Key key = {is_named[static_cast<size_t>(own.type)] ? own.type : 0, own.mask & groups,
+                     own.mask & molecular_groups ? own.molecule : 0};
+    if (key != last->first)
+      last = labels.emplace(key, labels.size()).first;
+    label[i] = types_change ? static_cast<uint32_t>(i) + 1 : last->second;
+  }
+  topology.label = label.empty() ? nullptr : label.data();
 }
 
 const ace_topology &Topology::update(LAMMPS_NS::Pair *pair) {
@@ -122,7 +134,7 @@ const ace_topology &Topology::update(LAMMPS_NS::Pair *pair) {
   listed_atoms = lmp->atom->nlocal + lmp->atom->nghost;
   halve_ghosts(pair);
   list_special_pairs();
-  find_suspects();
+  label_atoms();
   topology.version++;
   topology.data = this;
   topology.is_excluded = [](const void *self, size_t i, size_t j) {
@@ -136,8 +148,8 @@ const ace_topology &Topology::update(LAMMPS_NS::Pair *pair) {
 }
 
 size_t Topology::bytes() const {
-  return sizeof(double) * home.capacity() + ignored.capacity() + suspect.capacity() +
-         sizeof(ace_special_pair) * special.capacity();
+  return sizeof(double) * home.capacity() + ignored.capacity() +
+         sizeof(uint32_t) * label.capacity() + sizeof(ace_special_pair) * special.capacity();
 }
 
 } // namespace ace_plugin

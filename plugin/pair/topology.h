@@ -13,6 +13,7 @@ public:
   explicit Topology(LAMMPS *lammps) : lmp(lammps) {}
 
   // `apart`[i * (types + 1) + j]: these types must not meet, though each meets some other.
+  // It may be empty.
   void init(std::vector<bool> apart);
   // Collective. It sends through `pair`, which must pass the two calls below on.
   const ace_topology &update(LAMMPS_NS::Pair *pair);
@@ -24,16 +25,17 @@ public:
 private:
   void halve_ghosts(LAMMPS_NS::Pair *pair);
   void list_special_pairs();
-  void find_suspects();
+  void label_atoms();
   bool is_excluded(size_t i, size_t j) const;
 
   LAMMPS *lmp;
   ace_topology topology{};
   Reneighbouring reneighbouring;
   Weights coulomb{}, van_der_waals{};
-  std::vector<bool> types_apart;
+  std::vector<bool> types_apart, is_kept_apart; // the second: from some other type
   std::vector<double> home;
-  std::vector<uint8_t> ignored, suspect;
+  std::vector<uint8_t> ignored;
+  std::vector<uint32_t> label;
   std::vector<ace_special_pair> special;
   int listed_atoms = 0;
 };

@@ -54,18 +54,21 @@ void PairWrapper::read_restart_settings(FILE *file) {
   mirror();
 }
 
+void PairWrapper::init_stock() {
+  first_request = neighbor->nrequest;
+  stock->init_style();
+}
+
 // A hybrid finds its sub-style by the requestor, so that must be this style. A request's class has
 // no header either; it starts with the base that all of LAMMPS has, and holds the pointer once.
-void PairWrapper::init_stock(bool keeps_list) {
-  const int before = neighbor->nrequest;
-  stock->init_style();
-  for (int n = before; n < neighbor->nrequest && keeps_list; n++) {
+void PairWrapper::settle_list(bool keeps_list) {
+  for (int n = first_request; n < neighbor->nrequest && keeps_list; n++) {
     auto **word = reinterpret_cast<void **>(neighbor->requests[n]);
     while (*word != stock.get())
       word++;
     *word = static_cast<Pair *>(this);
   }
-  while (neighbor->nrequest > before && !keeps_list) {
+  while (neighbor->nrequest > first_request && !keeps_list) {
     LAMMPS_NS::NeighRequest *&request = neighbor->requests[--neighbor->nrequest];
     delete reinterpret_cast<LAMMPS_NS::Pointers *>(request);
     request = nullptr;

@@ -56,14 +56,18 @@ public:
   }
 
 protected:
-  // The stock init_style. Its neighbour list is made ours, or is never built.
-  void init_stock(bool keeps_list);
+  // The stock init_style. The second call must follow: it makes the stock style's neighbour list
+  // ours, or sees that it is never built.
+  void init_stock();
+  void settle_list(bool keeps_list);
 
   std::unique_ptr<LAMMPS_NS::Pair> stock;
 
 private:
   void mirror();
   void take_tallies();
+
+  int first_request = 0;
 };
 
 } // namespace ace_plugin

@@ -10,7 +10,8 @@ enum {
   HIGHEST_IN_DOUBLE = 36,
   SHELLS = 16 /* of distances, from the nearest box that is far to twice that */
 };
-/* Of the budget, for the polynomial of near leaves and for its range. They add 3% to the total. */
+/* Of the budget, for the polynomial of near leaves, for its range, and for blended operators. Each
+ * adds under 2% to the total. */
 static const double near_share = 0.18;
 /* A pair in near leaves, without and with the polynomial, and the start of a leaf, in lanes of the
  * near engine. */
@@ -154,6 +155,12 @@ static double cost_with(const ace_demands *d, double edge, double g, double budg
   if (!fit_orders(d, ace_grid_leaves(&grid), g, budget, &shape->tree, &s))
     return INFINITY;
   grid.shape = shape->tree;
+  /* The operators carry the force from beyond the near leaves. Float is used only where it may
+   * lose a millionth of that. */
+  const double far = fmax(ace_grid_leaves(&grid)->far * edge, 1 / g);
+  shape->blending_tolerance =
+      fmax(near_share * budget / sqrt(4 * ACE_PI * d->job.census->load / far),
+           d->job.width == sizeof(float) ? 1e-6 : 0);
   count_translations(&d->job, &grid, &s, &work);
   count_pairs(&d->job, &grid, shape->range, &work);
   return ace_cost_of(&d->job, &work);

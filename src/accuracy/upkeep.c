@@ -10,8 +10,8 @@ static const double most_strain = 0.05;
 static const double most_load = 1.2, least_load = 0.3;
 /* while the bound from the spacing has not fallen to this share of the accuracy, */
 static const double least_accuracy = 0.6;
-/* and while the charges have not scattered into this many times the boxes. */
-static const double most_scatter = 1.5;
+/* and while the charges have not scattered into this many times the boxes, and a few more. */
+static const double most_scatter = 1.4, few_boxes = 64;
 /* One that counts on screening is measured again when the long-range forces, which rise as
  * screening fades, have grown by this factor, or by the root of the room that its error leaves.
  * That room must be at least this. Any other plan passes a measurement up to the second share of
@@ -73,6 +73,13 @@ static bool is_exact(const ace_upkeep *u) {
   return u->options.backend == ACE_EWALD && !ace_is_split(&u->options);
 }
 
+static double boxes_of_tree(const ace_upkeep *u) {
+  double boxes = ace_solver_boxes(&u->scheme.solver);
+  if (u->options.backend == ACE_TAYLOR || u->scheme.solver.recipe.shape.levels > 1)
+    ace_sum(u->context, &boxes, 1);
+  return boxes;
+}
+
 static ace_status plan(ace_upkeep *u, ace_system *system, bool may_choose_g, double for_load,
                        double for_periods) {
   const ace_options *o = &u->options;
@@ -91,7 +98,8 @@ static ace_status plan(ace_upkeep *u, ace_system *system, bool may_choose_g, dou
     ace_census rough;
     ACE_TRY(ace_census_take(u->context, system, u->scheme.census.edge, false, &rough));
     u->rough_load = for_load * rough.load;
-    u->rough_boxes = rough.octave[0].boxes;
+    u->load_of_g = u->goal.g_is_free || o->g > 0 ? u->rough_load : u->load_of_g;
+    u->boxes = boxes_of_tree(u);
   }
   u->ready = true;
   u->lattice = system->lattice;
@@ -157,13 +165,13 @@ static bool is_outdated(const ace_upkeep *u, const ace_system *system, const ace
       u->rough_load / rough->load * ace_square(rough->mean_q2 / u->scheme.census.mean_q2);
   if (relative_bound(u, system, u->spacing * cbrt(thinning)) < least_accuracy * u->goal.accuracy)
     return true;
-  const ace_shape *shape = &u->scheme.solver.recipe.shape;
-  if (shape->levels > 1 && rough->octave[0].boxes > most_scatter * u->rough_boxes + ACE_CROWD)
+  if (boxes_of_tree(u) > most_scatter * u->boxes + few_boxes)
     return true;
-  return may_choose_g &&
-         (rough->load < least_load * u->rough_load ||
-          (u->options.g == 0 &&
-           (u->scheme.tail_is_biased || u->scheme.tail_error > most_tail * u->goal.accuracy)));
+  if (!may_choose_g && ace_is_split(&u->options))
+    return false;
+  return rough->load < least_load * fmax(u->rough_load, u->load_of_g) ||
+         (may_choose_g && u->options.g == 0 &&
+          (u->scheme.tail_is_biased || u->scheme.tail_error > most_tail * u->goal.accuracy));
 }
 
 static ace_status review(ace_upkeep *u, ace_system *system, bool may_choose_g) {

@@ -17,8 +17,9 @@ typedef struct {
 
   /* What the present plan was made for */
   ace_lattice lattice;
-  double rough_load, rough_boxes; /* by a census that is not exact */
-  double q2, charges;             /* at the last census */
+  double rough_load, load_of_g; /* by a census that is not exact; the second, when g was chosen */
+  double boxes;                 /* of the tree, on all ranks */
+  double q2, charges;           /* at the last census */
   int since_census, since_measurement;
 } ace_upkeep;
 

@@ -4,6 +4,7 @@
 
 static double dot(const double *a, const double *b, size_t count) {
   double sum = 0;
+#pragma omp simd reduction(+ : sum)
   for (size_t m = 0; m < count; m++)
     sum += a[m] * b[m];
   return sum;

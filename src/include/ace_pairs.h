@@ -41,8 +41,9 @@ typedef struct {
   bool ghosts_twice;
   const ace_special_pair *special;
   size_t specials;
-  /* A pair has no terms at all if both atoms are `suspect` and `is_excluded` says so. */
-  const uint8_t *suspect; /* [count], or NULL */
+  /* A pair has no terms at all if both atoms have a label above zero and `is_excluded` says so.
+   * Atoms with the same label are excluded from the same others. */
+  const uint32_t *label; /* [count], or NULL */
   bool (*is_excluded)(const void *data, size_t first, size_t second);
   const void *data;
   /* The name of an atom in messages; NULL: its index. */

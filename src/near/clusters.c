@@ -21,6 +21,7 @@ typedef struct {
   ace_pool *pool, scratch;
   ace_clusters *clusters;
   const ace_near_points *points;
+  const bool *is_wide;
   double reach;
   uint32_t *member, *stack_of, *stack_first, *tally;
   item *item, *spare;
@@ -119,17 +120,18 @@ static ace_status stack_up(sorting *s) {
   int stack = -1;
   for (size_t m = 0; m < c->members; m++) {
     const double *x = ace_position_of(s->points, s->member[m]);
-    const ace_key key = {{(int32_t)ace_floor((x[1] - c->corner[1]) * (1 / c->width[0])),
-                          (int32_t)ace_floor((x[2] - c->corner[2]) * (1 / c->width[1])),
-                          m >= c->own_members},
-                         0};
+    const bool is_wide = s->is_wide && s->is_wide[ace_type_of(s->points, s->member[m])];
+    const ace_key key = {
+        {(int32_t)ace_floor((x[1] - c->corner[1]) * (1 / c->width[0])),
+         (int32_t)ace_floor((x[2] - c->corner[2]) * (1 / c->width[1])),
+         (m >= c->own_members ? ACE_GHOST_STACK : 0) | (is_wide ? ACE_WIDE_STACK : 0)},
+        0};
     ACE_TRY(number_of(&s->scratch, &found, key, &stack));
     s->stack_of[m] = (uint32_t)stack;
   }
   for (int k = 0; k < found.count; k++)
     ACE_TRY(ace_set_add(s->pool, &c->stacks, found.key[k], NULL));
   ace_set_sort(&c->stacks);
-  ACE_TRY(ace_set_tabulate(s->pool, &c->stacks));
 
   uint32_t *sorted = NULL;
   ACE_RESERVE(&s->scratch, sorted, found.count);
@@ -233,6 +235,7 @@ static ace_status cut(sorting *s) {
 
   ACE_RESERVE(s->pool, c->own, c->count);
   ACE_RESERVE(s->pool, c->filled, c->count);
+  ACE_RESERVE(s->pool, c->is_wide, c->count);
   ACE_RESERVE(s->pool, c->bounds, c->count);
   ACE_RESERVE(s->pool, c->point, c->count * (size_t)c->lanes);
   ACE_PARALLEL_FOR(threads)
@@ -241,8 +244,12 @@ static ace_status cut(sorting *s) {
          i += c->filled[cluster++])
       fill_cluster(s, cluster, s->item + i, length_of_cluster(s, i, s->stack_first[k + 1]));
   for (int k = 0; k < stacks; k++)
-    for (uint32_t cluster = c->first[k]; cluster < c->first[k + 1] && !c->stacks.key[k].at[2];)
-      c->own[c->owns++] = cluster++;
+    for (uint32_t cluster = c->first[k]; cluster < c->first[k + 1]; cluster++) {
+      const int flags = c->stacks.key[k].at[2];
+      c->is_wide[cluster] = flags & ACE_WIDE_STACK;
+      c->own[c->owns] = cluster;
+      c->owns += flags != ACE_GHOST_STACK;
+    }
   return ACE_OK;
 }
 
@@ -263,11 +270,12 @@ static ace_status sort(sorting *s, const int32_t *member) {
 }
 
 ace_status ace_clusters_sort(ace_pool *pool, ace_clusters *clusters, const ace_near_points *points,
-                             const int32_t *member, int lanes, double reach) {
+                             const int32_t *member, const bool *is_wide, int lanes, double reach) {
   sorting s = {.pool = pool,
                .scratch.context = pool->context,
                .clusters = clusters,
                .points = points,
+               .is_wide = is_wide,
                .reach = reach};
   clusters->lanes = lanes;
   clusters->own_points = points->own;

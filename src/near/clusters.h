@@ -1,14 +1,17 @@
 /* Points sorted into clusters that are about cubes.
  *
  * Space is cut into columns along x. The own points of a column form one stack and its ghosts
- * another; each is sorted by x and cut into clusters. Only stacks that hold points exist. A point's
- * place is its slot, cluster * lanes + lane. Spare lanes repeat the cluster's first point. */
+ * another, and wide points (reaches.h) have two more. Each is sorted by x and cut into clusters.
+ * Only stacks that hold points exist. A point's place is its slot, cluster * lanes + lane. Spare
+ * lanes repeat the cluster's first point. */
 #ifndef ACE_CLUSTERS_H
 #define ACE_CLUSTERS_H
 
 #include "base/set.h"
 #include "cell/bounds.h"
 #include "near/points.h"
+
+enum { ACE_GHOST_STACK = 1, ACE_WIDE_STACK = 2 };
 
 typedef struct {
   int lanes;
@@ -17,18 +20,20 @@ typedef struct {
   double corner[3];   /* of the own members */
   double farthest;    /* from there, summed over the axes */
   double width[2];    /* of a column along y and z */
-  ace_set stacks;     /* at = (y, z, is a stack of ghosts), sorted */
+  ace_set stacks;     /* at = (y, z, the flags above), sorted */
   uint32_t *first;    /* [stacks + 1]: their clusters */
-  size_t count, owns; /* clusters, and those of own points */
+  size_t count, owns; /* clusters, and those that list pairs: own ones, and wide ghosts */
   uint32_t *own;      /* [owns], ascending */
   uint8_t *filled;    /* [count]: lanes in use */
+  bool *is_wide;      /* [count] */
   ace_bounds *bounds; /* [count] */
   uint32_t *point;    /* [slots] */
   int32_t *slot;      /* [points]; -1 for a point that is no member */
 } ace_clusters;
 
-/* Sorts the points with member[i] != 0. No cluster is more than 2 * reach long along any axis. */
+/* Sorts the points with member[i] != 0, which is their type plus one. `is_wide` is by type, or
+ * NULL. No cluster is more than 2 * reach long along any axis. */
 ace_status ace_clusters_sort(ace_pool *pool, ace_clusters *clusters, const ace_near_points *points,
-                             const int32_t *member, int lanes, double reach);
+                             const int32_t *member, const bool *is_wide, int lanes, double reach);
 
 #endif

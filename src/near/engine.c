@@ -18,6 +18,7 @@ ace_status ace_engine_configure(ace_context *context, ace_engine *e,
                                 const ace_engine_settings *settings,
                                 const ace_van_der_waals *van_der_waals) {
   const bool had_terms = e->kinds.form != ACE_FORM_NONE;
+  const bool has_same_types = e->kinds.types == van_der_waals->types;
   if (e->lists.parts != context->threads)
     ace_engine_free(e);
   e->pool.context = context;
@@ -26,7 +27,8 @@ ace_status ace_engine_configure(ace_context *context, ace_engine *e,
                   had_terms == (e->kinds.form != ACE_FORM_NONE) &&
                   fmax(settings->cutoff, e->kinds.longest) + settings->skin == e->reach &&
                   (settings->cutoff > 0) == ace_engine_has_charges(e) &&
-                  settings->prefactor == e->settings.prefactor;
+                  settings->prefactor == e->settings.prefactor && has_same_types;
+  e->is_listed = e->is_listed && ace_reaches_hold(&e->reaches, &e->kinds, settings->cutoff);
   e->step = e->is_listed ? e->step : -1;
   e->settings = *settings;
   e->is_tabulated = false;

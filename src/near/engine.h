@@ -6,6 +6,7 @@
 #include "near/kinds.h"
 #include "near/lists.h"
 #include "near/profile.h"
+#include "near/reaches.h"
 
 typedef struct {
   double accuracy; /* RMS error of the forces */
@@ -44,6 +45,7 @@ typedef struct {
   int64_t version;
   int32_t *member; /* [count]: the type plus one, or zero */
   double reach;    /* the longest cutoff plus the skin */
+  ace_reaches reaches;
   ace_clusters clusters;
   ace_lists lists;
   double (*drawn_at)[3]; /* [slots] */

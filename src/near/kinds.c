@@ -5,6 +5,8 @@
 
 /* Float's exponential stops at 2^-100, which must be negligible beside any coefficient. */
 static const double largest_for_float = 1e20;
+/* Of the cutoff. The error of float's force within a switch goes as one over its width squared. */
+static const double narrowest_switch = 3e-3;
 
 static ace_type_pair cleaned(const ace_van_der_waals *given, int i, int j) {
   const ace_type_pair pair = given->pair[i * given->types + j];
@@ -27,6 +29,7 @@ static bool are_alike(const ace_van_der_waals *given, int first, int second) {
 
 ace_status ace_kinds_find(ace_pool *pool, ace_kinds *k, const ace_van_der_waals *given) {
   k->form = given->form;
+  k->types = given->types;
   k->switch_from = given->switch_from;
   k->shifted = given->shifted;
   k->longest = 0;
@@ -78,7 +81,7 @@ ace_status ace_kinds_tabulate(ace_pool *pool, ace_kinds *k, const ace_kernels *k
                               double length, double energy) {
   const ace_kernels *exact;
   const size_t count = (size_t)k->count, width = kernels->width;
-  k->fits_float = true;
+  k->fits_float = k->longest - k->switch_from > narrowest_switch * k->longest || !k->switch_from;
   k->table = (ace_form_table){
       k->form, k->count, NULL, k->one_cutoff, k->switch_from / length, k->longest / length};
   k->exact = k->table;

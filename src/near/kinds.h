@@ -7,7 +7,7 @@
 #include "simd/near_kernels.h"
 
 typedef struct {
-  int form, count;
+  int form, types, count;
   int *of_type;        /* [types] */
   bool *has_terms;     /* [count] */
   ace_type_pair *pair; /* [count][count]; all zero where there is no term */

@@ -3,29 +3,26 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum {
-  MOST_PADDING = 4, /* entries at the end of a row */
-  MOST_COLUMNS = 8, /* within the reach; a column is wider than 0.13 of it */
-  MOST_STACKS = 2 * (2 * MOST_COLUMNS + 1) * (2 * MOST_COLUMNS + 1)
+enum { MOST_PADDING = 4 }; /* entries at the end of a row */
+static const uint32_t mixed_labels = UINT32_MAX;
+
+/* A stack near the present one. Clusters before `next` are too low for all that follow. */
+struct ace_near_stack {
+  uint32_t next, end;
+  double reach; /* along x */
 };
 
 typedef struct {
   const ace_lists *lists;
   const ace_clusters *clusters;
   const ace_topology *topology;
-  double reach;
   ace_list_part *part;
-  /* The stacks near the present one. Clusters before `next` are too low for all that follow. */
-  int stacks;
-  struct {
-    uint32_t next, end;
-    double reach; /* along x */
-  } stack[MOST_STACKS];
+  double reach; /* of the present stack */
+  int stacks;   /* near it */
 } search;
 
 static bool is_excluded(const ace_topology *t, size_t first, size_t second) {
-  return t->suspect && t->suspect[first] && t->suspect[second] &&
-         t->is_excluded(t->data, first, second);
+  return t->label && t->label[first] && t->label[second] && t->is_excluded(t->data, first, second);
 }
 
 /* False if the pair stays in the rows, or is in none. Else its first point is that of its row. */
@@ -34,7 +31,8 @@ static bool orient(const ace_clusters *c, const ace_topology *topology, const bo
   const int32_t first = c->slot[pair->first], second = c->slot[pair->second];
   if (first < 0 || second < 0 || is_excluded(topology, pair->first, pair->second))
     return false;
-  if (second < first && pair->second < c->own_points)
+  const int wider = c->is_wide[second / c->lanes] - c->is_wide[first / c->lanes];
+  if (wider ? wider > 0 : second < first && pair->second < c->own_points)
     *pair = (ace_special_pair){pair->second, pair->first, pair->coulomb, pair->van_der_waals};
   return (in_use[0] && pair->coulomb != 1) || (in_use[1] && pair->van_der_waals != 1);
 }
@@ -62,26 +60,52 @@ static ace_status sort_specials(ace_pool *pool, ace_lists *lists, const ace_clus
   return ACE_OK;
 }
 
+/* Of two stacks, only one lists their pairs. */
+static bool lists_pairs_with(const ace_set *stacks, int home, int other) {
+  const int own = stacks->key[home].at[2], their = stacks->key[other].at[2];
+  if (own & their & ACE_GHOST_STACK)
+    return false;
+  if ((own ^ their) & ACE_WIDE_STACK)
+    return own & ACE_WIDE_STACK;
+  return !(own & ACE_GHOST_STACK) && (their & ACE_GHOST_STACK || other >= home);
+}
+
+static int first_stack_from(const ace_set *stacks, int64_t y, int64_t z) {
+  int low = 0, high = stacks->count;
+  while (low < high) {
+    const int middle = (low + high) / 2;
+    const int32_t *at = stacks->key[middle].at;
+    if (at[0] < y || (at[0] == y && at[1] < z))
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
 /* In the order of their clusters, so that candidates come out sorted. */
 static void find_stacks(search *s, int home) {
   const ace_clusters *c = s->clusters;
-  const int32_t *at = c->stacks.key[home].at;
-  const int most[2] = {(int)ceil(s->reach / c->width[0]), (int)ceil(s->reach / c->width[1])};
+  const ace_key *key = c->stacks.key;
+  const int64_t y = key[home].at[0], z = key[home].at[1];
+  const int64_t most[2] = {(int64_t)ceil(s->reach / c->width[0]),
+                           (int64_t)ceil(s->reach / c->width[1])};
   s->stacks = 0;
-  for (int dy = -most[0]; dy <= most[0]; dy++)
-    for (int dz = -most[1]; dz <= most[1]; dz++) {
-      const double left = ace_square(s->reach * (1 + 1e-9)) -
-                          ace_square(ace_imax(abs(dy) - 1, 0) * c->width[0]) -
-                          ace_square(ace_imax(abs(dz) - 1, 0) * c->width[1]);
-      for (int ghosts = 0; ghosts < 2 && left > 0; ghosts++) {
-        const int k = ace_set_look_up(&c->stacks, at[0] + dy, at[1] + dz, ghosts);
-        if (k < 0 || (!ghosts && k < home))
-          continue;
-        s->stack[s->stacks].next = c->first[k];
-        s->stack[s->stacks].end = c->first[k + 1];
-        s->stack[s->stacks++].reach = sqrt(left);
-      }
+  int k = s->reach > 0 ? first_stack_from(&c->stacks, y - most[0], z - most[1]) : c->stacks.count;
+  while (k < c->stacks.count && key[k].at[0] <= y + most[0]) {
+    const int64_t dy = key[k].at[0] - y, dz = key[k].at[1] - z;
+    if (llabs(dz) > most[1]) {
+      k = first_stack_from(&c->stacks, y + dy + (dz > 0), z - most[1]);
+      continue;
     }
+    const double left = ace_square(s->reach * (1 + 1e-9)) -
+                        ace_square((double)(llabs(dy) - (dy != 0)) * c->width[0]) -
+                        ace_square((double)(llabs(dz) - (dz != 0)) * c->width[1]);
+    if (left > 0 && lists_pairs_with(&c->stacks, home, k))
+      s->part->stack[s->stacks++] =
+          (struct ace_near_stack){c->first[k], c->first[k + 1], sqrt(left)};
+    k++;
+  }
 }
 
 static inline double gap2(const ace_bounds *a, const ace_bounds *b) {
@@ -100,15 +124,15 @@ static size_t find_candidates(search *s, uint32_t cluster, uint32_t home_first) 
   const double reach2 = s->reach * s->reach;
   ace_list_part *part = s->part;
   size_t count = part->candidates;
-  for (int k = 0; k < s->stacks; k++) {
-    const uint32_t end = s->stack[k].end;
-    const double low = own.low[0] - s->stack[k].reach, high = own.high[0] + s->stack[k].reach;
-    uint32_t other = s->stack[k].next;
+  for (struct ace_near_stack *stack = part->stack; stack < part->stack + s->stacks; stack++) {
+    const uint32_t end = stack->end;
+    const double low = own.low[0] - stack->reach, high = own.high[0] + stack->reach;
+    uint32_t other = stack->next;
     if (other >= home_first && other < cluster)
       other = cluster;
     while (other < end && bounds[other].high[0] < low)
       other++;
-    for (s->stack[k].next = other; other < end && bounds[other].low[0] <= high; other++) {
+    for (stack->next = other; other < end && bounds[other].low[0] <= high; other++) {
       part->candidate[count < part->candidate_room ? count : 0].cluster = other;
       count += gap2(&own, &bounds[other]) <= reach2;
     }
@@ -116,28 +140,50 @@ static size_t find_candidates(search *s, uint32_t cluster, uint32_t home_first) 
   return count - part->candidates;
 }
 
-static unsigned suspect_lanes(const search *s, size_t cluster) {
+static ace_status label_clusters(ace_pool *pool, ace_lists *lists, const ace_clusters *c,
+                                 const uint32_t *label) {
+  ACE_RESERVE(pool, lists->label, c->count);
+  for (size_t cluster = 0; cluster < c->count; cluster++) {
+    const uint32_t *point = c->point + cluster * (size_t)c->lanes;
+    lists->label[cluster] = label[point[0]];
+    for (size_t lane = 1; lane < c->filled[cluster]; lane++)
+      lists->label[cluster] =
+          label[point[lane]] == label[point[0]] ? lists->label[cluster] : mixed_labels;
+  }
+  return ACE_OK;
+}
+
+/* The lanes of a cluster that a point excludes. */
+static unsigned excluded_lanes(const search *s, size_t point, size_t cluster) {
   const ace_clusters *c = s->clusters;
+  const uint32_t *other = c->point + cluster * (size_t)c->lanes;
+  if (s->lists->label[cluster] != mixed_labels)
+    return is_excluded(s->topology, point, other[0]) ? (1U << c->lanes) - 1 : 0;
   unsigned lanes = 0;
   for (size_t lane = 0; lane < c->filled[cluster]; lane++)
-    lanes |= (unsigned)(s->topology->suspect[c->point[cluster * (size_t)c->lanes + lane]] != 0)
-             << lane;
+    lanes |= (unsigned)is_excluded(s->topology, point, other[lane]) << lane;
   return lanes;
 }
 
-static void leave_out_excluded(const search *s, size_t cluster, ace_candidate *list, size_t count) {
+/* Returns the number of candidates that still have a pair. */
+static size_t leave_out_excluded(const search *s, size_t cluster, ace_candidate *list,
+                                 size_t count) {
   const ace_clusters *c = s->clusters;
-  const size_t lanes = (size_t)c->lanes;
-  const unsigned own = suspect_lanes(s, cluster);
-  for (ace_candidate *n = list; n < list + count && own; n++)
-    for (unsigned left = suspect_lanes(s, n->cluster); left; left &= left - 1) {
-      const size_t j = (size_t)__builtin_ctz(left);
-      for (size_t i = 0; i < lanes; i++)
-        if (own >> i & 1 &&
-            s->topology->is_excluded(s->topology->data, c->point[cluster * lanes + i],
-                                     c->point[n->cluster * lanes + j]))
-          n->left_out[i] |= (uint8_t)(1U << j);
+  const uint32_t *point = c->point + cluster * (size_t)c->lanes, *label = s->topology->label;
+  const unsigned all = (1U << c->lanes) - 1;
+  size_t kept = 0;
+  for (ace_candidate *n = list; n < list + count; n++) {
+    unsigned lanes = 0, common = all;
+    for (size_t i = 0; i < c->filled[cluster]; i++) {
+      if (i == 0 || label[point[i]] != label[point[i - 1]])
+        lanes = label[point[i]] ? excluded_lanes(s, point[i], n->cluster) : 0;
+      n->left_out[i] |= (uint8_t)lanes;
+      common &= n->left_out[i];
     }
+    list[kept] = *n;
+    kept += common != all;
+  }
+  return kept;
 }
 
 /* The candidate at or before `cluster`. */
@@ -148,8 +194,8 @@ static ace_candidate *find(ace_candidate *list, size_t count, uint32_t cluster) 
 }
 
 /* Spare lanes, the lower half of the cluster's pairs with itself, and special and excluded pairs.
- */
-static void leave_out(const search *s, uint32_t cluster, ace_candidate *list, size_t count) {
+ * Returns the number of candidates that are left. */
+static size_t leave_out(const search *s, uint32_t cluster, ace_candidate *list, size_t count) {
   const ace_clusters *c = s->clusters;
   const unsigned all = (1U << c->lanes) - 1, shift = (unsigned)__builtin_ctz((unsigned)c->lanes);
   const int filled = c->filled[cluster];
@@ -159,7 +205,7 @@ static void leave_out(const search *s, uint32_t cluster, ace_candidate *list, si
       n->left_out[i] = (uint8_t)all;
   }
   ace_candidate *itself = find(list, count, cluster);
-  for (int i = 0; i < ACE_MOST_LANES; i++)
+  for (int i = 0; i < ACE_MOST_LANES && itself->cluster == cluster; i++)
     itself->left_out[i] |= (uint8_t)(((2U << i) - 1) & all);
   const size_t *first = s->lists->special_first + cluster;
   for (const ace_special_pair *p = s->lists->special + first[0]; p < s->lists->special + first[1];
@@ -170,32 +216,39 @@ static void leave_out(const search *s, uint32_t cluster, ace_candidate *list, si
       n->left_out[c->slot[p->first] & (c->lanes - 1)] |=
           (uint8_t)(1U << (slot & (uint32_t)(c->lanes - 1)));
   }
-  if (s->topology->suspect)
-    leave_out_excluded(s, cluster, list, count);
+  return s->topology->label && s->lists->label[cluster]
+             ? leave_out_excluded(s, cluster, list, count)
+             : count;
 }
 
-static void draw_part(search *s) {
+static void draw_part(search *s, const double reach[2]) {
   const ace_clusters *c = s->clusters;
   ace_list_part *part = s->part;
   size_t lowest = c->count, highest = 0;
-  part->candidates = part->most_candidates = 0;
+  part->candidates = part->candidates_needed = part->most_candidates = 0;
   int home = -1;
   for (size_t k = 0; k < part->owns; k++) {
     const uint32_t cluster = c->own[part->first_own + k];
     if (home < 0 || cluster >= c->first[home + 1]) {
       while (cluster >= c->first[home + 1])
         home++;
+      s->reach = reach[c->is_wide[cluster]];
       find_stacks(s, home);
     }
-    const size_t count = find_candidates(s, cluster, c->first[home]);
-    part->candidate_end[k] = part->candidates += count;
+    size_t count = find_candidates(s, cluster, c->first[home]);
+    lowest = cluster < lowest ? cluster : lowest;
+    highest = cluster > highest ? cluster : highest;
     part->most_candidates = count > part->most_candidates ? count : part->most_candidates;
-    if (part->candidates >= part->candidate_room)
-      continue;
-    ace_candidate *list = part->candidate + part->candidates - count;
-    leave_out(s, cluster, list, count);
-    lowest = list[0].cluster < lowest ? list[0].cluster : lowest;
-    highest = list[count - 1].cluster > highest ? list[count - 1].cluster : highest;
+    part->candidates_needed = part->candidates + count > part->candidates_needed
+                                  ? part->candidates + count
+                                  : part->candidates_needed;
+    if (count && part->candidates_needed < part->candidate_room) {
+      ace_candidate *list = part->candidate + part->candidates;
+      lowest = list[0].cluster < lowest ? list[0].cluster : lowest;
+      highest = list[count - 1].cluster > highest ? list[count - 1].cluster : highest;
+      count = leave_out(s, cluster, list, count);
+    }
+    part->candidate_end[k] = part->candidates += count;
   }
   part->lowest = part->owns ? lowest : 0;
   part->clusters = part->owns ? highest + 1 - lowest : 0;
@@ -216,10 +269,13 @@ static ace_status make_room(ace_pool *pool, void *array, size_t size, size_t use
 }
 
 ace_status ace_lists_draw(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
-                          const ace_topology *topology, const bool in_use[2], double reach) {
+                          const ace_topology *topology, const bool in_use[2],
+                          const double reach[2]) {
   const int parts = lists->parts = pool->context->threads;
   pool->context->near_list_builds++;
   ACE_TRY(sort_specials(pool, lists, clusters, topology, in_use));
+  if (topology->label)
+    ACE_TRY(label_clusters(pool, lists, clusters, topology->label));
   ACE_RESERVE(pool, lists->part, parts);
   bool again = true;
   for (int p = 0; p < parts; p++) {
@@ -229,18 +285,15 @@ ace_status ace_lists_draw(ace_pool *pool, ace_lists *lists, const ace_clusters *
     ACE_RESERVE(pool, part->own, part->owns);
     ACE_RESERVE(pool, part->candidate_end, part->owns);
     ACE_RESERVE(pool, part->candidate, 1);
+    ACE_RESERVE(pool, part->stack, clusters->stacks.count);
   }
   while (again) {
     ACE_PARALLEL_FOR(parts)
-    for (int p = 0; p < parts; p++) {
-      search s;
-      s.lists = lists, s.clusters = clusters, s.topology = topology;
-      s.reach = reach, s.part = &lists->part[p];
-      draw_part(&s);
-    }
+    for (int p = 0; p < parts; p++)
+      draw_part(&(search){lists, clusters, topology, &lists->part[p], 0, 0}, reach);
     again = false;
     for (ace_list_part *part = lists->part; part < lists->part + parts; part++)
-      ACE_TRY(make_room(pool, &part->candidate, sizeof *part->candidate, part->candidates,
+      ACE_TRY(make_room(pool, &part->candidate, sizeof *part->candidate, part->candidates_needed,
                         &part->candidate_room, &again));
   }
   return ACE_OK;
@@ -269,7 +322,8 @@ static uint32_t *append(uint32_t *entry, const ace_candidate *candidate, size_t 
   for (size_t first = 0; first < count; first += 64, wanted += ACE_MOST_LANES)
     for (uint64_t left = wanted[lane]; left; left &= left - 1) {
       const ace_candidate *c = candidate + first + __builtin_ctzll(left);
-      *entry++ = c->cluster * per_cluster + c->left_out[lane];
+      *entry = c->cluster * per_cluster + c->left_out[lane];
+      entry += c->left_out[lane] != per_cluster - 1;
     }
   return entry;
 }
@@ -281,15 +335,16 @@ static size_t words_for(const ace_list_part *part) {
 /* The second section fills up the first, which does no harm. So only a row's end is padded. */
 static void prune_part(ace_list_part *part, const ace_clusters *clusters,
                        const ace_kernels *kernels, const void *point,
-                       const double reach[ACE_SECTIONS]) {
+                       double reaches[2][ACE_SECTIONS]) {
   const size_t lanes = (size_t)clusters->lanes, multiple = (size_t)kernels->near->row_multiple;
-  const int sections = reach[1] > reach[0] ? 2 : 1;
   uint8_t *const hit[ACE_SECTIONS] = {part->hit, part->hit + part->most_candidates + 8};
   point = ace_real_at(point, kernels->width, part->lowest * 4 * lanes);
   size_t used = part->entries = 0;
   for (size_t k = 0, first = 0; k < part->owns; first = part->candidate_end[k++]) {
     const ace_candidate *candidate = part->candidate + first;
     const size_t count = part->candidate_end[k] - first;
+    const double *reach = reaches[clusters->is_wide[part->lowest + part->own[k]]];
+    const int sections = reach[1] > reach[0] ? 2 : 1;
     kernels->near->prune(point, part->own[k], candidate, count, reach, hit);
     for (int s = 0; s < sections; s++)
       transpose(hit[s], count, part->wanted + (size_t)s * words_for(part));
@@ -314,7 +369,7 @@ static void prune_part(ace_list_part *part, const ace_clusters *clusters,
 
 ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
                            const ace_kernels *kernels, const void *point,
-                           const double reach[ACE_SECTIONS]) {
+                           double reach[2][ACE_SECTIONS]) {
   const size_t lanes = (size_t)kernels->near->cluster;
   pool->context->near_list_prunings++;
   for (ace_list_part *part = lists->part; part < lists->part + lists->parts; part++) {

@@ -1,7 +1,8 @@
 /* The two near lists.
  *
  * The outer one holds, for each own cluster, the candidates whose bounds are within the cutoff plus
- * the skin: later own clusters, itself, and ghosts. Pruning turns it into a row for each point,
+ * the skin: later own clusters, itself, and ghosts. A wide cluster, even of ghosts, also holds the
+ * narrow ones that it meets, and they do not hold it. Pruning turns it into a row for each point,
  * with only the clusters that truly come within the cutoff plus a thinner margin. */
 #ifndef ACE_LISTS_H
 #define ACE_LISTS_H
@@ -18,7 +19,9 @@ typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): threads sh
 
   ace_candidate *candidate;
   size_t *candidate_end; /* [owns] */
-  size_t candidates, candidate_room, most_candidates;
+  size_t candidates, candidates_needed, candidate_room, most_candidates;
+
+  struct ace_near_stack *stack; /* scratch */
 
   uint32_t *entry, *end; /* as in ace_rows */
   uint8_t *hit;
@@ -35,15 +38,18 @@ typedef struct {
   /* The special pairs that are left out of the rows, by the cluster of their first point */
   ace_special_pair *special;
   size_t specials, *special_first;
+  uint32_t *label; /* [clusters]: of the topology, if all the cluster's points share it */
 } ace_lists;
 
-/* A special pair stays in the rows if the terms that are `in_use` have the weight one. */
+/* A special pair stays in the rows if the terms that are `in_use` have the weight one. The
+ * reach is that of narrow clusters, which may be zero, and that of wide ones. */
 ace_status ace_lists_draw(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
-                          const ace_topology *topology, const bool in_use[2], double reach);
+                          const ace_topology *topology, const bool in_use[2],
+                          const double reach[2]);
 
-/* `point` and `reach` are as the kernels have them. */
+/* `point` and `reach` are as the kernels have them; the second is for narrow and wide clusters. */
 ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
                            const ace_kernels *kernels, const void *point,
-                           const double reach[ACE_SECTIONS]);
+                           double reach[2][ACE_SECTIONS]);
 
 #endif

@@ -18,6 +18,11 @@ static double longest_cutoff(const ace_engine *e) {
   return fmax(e->settings.cutoff, e->kinds.longest);
 }
 
+/* That of most pairs */
+static double usual_cutoff(const ace_engine *e) {
+  return e->reaches.narrow_cutoff > 0 ? e->reaches.narrow_cutoff : longest_cutoff(e);
+}
+
 static int32_t membership(const ace_engine *e, const ace_near_points *points, size_t i) {
   const ace_engine_settings *s = &e->settings;
   const int type = ace_type_of(points, i);
@@ -142,8 +147,14 @@ static ace_status draw(ace_engine *e, const ace_near_points *points) {
   const bool in_use[2] = {ace_engine_has_charges(e), e->kinds.form != ACE_FORM_NONE};
   e->is_listed = false;
   e->reach = longest_cutoff(e) + e->settings.skin;
-  ACE_TRY(ace_clusters_sort(&e->pool, &e->clusters, points, e->member, lanes, e->reach));
-  ACE_TRY(ace_lists_draw(&e->pool, &e->lists, c, points->topology, in_use, e->reach));
+  ACE_TRY(ace_reaches_choose(&e->pool, &e->reaches, &e->kinds, e->member, points->count,
+                             e->settings.cutoff, e->settings.skin));
+  const double narrow = e->reaches.narrow_cutoff;
+  const double reach[2] = {narrow > 0 ? narrow + e->settings.skin : 0, e->reach};
+  ACE_TRY(ace_clusters_sort(&e->pool, &e->clusters, points, e->member,
+                            e->reaches.wide_types ? e->reaches.is_wide : NULL, lanes,
+                            usual_cutoff(e) + e->settings.skin));
+  ACE_TRY(ace_lists_draw(&e->pool, &e->lists, c, points->topology, in_use, reach));
   choose_units(e, rms_charge(e, points));
 
   const size_t slots = c->count * (size_t)lanes;
@@ -166,7 +177,7 @@ static ace_status draw(ace_engine *e, const ace_near_points *points) {
 
 /* A margin m costs m/cutoff in each evaluation, and a pruning every m/(2 step) of them. */
 static double best_margin(const ace_engine *e, double left) {
-  const double best = sqrt(2 * cost_of_pruning * longest_cutoff(e) * e->step);
+  const double best = sqrt(2 * cost_of_pruning * usual_cutoff(e) * e->step);
   const double whole_steps = 2.1 * e->step * fmax(1, round(best / (2.1 * e->step)));
   return e->step > 0 && whole_steps < 0.8 * left ? whole_steps : left;
 }
@@ -174,7 +185,7 @@ static double best_margin(const ace_engine *e, double left) {
 static ace_status prune(ace_engine *e, const ace_near_points *points, const double *cutoff,
                         double left) {
   const ace_clusters *c = &e->clusters;
-  e->margin = e->step < 0 ? fmin(left, 0.05 * longest_cutoff(e)) : best_margin(e, left);
+  e->margin = e->step < 0 ? fmin(left, 0.05 * usual_cutoff(e)) : best_margin(e, left);
   e->since_pruning = 0;
   ACE_PARALLEL_FOR(e->pool.context->threads)
   for (size_t slot = 0; slot < c->count * (size_t)c->lanes; slot++)
@@ -182,10 +193,11 @@ static ace_status prune(ace_engine *e, const ace_near_points *points, const doub
       e->pruned_at[slot][a] =
           (float)((ace_position_of(points, c->point[slot])[a] - c->corner[a]) * (1 / e->length) -
                   e->drawn_at[slot][a]);
-  double reach[ACE_SECTIONS];
+  double reach[2][ACE_SECTIONS];
   for (int s = 0; s < ACE_SECTIONS; s++) {
     e->pruned_cutoff[s] = cutoff[s];
-    reach[s] = (cutoff[s] + e->margin) / e->length;
+    reach[0][s] = (fmin(cutoff[s], e->reaches.narrow_cutoff) + e->margin) / e->length;
+    reach[1][s] = (cutoff[s] + e->margin) / e->length;
   }
   return ace_lists_prune(&e->pool, &e->lists, c, e->kernels, e->point, reach);
 }

@@ -172,7 +172,10 @@ static void add_share(const ace_engine *e, const ace_kernels *exact, const ace_n
   batch b = {.share = s};
   for (size_t next = 0; next < count;) {
     for (b.count = 0; b.count < BATCH && next < count; next++) {
-      b.pair[b.count] = pair[next];
+      ace_special_pair *taken = &b.pair[b.count];
+      *taken = pair[next];
+      if (taken->first >= points->own) /* from the row of a wide ghost */
+        taken->first = pair[next].second, taken->second = pair[next].first;
       b.count += is_in(s, pair[next].first) || is_in(s, pair[next].second);
     }
     for (size_t n = 0; n < b.count; n++) {

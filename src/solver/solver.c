@@ -41,6 +41,13 @@ const ace_kernels *ace_solver_kernels(const ace_solver *solver) {
   return solver->near ? solver->near->engine.kernels : NULL;
 }
 
+double ace_solver_boxes(const ace_solver *solver) {
+  double boxes = solver->taylor ? solver->taylor->taylor.tree.own : 0;
+  for (int l = 0; solver->far && l < solver->recipe.shape.levels - 1; l++)
+    boxes += solver->far->tree.level[l].owned;
+  return boxes;
+}
+
 bool ace_solver_covers(const ace_solver *solver, const ace_system *system) {
   if (solver->taylor)
     return ace_moving_covers(solver->taylor, system);

@@ -40,6 +40,9 @@ void ace_solver_free(ace_solver *solver);
 /* Those of the long range if it has any, or else of the short range, or NULL. */
 const ace_kernels *ace_solver_kernels(const ace_solver *solver);
 
+/* The boxes of this rank's tree, if their number decides its cost; else zero. */
+double ace_solver_boxes(const ace_solver *solver);
+
 /* Whether the points still lie within what the solver was made for. */
 bool ace_solver_covers(const ace_solver *solver, const ace_system *system);
 

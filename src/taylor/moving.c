@@ -39,6 +39,7 @@ ace_status ace_moving_init(ace_context *context, ace_moving *m, const ace_moving
   ACE_TRY(check_cell(context, &system->lattice));
   m->split = split;
   m->background = background;
+  m->blending_tolerance = shape->blending_tolerance;
   m->lattice = system->lattice;
   const ace_wave wave = wave_on(m, &system->lattice);
   ace_grid grid;
@@ -90,15 +91,39 @@ static ace_status connect(ace_taylor *t) {
   return ace_neighbours_link(&t->pool, &t->neighbours, &t->grid, &t->tree);
 }
 
-/* Maps the points into the tree, and renews only what that or a new cell has outdated. */
-static ace_status update(ace_moving *m, const ace_system *system) {
+/* Operators that cannot be blended are left for the sum to build. In double, a result may be one
+ * side of a small difference, so the error must also be small beside the second-order change. */
+static ace_status set_cell(ace_moving *m, const ace_lattice *lattice, bool with_strain) {
   ace_taylor *t = &m->taylor;
-  if (ace_lattice_strain(&system->lattice, &m->lattice) != 0) {
-    const ace_wave wave = wave_on(m, &system->lattice);
-    ace_grid_set_cell(&t->grid, &wave);
-    t->lists.operators.built[ACE_KERNEL_G] = t->lists.operators.built[ACE_KERNEL_H] = 0;
-    m->lattice = system->lattice;
+  ace_operators *operators = &t->lists.operators;
+  const size_t width = t->grid.shape.width;
+  const double tolerance =
+      width == sizeof(float)
+          ? m->blending_tolerance
+          : fmin(m->blending_tolerance, 0.1 * ace_square(ace_lattice_strain(lattice, &m->lattice)));
+  const ace_wave wave = wave_on(m, lattice);
+  ace_grid_set_cell(&t->grid, &wave);
+  for (int kernel = ACE_KERNEL_G; kernel <= ACE_KERNEL_H; kernel++) {
+    ace_snapshots *snapshots = &m->snapshots[kernel];
+    if (operators->reals && operators->built[kernel] == operators->names.count &&
+        !m->is_blended[kernel])
+      ACE_TRY(ace_snapshots_keep(&t->pool, snapshots, &m->lattice, operators->data[kernel],
+                                 operators->reals, width));
+    m->is_blended[kernel] = false;
+    if (snapshots->reals == operators->reals && (kernel == ACE_KERNEL_G || with_strain))
+      ACE_TRY(ace_snapshots_blend(t->pool.context, snapshots, lattice, tolerance,
+                                  operators->data[kernel], &m->is_blended[kernel]));
+    operators->built[kernel] = m->is_blended[kernel] ? operators->names.count : 0;
   }
+  m->lattice = *lattice;
+  return ACE_OK;
+}
+
+/* Maps the points into the tree, and renews only what that or a new cell has outdated. */
+static ace_status update(ace_moving *m, const ace_system *system, bool with_strain) {
+  ace_taylor *t = &m->taylor;
+  if (ace_lattice_strain(&system->lattice, &m->lattice) != 0)
+    ACE_TRY(set_cell(m, &system->lattice, with_strain));
   memcpy(t->grid.corner, system->anchor, sizeof system->anchor);
   ACE_TRY(ace_points_locate(&t->pool, &t->sources, &t->grid, system->x, system->q, system->count));
   bool outgrown = !ace_points_find(t->pool.context, &t->sources, &t->tree) || !m->is_connected;
@@ -139,13 +164,13 @@ static void deposit(const ace_moving *m, const ace_system *system, ace_fields *f
 }
 
 ace_status ace_moving_add(ace_moving *m, const ace_system *system, ace_fields *fields) {
-  ACE_TRY(update(m, system));
-  ACE_TRY(ace_taylor_sum(
-      &m->taylor,
-      (ace_taylor_task){.parts = ACE_NEAR | ACE_FAR,
-                        .components = 1,
-                        .with_value = fields->want & ACE_WANT_POTENTIAL,
-                        .with_strain = fields->want & (ACE_WANT_VIRIAL | ACE_WANT_POINT_VIRIAL)}));
+  const bool with_strain = fields->want & (ACE_WANT_VIRIAL | ACE_WANT_POINT_VIRIAL);
+  ACE_TRY(update(m, system, with_strain));
+  ACE_TRY(
+      ace_taylor_sum(&m->taylor, (ace_taylor_task){.parts = ACE_NEAR | ACE_FAR,
+                                                   .components = 1,
+                                                   .with_value = fields->want & ACE_WANT_POTENTIAL,
+                                                   .with_strain = with_strain}));
   deposit(m, system, fields);
   return ACE_OK;
 }

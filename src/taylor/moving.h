@@ -4,6 +4,7 @@
 
 #include "cell/split.h"
 #include "cell/system.h"
+#include "taylor/snapshots.h"
 #include "taylor/taylor.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
   /* Within this range, near leaves take the long range from a polynomial, with this RMS error in
    * the force between unit charges. Beyond it, they take the whole kernel. */
   double range, tolerance;
+  double blending_tolerance; /* relative, for the operators of a changing cell */
 } ace_moving_shape;
 
 typedef struct {
@@ -18,6 +20,9 @@ typedef struct {
   ace_split split;
   bool background, is_connected;
   ace_lattice lattice; /* that the operators are for */
+  double blending_tolerance;
+  ace_snapshots snapshots[2]; /* of each kernel */
+  bool is_blended[2];
 } ace_moving;
 
 ace_status ace_moving_init(ace_context *context, ace_moving *moving, const ace_moving_shape *shape,

@@ -20,7 +20,7 @@ typedef struct {
   double direct_within; /* images may be summed directly */
   double decay;         /* both sums stop at exp(-decay^2) */
   double r[3], spread;  /* between the centres, and how far a pair of points may differ from that */
-  double *sum, *term;   /* [real, imaginary][element] */
+  double *sum, *term;   /* [real, imaginary][element]; the second also serves for images */
 } evaluation;
 
 double ace_operators_eta(const ace_wave *wave) {
@@ -36,16 +36,46 @@ double ace_operators_eta(const ace_wave *wave) {
               fabs(cimag(wave->kappa)) / (2 * most_cancelling));
 }
 
-/* Sets some parts of e->term to the derivatives at x of factor * (a radial function). */
-static void differentiate(const evaluation *e, int parts, const double x[3],
-                          const ace_radials *radials, double complex factor) {
-  for (int part = 0; part < parts; part++) {
+/* Radial functions that wait to be differentiated together */
+typedef struct {
+  int count;
+  double x[3][ACE_POINTS_AT_ONCE], radial[2][ACE_MAX_TAYLOR_ORDER + 1][ACE_POINTS_AT_ONCE];
+} images;
+
+static void add_images(const evaluation *e, images *some) {
+  for (int part = 0; part < e->parts && some->count; part++) {
+    ace_tensor_of_radials(e->tensors, e->order, ACE_POINTS_AT_ONCE, some->x[0],
+                          some->radial[part][0], e->term);
+    for (size_t k = 0; k < e->count; k++)
+      for (size_t n = 0; n < (size_t)some->count; n++)
+        e->sum[(size_t)part * e->count + k] += e->term[k * ACE_POINTS_AT_ONCE + n];
+  }
+  some->count = 0;
+}
+
+static void add_image(const evaluation *e, images *some, const double x[3],
+                      const ace_radials *radials, double complex factor) {
+  for (int a = 0; a < 3; a++)
+    some->x[a][some->count] = x[a];
+  for (int n = 0; n <= e->order; n++) {
+    const double complex f = factor * radials->f[n + 1 - e->kernel];
+    some->radial[0][n][some->count] = creal(f);
+    some->radial[1][n][some->count] = cimag(f);
+  }
+  if (++some->count == ACE_POINTS_AT_ONCE)
+    add_images(e, some);
+}
+
+/* Sets e->term to the derivatives at x of factor * (a radial function). */
+static void differentiate(const evaluation *e, const double x[3], const ace_radials *radials,
+                          double complex factor) {
+  for (int part = 0; part < 2; part++) {
     double radial[ACE_MAX_TAYLOR_ORDER + 1];
     for (int n = 0; n <= e->order; n++) {
       const double complex f = factor * radials->f[n + 1 - e->kernel];
       radial[n] = part ? cimag(f) : creal(f);
     }
-    ace_tensor_of_radial(e->tensors, e->order, x, radial, e->term + (size_t)part * e->count);
+    ace_tensor_of_radials(e->tensors, e->order, 1, x, radial, e->term + (size_t)part * e->count);
   }
 }
 
@@ -76,6 +106,7 @@ static void add_real_sum(const evaluation *e) {
   const double eta = e->splitting.eta;
   const double limit = eta == 0 ? INFINITY : (eta == e->at_g.eta ? 0 : e->decay / eta + e->spread);
   ace_range n = ace_wave_images(e->wave, e->r, fmax(limit, e->direct_within));
+  images some = {0};
   while (ace_range_next(&n)) {
     double x[3];
     const double distance = ace_wave_image(e->wave, e->r, n.at, x);
@@ -83,10 +114,9 @@ static void add_real_sum(const evaluation *e) {
     if (!is_direct && distance > limit)
       continue;
     const ace_radials radials = real_term(e, is_direct, distance);
-    differentiate(e, e->parts, x, &radials, (is_direct ? -1 : 1) * ace_wave_phase(e->wave, n.at));
-    for (size_t k = 0; k < (size_t)e->parts * e->count; k++)
-      e->sum[k] += e->term[k];
+    add_image(e, &some, x, &radials, (is_direct ? -1 : 1) * ace_wave_phase(e->wave, n.at));
   }
+  add_images(e, &some);
 }
 
 /* What the conventions give a mode with alpha = 0 on the lattice, or the mode K = 0 with a
@@ -115,7 +145,7 @@ static void add_mode(const evaluation *e, const double k[3], double complex alph
       weight * cexp(I * ace_dot(k, e->r)) / ace_lattice_measure(&e->wave->lattice);
   double *re = e->term, *im = e->term + e->count;
   if (periodic < 3) {
-    differentiate(e, 2, rho, &radials, wave);
+    differentiate(e, rho, &radials, wave);
   } else {
     re[0] = creal(wave * radials.f[1 - e->kernel]);
     im[0] = cimag(wave * radials.f[1 - e->kernel]);
@@ -199,12 +229,12 @@ ace_status ace_operators_name(ace_pool *pool, ace_operators *operators, const ac
 ace_status ace_operators_build(ace_pool *pool, ace_operators *operators, const ace_grid *grid,
                                const ace_tensors *tensors, int kernel) {
   ace_context *context = pool->context;
-  const size_t size = 2 * (size_t)tensors->count, width = grid->shape.width;
+  const size_t size = (2 + ACE_POINTS_AT_ONCE) * (size_t)tensors->count, width = grid->shape.width;
   const int names = operators->names.count;
   if (operators->built[kernel] == names)
     return ACE_OK;
   ACE_TRY(ace_reserve(pool, (void *)&operators->data[kernel], operators->reals, width));
-  ACE_RESERVE(pool, operators->scratch, (size_t)context->threads * 2 * size);
+  ACE_RESERVE(pool, operators->scratch, (size_t)context->threads * size);
   evaluation shared = {.tensors = tensors,
                        .kernel = kernel,
                        .parts = parts_of(grid),
@@ -221,8 +251,8 @@ ace_status ace_operators_build(ace_pool *pool, ace_operators *operators, const a
     e.direct_within = e.level == ace_grid_leaves(grid) ? most_strained * e.level->far : 0;
     e.order = place->order;
     e.count = (size_t)ace_terms(e.order);
-    e.sum = operators->scratch + ace_thread() * 2 * size;
-    e.term = e.sum + size;
+    e.sum = operators->scratch + ace_thread() * size;
+    e.term = e.sum + 2 * (size_t)tensors->count;
     evaluate(&e);
     for (size_t k = 0; k < (size_t)e.parts * e.count; k++)
       ace_real_set(operators->data[kernel], width, place->first + k, e.sum[k]);

@@ -6,6 +6,8 @@
 
 /* An integrand is dropped once it has fallen by exp(-negligible). */
 static const double negligible = 42;
+/* In eta rho. The series of Boys's function then takes up to 400 terms. */
+static const double longest_series = 15;
 /* Compilers divide before they test, so no divisor may be zero. */
 static const double tiny = 1e-250;
 
@@ -68,6 +70,26 @@ static void add_node(const mode *m, double complex t, double complex dt, double 
     f[n] += term *= two_s2;
 }
 
+/* Coulomb's kernel in open space has Boys's functions: F_n = 2 eta/sqrt(pi) (2 eta^2)^n B_n(x),
+ * with x = (eta rho)^2. The highest comes from its series, and the rest by the stable recurrence.
+ */
+static ace_radials slow_part_of_coulomb(double eta, double rho, int order) {
+  const double x = ace_square(eta * rho), gaussian = exp(-x);
+  double boys[ACE_MAX_TAYLOR_ORDER + 1], sum = 0, term = 1.0 / (2 * order + 1);
+  for (int n = order + 1; term > 1e-17 * sum; n++) {
+    sum += term;
+    term *= 2 * x / (2 * n + 1);
+  }
+  boys[order] = gaussian * sum;
+  for (int n = order; n > 0; n--)
+    boys[n - 1] = (2 * x * boys[n] + gaussian) / (2 * n - 1);
+  ace_radials out = {{0}};
+  double factor = 2 * eta / ACE_SQRT_PI;
+  for (int n = 0; n <= order; n++, factor *= 2 * eta * eta)
+    out.f[n + 1] = factor * boys[n];
+  return out;
+}
+
 /* For a propagating mode the integrand grows along the real t axis. So the path follows that only
  * as far as the saddle's distance, and then turns to pass through the saddle. */
 ace_radials ace_slow_part(const ace_splitting *splitting, int periodic, double complex alpha2,
@@ -80,6 +102,8 @@ ace_radials ace_slow_part(const ace_splitting *splitting, int periodic, double c
     out.f[0] = less_centre ? 0 : 2 * out.f[1] * (start + 1 / alpha2);
     return out;
   }
+  if (periodic == 0 && alpha2 == 0 && !less_centre && splitting->eta * rho < longest_series)
+    return slow_part_of_coulomb(splitting->eta, rho, order);
   const double corner = size > 0 ? rho / (2 * sqrt(fmax(size, tiny))) : 0,
                scale = fmax(start, rho * rho);
   const double complex turned = cexp(-0.75 * I * carg(alpha2));

@@ -1,5 +1,7 @@
 #include "taylor/tensor.h"
 
+#include <string.h>
+
 static int index_of(int x, int y, int z, int order) {
   if (x < 0 || y < 0 || z < 0 || x + y + z > order)
     return -1;
@@ -44,29 +46,28 @@ ace_status ace_tensors_init(ace_pool *pool, ace_tensors *tensors, int order) {
 }
 
 /* With F_n = radial[n], d_a F_n = -x_a F_(n+1), and so by Leibniz's rule
- * d^(k + a) F_n = -x_a d^k F_(n+1) - k_a d^(k - a) F_(n+1). This does one degree. */
-static void raise_degree(const ace_tensors *tensors, const double x[3], int degree,
-                         double *derivative) {
-  const int first = ace_terms(degree - 1), twice_along_x = degree * (degree - 1) / 2;
-  const double *one_less = derivative + ace_terms(degree - 2), along_x = x[0];
-  const double *two_less = derivative + ace_terms(degree - 3);
-  /* The power along x does not enter the place within a degree, so most elements form one run. */
+ * d^(k + a) F_n = -x_a d^k F_(n+1) - k_a d^(k - a) F_(n+1). */
+static inline void differentiate(const size_t points, const ace_tensors *tensors, int order,
+                                 const double *x, const double *radial, double *derivative) {
+  for (int n = order; n >= 0; n--) {
+    for (int k = ace_terms(order - n) - 1; k > 0; k--) {
+      const int a = tensors->element[k].axis, below = tensors->element[k].below[a];
+      const double *one_less = derivative + (size_t)below * points, *along = x + (size_t)a * points;
+      const double *two_less =
+          derivative + (size_t)ace_imax(0, tensors->element[below].below[a]) * points;
+      const double power = tensors->lower_power[k];
 #pragma omp simd
-  for (int j = 0; j < twice_along_x; j++)
-    derivative[first + j] = -along_x * one_less[j] - tensors->lower_power[first + j] * two_less[j];
-  for (int k = first + twice_along_x; k < ace_terms(degree); k++) {
-    const int a = tensors->element[k].axis, below = tensors->element[k].below[a];
-    derivative[k] =
-        -x[a] * derivative[below] -
-        tensors->lower_power[k] * derivative[ace_imax(0, tensors->element[below].below[a])];
+      for (size_t p = 0; p < points; p++)
+        derivative[(size_t)k * points + p] = -along[p] * one_less[p] - power * two_less[p];
+    }
+    memcpy(derivative, radial + (size_t)n * points, points * sizeof *radial);
   }
 }
 
-void ace_tensor_of_radial(const ace_tensors *tensors, int order, const double x[3],
-                          const double *radial, double *derivative) {
-  for (int n = order; n >= 0; n--) {
-    for (int degree = order - n; degree > 0; degree--)
-      raise_degree(tensors, x, degree, derivative);
-    derivative[0] = radial[n];
-  }
+void ace_tensor_of_radials(const ace_tensors *tensors, int order, int points, const double *x,
+                           const double *radial, double *derivative) {
+  if (points == ACE_POINTS_AT_ONCE)
+    differentiate(ACE_POINTS_AT_ONCE, tensors, order, x, radial, derivative);
+  else
+    differentiate((size_t)points, tensors, order, x, radial, derivative);
 }

@@ -7,9 +7,11 @@
 
 ace_status ace_tensors_init(ace_pool *pool, ace_tensors *tensors, int order);
 
-/* The derivatives at x of a function of |x|, up to an order, from radial[n] = (-1/r d/dr)^n of it.
- */
-void ace_tensor_of_radial(const ace_tensors *tensors, int order, const double x[3],
-                          const double *radial, double *derivative);
+enum { ACE_POINTS_AT_ONCE = 8 };
+
+/* The derivatives of functions of |x| at some points, up to an order. The points run last in
+ * x[axis][], in radial[n][] = (-1/r d/dr)^n of their function, and in derivative[element][]. */
+void ace_tensor_of_radials(const ace_tensors *tensors, int order, int points, const double *x,
+                           const double *radial, double *derivative);
 
 #endif

@@ -11,7 +11,8 @@ static struct {
   ace_type_pair pair[TYPES * TYPES];
   double x[MOST][3], q[MOST];
   int type[MOST];
-  uint8_t ignored[MOST], suspect[MOST];
+  uint8_t ignored[MOST];
+  uint32_t label[MOST];
   ace_special_pair special[MOST];
 } c;
 
@@ -24,7 +25,7 @@ static outcome got, exact;
 
 static bool is_excluded(const void *data, size_t i, size_t j) {
   (void)data;
-  return (i + j) % 3 == 0;
+  return (c.label[i] + c.label[j]) % 3 != 0;
 }
 
 static double switch_at(double r, double from, double to) {
@@ -92,7 +93,7 @@ static void sum_all_pairs(void) {
   for (size_t i = 0; i < c.atoms.own; i++)
     for (size_t j = i + 1; j < c.atoms.count; j++) {
       const bool is_special = i % 3 == 0 && j == i + 1 && i / 3 < c.atoms.topology.specials;
-      if (!c.ignored[j] && !(c.suspect[i] && c.suspect[j] && is_excluded(NULL, i, j)))
+      if (!c.ignored[j] && !(c.label[i] && c.label[j] && is_excluded(NULL, i, j)))
         add_pair(i, j, is_special ? c.special[i / 3].coulomb : 1,
                  is_special ? c.special[i / 3].van_der_waals : 1);
     }
@@ -138,7 +139,8 @@ static void choose_case(int number) {
     c.q[i] = uniform(0, 1) < 0.1 || cutoff == 0 ? 0 : uniform(-1, 1);
     c.type[i] = (int)uniform(0, types);
     c.ignored[i] = i > own && uniform(0, 1) < 0.3;
-    c.suspect[i] = number % 2 && uniform(0, 1) < 0.3;
+    const bool is_wall = number % 4 == 3 && i % 8 < 5; /* whole clusters of one label */
+    c.label[i] = is_wall ? 1 : (number % 2 && uniform(0, 1) < 0.3 ? (uint32_t)uniform(1, 4) : 0);
     c.special[i] = (ace_special_pair){3 * (uint32_t)i, 3 * (uint32_t)i + 1, 0.5 * (double)(i % 3),
                                       0.5 * (double)(i / 3 % 3)};
   }
@@ -149,7 +151,7 @@ static void choose_case(int number) {
                               c.q,
                               c.type,
                               {number, c.ignored, number % 4 == 2, c.special, (own + 2) / 3,
-                               c.suspect, is_excluded, NULL, NULL}};
+                               c.label, is_excluded, NULL, NULL}};
 }
 
 static double rms(const void *a, const void *b, size_t numbers) {
@@ -199,10 +201,25 @@ static void move(int step) {
   c.type[9] = step / 11 % 2;
 }
 
+/* Type 1 is rare, and has the long cutoffs. Those of type 0 with itself are short, or none. */
+static void make_colloids(int number) {
+  for (size_t i = 0; i < c.atoms.count; i++)
+    c.type[i] = uniform(0, 1) < 0.04;
+  for (int n = 0; n < TYPES * TYPES; n++)
+    c.pair[n] = (ace_type_pair){{0}, 0};
+  c.pair[0] = (ace_type_pair){{2, 0.1}, number % 2 ? 3.2 : 0};
+  c.pair[1] = c.pair[TYPES] = (ace_type_pair){{3, 0.5}, 11};
+  c.pair[TYPES + 1] = (ace_type_pair){{3, 1}, 14};
+  c.options.van_der_waals.form = ACE_FORM_LJ_12_6;
+  c.options.cutoff *= 0.7;
+}
+
 static void random_cases(void) {
   ace_pairs *pairs = ace_pairs_create(); /* one for all, so that it must notice every change */
-  for (int number = 0; number < 42; number++) {
+  for (int number = 0; number < 58; number++) {
     choose_case(number);
+    if (number >= 42)
+      make_colloids(number);
     double worst = ace_pairs_configure(pairs, &c.options) == ACE_OK ? 0 : NAN;
     for (int step = 0; step < 13; step++) {
       const double error = compare(pairs, step % 4 % 3);
@@ -244,7 +261,7 @@ static void atoms_that_collide(void) {
   choose_case(9);
   ace_pairs_configure(pairs, &c.options);
   c.type[1] = c.type[2] = 1;
-  c.suspect[1] = 0;
+  c.label[1] = 0;
   compare(pairs, 0);
   memcpy(c.x[2], c.x[1], sizeof c.x[1]);
   c.x[2][1] += 0.7;

@@ -1,0 +1,116 @@
+#include "pair/gain.h"
+
+#include "commands.h"
+#include "pair/exclusions.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace ace_plugin {
+
+namespace {
+
+// In nanoseconds, on an AMD Zen 5: the set-up for each pair of types that differ, the set-up that
+// nobody notices, and what a step gains on an atom of a liquid, without and with charges.
+const double set_up_of_a_type_pair = 300, negligible_set_up = 1e7, gain_of_an_atom[2] = {100, 1500};
+// The neighbours of an atom from which the engine is the faster. Lennard-Jones fluids of many
+// densities and cutoffs break even below this, with AVX2 and with AVX-512.
+const double fewest_neighbours = 20;
+enum { SAMPLES = 48 };
+
+struct Sample {
+  double x[3], type, mask, molecule;
+};
+
+// Atoms that are evenly spread over the order in which the ranks hold them.
+std::vector<Sample> draw_samples(LAMMPS *lmp) {
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  std::vector<int> owned(static_cast<size_t>(lmp->comm->nprocs));
+  int own = atom.nlocal;
+  MPI_Allgather(&own, 1, MPI_INT, owned.data(), 1, MPI_INT, lmp->world);
+  const double before = std::accumulate(owned.begin(), owned.begin() + lmp->comm->me, 0.0);
+  const double all = std::accumulate(owned.begin(), owned.end(), 0.0);
+  std::vector<Sample> mine(all > 0 ? SAMPLES : 0), samples(mine.size());
+  for (size_t n = 0; n < mine.size(); n++) {
+    const double golden = 0.6180339887498949; // its multiples resonate with no lattice
+    const double place =
+        std::floor(std::fmod(golden * static_cast<double>(n + 1), 1) * all) - before;
+    if (place < 0 || place >= own)
+      continue;
+    const auto i = static_cast<size_t>(place);
+    const Member member = member_of(atom, i);
+    mine[n] = {{atom.x[i][0], atom.x[i][1], atom.x[i][2]},
+               static_cast<double>(member.type),
+               static_cast<double>(member.mask),
+               static_cast<double>(member.molecule)};
+  }
+  MPI_Allreduce(mine.data(), samples.data(),
+                static_cast<int>(mine.size() * sizeof(Sample) / sizeof(double)), MPI_DOUBLE,
+                MPI_SUM, lmp->world);
+  return samples;
+}
+
+// This rank's atoms within the cutoff of a sample. Along a period of less than two cutoffs the
+// images count as evenly spread.
+double count_neighbours(LAMMPS *lmp, const Sample &sample, const double *cutoff) {
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  const LAMMPS_NS::Domain &d = *lmp->domain;
+  const Member own = {static_cast<int>(sample.type), static_cast<int>(sample.mask),
+                      static_cast<LAMMPS_NS::tagint>(sample.molecule)};
+  const double tilted = d.triclinic ? 1 : 0;
+  const double edge[3][3] = {
+      {d.xprd, 0, 0}, {tilted * d.xy, d.yprd, 0}, {tilted * d.xz, tilted * d.yz, d.zprd}};
+  double count = 0;
+  for (size_t j = 0; j < static_cast<size_t>(atom.nlocal); j++) {
+    const double reach = cutoff[atom.type[j]];
+    double r[3] = {atom.x[j][0] - sample.x[0], atom.x[j][1] - sample.x[1],
+                   atom.x[j][2] - sample.x[2]};
+    double r2 = 0, images = 1;
+    for (int a = 2; a >= 0 && r2 < reach * reach; a--) {
+      if (d.periodicity[a] && 2 * std::fabs(r[a]) > edge[a][a]) {
+        const double periods = r[a] > 0 ? 1 : -1;
+        for (int b = 0; b <= a; b++)
+          r[b] -= periods * edge[a][b];
+      }
+      r2 += r[a] * r[a];
+      images *= d.periodicity[a] && a < d.dimension && 2 * reach > edge[a][a]
+                    ? 1.6 * reach / edge[a][a] + 0.2
+                    : 1;
+    }
+    if (r2 < reach * reach && r2 > 0 && !are_excluded(lmp, own, member_of(atom, j)))
+      count += images;
+  }
+  return count;
+}
+
+} // namespace
+
+std::string why_set_up_costs_more(LAMMPS *lmp, bool with_charges) {
+  const LAMMPS_NS::Update &update = *lmp->update;
+  const bool sets_up_each_step = find_fix(lmp, {"^adapt"}) != nullptr;
+  const double steps = update.whichflag && !sets_up_each_step ? std::max(1, update.nsteps) : 1;
+  const double atoms = static_cast<double>(lmp->atom->natoms) / lmp->comm->nprocs;
+  const double set_up = set_up_of_a_type_pair * std::pow(lmp->atom->ntypes, 2);
+  return set_up > std::fmax(negligible_set_up, gain_of_an_atom[with_charges] * atoms * steps)
+             ? text("its tables for %d atom types would take longer than so short a run gains",
+                    lmp->atom->ntypes)
+             : "";
+}
+
+std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff) {
+  const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
+  double neighbours = 0, with_terms = 0;
+  for (const Sample &sample : draw_samples(lmp)) {
+    const double *row = &cutoff[static_cast<size_t>(sample.type) * types];
+    const bool has_terms = *std::max_element(row, row + types) > 0;
+    const double share_without_terms = 0.2; // the engine still looks at such an atom in each step
+    with_terms += has_terms ? 1 : share_without_terms;
+    neighbours += has_terms ? count_neighbours(lmp, sample, row) : 0;
+  }
+  neighbours = sum_over_ranks(lmp, neighbours);
+  return neighbours < fewest_neighbours * with_terms || with_terms == 0
+             ? "that is the faster where an atom has so few neighbours"
+             : "";
+}
+
+} // namespace ace_plugin
