@@ -253,7 +253,8 @@ static void model_ranks(int ranks, double atoms) {
         pow(ceil(ldexp(edge / usual_cutoff, -n)), 3);
   job.ranks = ranks;
   ace_recipe recipe = {.split.g = usual_g};
-  ace_choose_shape(&(ace_demands){job, 0, 0, 1, screening}, recipe.split, budget, &recipe.shape);
+  ace_choose_shape(&(ace_demands){job, 0, 0, 1, screening, false}, recipe.split, budget,
+                   &recipe.shape);
   ace_work work = work_of(&recipe);
   const double messages = work.of[ACE_MESSAGES], bytes = work.of[ACE_BYTES];
   const double on_the_network =

@@ -16,6 +16,10 @@ const double set_up_of_a_type_pair = 300, negligible_set_up = 1e7, gain_of_an_at
 // The neighbours of an atom from which the engine is the faster. Lennard-Jones fluids of many
 // densities and cutoffs break even below this, with AVX2 and with AVX-512.
 const double fewest_neighbours = 20;
+// Below these, the ghosts of a rank and the set-up of a run outweigh the gain.
+const double fewest_atoms = 64, fewest_atom_steps = 500;
+// Beyond this the table of coefficients outgrows the caches, and the engine reads more of it.
+const int most_types = 500;
 enum { SAMPLES = 48 };
 
 struct Sample {
@@ -30,7 +34,7 @@ std::vector<Sample> draw_samples(LAMMPS *lmp) {
   MPI_Allgather(&own, 1, MPI_INT, owned.data(), 1, MPI_INT, lmp->world);
   const double before = std::accumulate(owned.begin(), owned.begin() + lmp->comm->me, 0.0);
   const double all = std::accumulate(owned.begin(), owned.end(), 0.0);
-  std::vector<Sample> mine(all > 0 ? SAMPLES : 0), samples(mine.size());
+  std::vector<Sample> mine(SAMPLES), samples(SAMPLES);
   for (size_t n = 0; n < mine.size(); n++) {
     const double golden = 0.6180339887498949; // its multiples resonate with no lattice
     const double place =
@@ -98,6 +102,11 @@ std::string why_set_up_costs_more(LAMMPS *lmp, bool with_charges) {
 }
 
 std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff) {
+  const double atoms = static_cast<double>(lmp->atom->natoms) / lmp->comm->nprocs;
+  if (atoms < fewest_atoms || atoms * (lmp->update->nsteps + 1.0) < fewest_atom_steps)
+    return "that is the faster for so few atoms";
+  if (lmp->atom->ntypes > most_types)
+    return "that is the faster for so many atom types";
   const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
   double neighbours = 0, with_terms = 0;
   for (const Sample &sample : draw_samples(lmp)) {
@@ -108,7 +117,7 @@ std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff) 
     neighbours += has_terms ? count_neighbours(lmp, sample, row) : 0;
   }
   neighbours = sum_over_ranks(lmp, neighbours);
-  return neighbours < fewest_neighbours * with_terms || with_terms == 0
+  return neighbours < fewest_neighbours * with_terms
              ? "that is the faster where an atom has so few neighbours"
              : "";
 }

@@ -36,7 +36,8 @@ LAMMPS_NS::Pair *make_pair(LAMMPS *lmp, const char *stock_name, const Form &form
 
 PairAce::PairAce(LAMMPS *lammps, const char *stock_name, const Form &stock_form)
     : PairWrapper(lammps, stock_name), name(stock_name), form(stock_form),
-      pairs(make_pairs(lammps)), topology(lammps), tip4p(lammps), notes(lammps) {
+      pairs(make_pairs(lammps)), topology(lammps), tip4p(lammps), notes(lammps),
+      must_gain(is_suffix_on(lammps)) {
   comm_forward = 1;
 }
 
@@ -78,7 +79,7 @@ std::string PairAce::why_stock() {
     return "hybrid/molecular sorts its pairs";
   if (force->kspace && pppmflag && !(force->qqr2e / force->dielectric > 0))
     return "the dielectric constant is not positive";
-  if (std::string reason = why_set_up_costs_more(lmp, pppmflag); !reason.empty())
+  if (std::string reason = why_set_up_costs_more(lmp, pppmflag); must_gain && !reason.empty())
     return reason;
   const auto *scale = allocated ? ace_plugin::extract<double *>(stock.get(), "scale") : nullptr;
   bool is_scaled = scale && (find_fix(lmp, {"^adapt"}) || find_compute(lmp, {"^fep"}));
@@ -133,7 +134,7 @@ void PairAce::find_served_types() {
 std::string PairAce::examine_terms() {
   find_served_types();
   const std::vector<double> cutoff = mix_terms(lmp, stock.get(), served);
-  if (update->whichflag && !force->pair->pppmflag && !force->pair->ewaldflag)
+  if (must_gain && update->whichflag && !force->pair->pppmflag && !force->pair->ewaldflag)
     if (std::string reason = why_steps_cost_more(lmp, cutoff); !reason.empty())
       return reason;
   const Terms terms = read_terms(lmp, stock.get(), form, served);

@@ -47,6 +47,7 @@ private:
   Tip4p tip4p;
   Notes notes;
 
+  bool must_gain; // it came by the suffix, and not by its name
   bool is_fast = false, needs_double = false, is_configured = false;
   ace_pairs_options configured{}; // without its arrays
   std::vector<bool> served;

@@ -5,6 +5,8 @@
 
 /* The range of g * spacing. Below it the taps grow too long, and above it float suffers. */
 static const double finest = 0.08, coarsest = 0.75;
+/* Of the usual tolerance. It costs about one more Gaussian on each level. */
+static const double share_against_bias = 0.06;
 
 /* The orders are those that fill the kernels. */
 static const ace_shape kinds[] = {{.order = 4, .tile_leaves = 1, .span = 2, .is_direct = true},
@@ -125,7 +127,8 @@ double ace_choose_shape(const ace_demands *d, ace_split split, double budget, ac
       continue;
     trial.order = d->order ? d->order : trial.order;
     trial.width = d->job.width;
-    trial.tolerance = ace_estimate_tolerance(d->job.census, split.g, budget);
+    trial.tolerance = ace_estimate_tolerance(d->job.census, split.g,
+                                             d->minds_bias ? share_against_bias * budget : budget);
     const double spacing = widest_spacing(d->job.census, split, &trial, budget / d->screening);
     if (spacing > 0)
       keep_cheaper(&best, choose_levels(d, split.g, spacing, trial));

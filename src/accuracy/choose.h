@@ -11,6 +11,8 @@ typedef struct {
   int order, levels;  /* 0: free */
   double period_room; /* the factor by which the periods may grow within the budget */
   double screening;   /* the share of the estimated error of the leaves that is expected */
+  bool
+      minds_bias; /* quadratures and cutoffs are tighter, since their errors add up in the virial */
 } ace_demands;
 
 /* Returns the modelled time per evaluation, or infinity if no tree meets the budget. */

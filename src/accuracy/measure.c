@@ -99,11 +99,13 @@ static ace_status make_reference(ace_reference *r, ace_recipe recipe, const ace_
                                  double budget) {
   ace_demands demands = {{r->system, census, r->pool.context->ranks, sizeof(double), NULL},
                          .period_room = 1,
-                         .screening = 1};
+                         .screening = 1,
+                         .minds_bias = true};
   ACE_TRY(ace_costs_prices(r->pool.context, &demands.job.price));
   recipe.backend = ACE_SEPARABLE;
   recipe.near = ace_near_for(&recipe, census, budget, sizeof(double));
   recipe.near.skin = 0;
+  recipe.near.tolerance *= tight_share; /* its errors add up in the virial */
   if (recipe.has_far && isinf(ace_choose_shape(&demands, recipe.split, budget, &recipe.shape)))
     return ACE_FAIL(r->pool.context, ACE_OUT_OF_REACH,
                     "the accuracy is out of reach of double precision; ask for less");

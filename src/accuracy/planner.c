@@ -167,14 +167,17 @@ static void find_room(const search *s) {
         pow(fmax(least_spare, share_beside_tail(p, share_when_grown) / used), 1 / power);
 }
 
-/* For a plan that has the forces right. A tighter polynomial for the short range is the cheapest
- * cure, so it comes first. The tree's bias falls faster than its budget, until rounding or an order
- * that was asked for limits it. That is no reason to fail, so the last good plan then stands. */
+/* For a plan that has the forces right. Tighter fits, of the short range and of the levels, are
+ * the cheapest cure, so they come first. The tree's bias falls faster than its budget, until
+ * rounding or an order that was asked for limits it. That is no reason to fail, so the last good
+ * plan then stands. */
 static ace_status remove_bias(search *s) {
   enum { TRIES = 3, TIGHTER_POLYNOMIAL = 30 };
   ace_planning *p = s->planning;
   ace_scheme *scheme = p->scheme;
-  for (int n = p->recipe.has_near ? -1 : 0; n < TRIES && s->bias > 1; n++) {
+  s->demands.minds_bias = p->recipe.shape.levels > 1;
+  for (int n = p->recipe.has_near || s->demands.minds_bias ? -1 : 0; n < TRIES && s->bias > 1;
+       n++) {
     const ace_recipe good = p->recipe;
     const double budget = scheme->budget;
     if (n >= 0)

@@ -25,11 +25,12 @@ ace_status ace_engine_configure(ace_context *context, ace_engine *e,
   ACE_TRY(ace_kinds_find(&e->pool, &e->kinds, van_der_waals));
   e->is_listed &= settings->skin == e->settings.skin &&
                   had_terms == (e->kinds.form != ACE_FORM_NONE) &&
-                  fmax(settings->cutoff, e->kinds.longest) + settings->skin == e->reach &&
+                  fmax(settings->cutoff, e->kinds.longest) + e->skin == e->reach &&
                   (settings->cutoff > 0) == ace_engine_has_charges(e) &&
                   settings->prefactor == e->settings.prefactor && has_same_types;
   e->is_listed = e->is_listed && ace_reaches_hold(&e->reaches, &e->kinds, settings->cutoff);
   e->step = e->is_listed ? e->step : -1;
+  e->skin = e->is_listed ? e->skin : settings->skin;
   e->settings = *settings;
   e->is_tabulated = false;
   e->rounding = -1;

@@ -44,7 +44,9 @@ typedef struct {
   size_t own, count;
   int64_t version;
   int32_t *member; /* [count]: the type plus one, or zero */
+  double skin;     /* that of the settings, or more if the points move too fast for that */
   double reach;    /* the longest cutoff plus the skin */
+  int since_drawing;
   ace_reaches reaches;
   ace_clusters clusters;
   ace_lists lists;

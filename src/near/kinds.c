@@ -61,12 +61,11 @@ ace_status ace_kinds_find(ace_pool *pool, ace_kinds *k, const ace_van_der_waals 
 }
 
 static void fill_record(const ace_kinds *k, const ace_near_kernels *exact,
-                        const ace_type_pair *pair, double length, double energy, double *record) {
-  const ace_form_units *units = exact->units[k->form];
+                        const ace_type_pair *pair, double length, const double *factor,
+                        double *record) {
   memset(record, 0, ACE_RECORD * sizeof *record);
-  for (int n = 0; n < units->count; n++)
-    record[n] = units->c[n].factor * pair->c[n] / pow(length, units->c[n].lengths) /
-                pow(energy, units->c[n].energies);
+  for (int n = 0; n < ACE_COEFFICIENTS; n++)
+    record[n] = factor[n] * pair->c[n];
   record[ACE_CUTOFF2] = ace_square(pair->cutoff / length);
   if (k->shifted && pair->cutoff > 0) {
     double r2[ACE_LANES], value[ACE_LANES], slope[ACE_LANES];
@@ -92,14 +91,19 @@ ace_status ace_kinds_tabulate(ace_pool *pool, ace_kinds *k, const ace_kernels *k
   ACE_TRY(ace_reserve(pool, &k->record, count * count * ACE_RECORD, width));
   k->table.record = k->record;
   k->exact.record = k->exact_record;
+  const ace_form_units *units = exact->near->units[k->form];
+  double factor[ACE_COEFFICIENTS] = {0};
+  for (int n = 0; n < units->count; n++)
+    factor[n] =
+        units->c[n].factor / pow(length, units->c[n].lengths) / pow(energy, units->c[n].energies);
+  const double fixed_per_unit2 = ldexp(1, 2 * ACE_FIXED_BITS);
   for (size_t i = 0; i < count; i++)
     for (size_t j = 0; j < count; j++) {
       double *record = k->exact_record + (i * count + j) * ACE_RECORD;
-      fill_record(k, exact->near, &k->pair[i * count + j], length, energy, record);
+      fill_record(k, exact->near, &k->pair[i * count + j], length, factor, record);
       for (size_t n = 0; n < ACE_RECORD; n++) {
         const bool fits = fabs(record[n]) < largest_for_float, is_float = width == sizeof(float);
-        const double value =
-            n == ACE_CUTOFF2 && is_float ? ldexp(record[n], 2 * ACE_FIXED_BITS) : record[n];
+        const double value = n == ACE_CUTOFF2 && is_float ? fixed_per_unit2 * record[n] : record[n];
         k->fits_float &= fits;
         ace_real_set(k->record, width, (i * count + j) * ACE_RECORD + n,
                      fits || !is_float ? value : 0);

@@ -13,6 +13,10 @@ static const double last_gr = 6.2, last_kappa_r = 45;
 /* A pruning costs as much as this many cutoffs of margin cost in one evaluation. From profiles of
  * water with AVX2; the optimum is flat. */
 static const double cost_of_pruning = 0.35;
+/* A caller may keep its own lists beyond their skin. Ours then take a wider one, in cutoffs, until
+ * they last this many calls. */
+static const double step_of_skin = 0.05, widest_skin = 0.4;
+enum { SHORT_LIFE = 10 };
 
 static double longest_cutoff(const ace_engine *e) {
   return fmax(e->settings.cutoff, e->kinds.longest);
@@ -146,14 +150,14 @@ static ace_status draw(ace_engine *e, const ace_near_points *points) {
   const int lanes = e->kernels->near->cluster;
   const bool in_use[2] = {ace_engine_has_charges(e), e->kinds.form != ACE_FORM_NONE};
   e->is_listed = false;
-  e->reach = longest_cutoff(e) + e->settings.skin;
+  e->reach = longest_cutoff(e) + e->skin;
   ACE_TRY(ace_reaches_choose(&e->pool, &e->reaches, &e->kinds, e->member, points->count,
-                             e->settings.cutoff, e->settings.skin));
+                             e->settings.cutoff, e->skin));
   const double narrow = e->reaches.narrow_cutoff;
-  const double reach[2] = {narrow > 0 ? narrow + e->settings.skin : 0, e->reach};
+  const double reach[2] = {narrow > 0 ? narrow + e->skin : 0, e->reach};
   ACE_TRY(ace_clusters_sort(&e->pool, &e->clusters, points, e->member,
                             e->reaches.wide_types ? e->reaches.is_wide : NULL, lanes,
-                            usual_cutoff(e) + e->settings.skin));
+                            usual_cutoff(e) + e->skin));
   ACE_TRY(ace_lists_draw(&e->pool, &e->lists, c, points->topology, in_use, reach));
   choose_units(e, rms_charge(e, points));
 
@@ -169,6 +173,7 @@ static ace_status draw(ace_engine *e, const ace_near_points *points) {
   e->own = points->own;
   e->count = points->count;
   e->version = points->topology->version;
+  e->since_drawing = 0;
   e->margin = -1;
   e->has_kinds = false;
   e->is_listed = true;
@@ -258,12 +263,16 @@ ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size
   double left = e->reach - longest_cutoff(e) - 2 * sqrt(most.since_drawn2) * e->length;
   const double since_pruned = sqrt(most.since_pruned2) * e->length;
   e->since_pruning++;
+  e->since_drawing++;
+  if (holds && left < 0 && e->since_drawing < SHORT_LIFE)
+    e->skin = fmax(e->skin,
+                   fmin(e->skin + step_of_skin * usual_cutoff(e), widest_skin * usual_cutoff(e)));
   if (holds && left >= 0 && since_pruned > 0)
     e->step = since_pruned / e->since_pruning;
   if (!holds || left < 0 || !isfinite(most.q2)) {
     ACE_TRY(draw(e, points));
     most = load_points(e, points);
-    left = e->settings.skin;
+    left = e->skin;
   }
   if (!isfinite(most.q2))
     return ACE_FAIL(e->pool.context, ACE_BAD_INPUT, "a charge is not finite");

@@ -2,7 +2,7 @@
  *
  * A grid drops the waves that are too short for it, and loses a part of the others to their
  * aliases. For a pair of charges that error has either sign. For a charge with itself it has one,
- * so it biases the energy and the pressure while no force shows it. Equation (7) of docs/method.md
+ * so it biases the energy and the pressure while no force shows it. Equation (12) of docs/method.md
  * gives its mean. */
 #ifndef ACE_SELF_ENERGY_H
 #define ACE_SELF_ENERGY_H

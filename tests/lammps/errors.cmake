@@ -28,6 +28,13 @@ refused("coul/cut has an electrostatic term" [[
   run 0]] RANKS 2)
 refused("coul/wolf" "@SALT@\npair_style coul/wolf 0.2 9\npair_coeff * *\nrun 0")
 refused("dispersion" "@SALT@\npair_style lj/long/coul/long long long 9\npair_coeff * * 0.1 3\nrun 0")
+refused("dielectric constant is -2" "@SALT@\ndielectric -2\nrun 0")
+host_has(coul/long/dielectric has_dielectric)
+if(has_dielectric)
+  string(REPLACE "atom_style full" "atom_style dielectric" OWN_MEDIA "${IONS}")
+  set(OWN_MEDIA "${OWN_MEDIA}\npair_style coul/long/dielectric 8\npair_coeff * *")
+  refused("permittivity of its own" "@OWN_MEDIA@\nkspace_style @KSPACE@\nrun 0")
+endif()
 refused("nozforce" "@SALT@\nkspace_modify slab nozforce\nrun 0")
 refused("tune/kspace" "@SALT@\nfix tune all tune/kspace 100\nrun 0")
 refused("needs kspace_style ace/periodic" "@SALT@\nkspace_style none\ncompute p all ace/potential\nrun 0")
@@ -39,6 +46,16 @@ refused("atom 5 is at .*absurdly far" [[
   velocity fifth set 1e14 0 0 units box
   fix away fifth nve
   run 2]] RANKS 3)
+run([[
+  @IONS@
+  pair_style lj/cut/ace 9
+  pair_coeff * * 0.1 3
+  neigh_modify once yes
+  group fifth id 5
+  velocity fifth set -1e14 0 0 units box
+  fix away fifth nve
+  run 2]] MAY_FAIL)
+printed(1 "\nERROR[^\n]*atom 5 is at [^\n]*absurdly far")
 refused("degenerate" "@SALT@\nchange_box all z final 0 1e8 units box\nneighbor 1 nsq\nrun 0")
 
 set(COUL /coul/long)

@@ -95,7 +95,9 @@ foreach(case RANGE ${FIRST} ${last})
   pick(exclude - - - "neigh_modify exclude type 1 2" "neigh_modify exclude molecule/intra all"
        "group low id 1:30\ngroup high id 20:70\nneigh_modify exclude group low high")
   pick(extra - - "comm_style tiled\nbalance 0.9 rcb" "fix squeeze all deform 1 x scale 0.98" "dielectric 2")
-  pick(hybrid - - overlay plain)
+  pick(hybrid - - overlay plain twice)
+  pick(range - - pair kspace)
+  pick(override - "1 2" "2 2*")
   pick(threads 1 1 2)
   set(BOUNDARY "p p p")
   set(SYSTEM "@CHAINS@")
@@ -127,6 +129,13 @@ foreach(case RANGE ${FIRST} ${last})
       string(APPEND PAIR "pair_coeff * * ${style} 0.07 1.9\n")
     endif()
     string(APPEND PAIR "pair_coeff 1 2 morse 0.1 1 2")
+  elseif(hybrid STREQUAL "twice") # the second instance takes some pairs from the first
+    coefficients(${style} "${style} 1")
+    string(REGEX MATCH "^pair_coeff 1 1\\*? ${style} 1([^\n]*)" first "${COEFFICIENTS}")
+    set(PAIR "pair_style hybrid ${style} ${cutoffs} ${style} ${cutoffs}\npair_coeff * * ${style} 1${CMAKE_MATCH_1}\n${COEFFICIENTS}")
+    coefficients(${style} "${style} 2")
+    string(REGEX MATCH "^pair_coeff 1 1\\*? ([^\n]*)" first "${COEFFICIENTS}")
+    string(APPEND PAIR "pair_coeff 1*2 2*3 ${CMAKE_MATCH_1}")
   elseif(hybrid STREQUAL "plain" AND style MATCHES "/coul/long$")
     coefficients(${style} ${style})
     string(REGEX MATCH "[0-9.]+$" coulomb_cutoff "${cutoffs}")
@@ -134,11 +143,17 @@ foreach(case RANGE ${FIRST} ${last})
   else()
     coefficients(${style} "")
     set(PAIR "pair_style ${style} ${cutoffs}\n${COEFFICIENTS}")
+    if(override)
+      coefficients(${style} "")
+      string(REGEX MATCH "^pair_coeff 1 1\\*? ([^\n]*)" first "${COEFFICIENTS}")
+      string(APPEND PAIR "pair_coeff ${override} ${CMAKE_MATCH_1}")
+    endif()
   endif()
   if(NOT style MATCHES "coul|tip4p")
     pick(BOUNDARY "p p p" "p p m" "m m m")
     set(tight none)
     set(kspace none)
+    string(REPLACE "kspace" "pair" range "${range}")
     if(NOT BOUNDARY STREQUAL "p p p")
       set(extra "")
       string(REGEX REPLACE "prism (.*) 1 -1 1" "block \\1" SHAPE "${SHAPE}") # or stock loses bonds
@@ -152,6 +167,14 @@ foreach(case RANGE ${FIRST} ${last})
 
   if(SHAPE MATCHES "block 0 1" AND extra MATCHES "tiled") # LAMMPS refuses that in a thin cell
     set(extra "")
+  endif()
+
+  # What a compute reads of one range must be what pppm gives, at the same accuracy.
+  set(PART "")
+  set(check_part "")
+  if(range)
+    set(PART "compute part all pe ${range}\nfix part all ave/time 21 1 21 c_part")
+    set(check_part "include part\nexpect the ${range} range: (f_part-v_part0)/atoms < 6.6e-3")
   endif()
 
   set(INPUT [[
@@ -176,6 +199,7 @@ foreach(case RANGE ${FIRST} ${last})
     fix plain all store/state 17 fx fy fz
     dump each all custom 20 @name@-each.* id @energy@ v_xx v_yz
     dump_modify each sort id format float %.16g
+    @PART@
     @THERMO@ evdwl
     run 21
     write_dump all custom @name@-forces.dump id f_plain[1] f_plain[2] f_plain[3] modify sort id format float %.16g
@@ -183,18 +207,34 @@ foreach(case RANGE ${FIRST} ${last})
   set(what "case ${case}, ${style} ${hybrid}")
   set(name stock)
   set(KSPACE "${tight}")
-  run("@INPUT@\n@KEEP@" RANKS ${ranks})
-  set(name ours)
+  set(stock_input "${INPUT}\n${KEEP}")
+  string(CONFIGURE "${stock_input}" stock_input @ONLY)
   set(KSPACE "${kspace}")
+  if(range)
+    set(name loose)
+    string(APPEND stock_input "\nclear\n@INPUT@\nprint \"variable part0 equal $(f_part)\" file part")
+  endif()
+  run("${stock_input}" RANKS ${ranks})
+  set(name ours)
+  set(flags -sf ace)
+  if(kspace STREQUAL "none") # by name, since the suffix leaves so few atoms to the stock code
+    string(REGEX REPLACE " ${style}( |$)" " ${style}/ace " PAIR "${PAIR}")
+    set(flags "")
+  endif()
   set(ENV{OMP_NUM_THREADS} ${threads})
   set(ENV{OMP_WAIT_POLICY} passive)
   run("@INPUT@
        include right
+       ${check_part}
        expect ${what}, energy: (pe-v_pe0)/atoms < 6.6e-3
        expect evdwl: (evdwl-v_evdwl0)/atoms < 3e-5
-       expect pressure: (abs(pxx-v_pxx0)+abs(pyz-v_pyz0))*v_per_atom < 3e-2" RANKS ${ranks} FLAGS -sf ace)
+       expect pressure: (abs(pxx-v_pxx0)+abs(pyz-v_pyz0))*v_per_atom < 3e-2" RANKS ${ranks} FLAGS ${flags})
   set(ENV{OMP_NUM_THREADS} 1)
-  printed(1 "${style}/ace runs on its own near lists")
+  if(hybrid STREQUAL "twice" AND NOT style MATCHES "tip4p")
+    printed(2 "${style}/ace runs on its own near lists")
+  else()
+    printed(1 "${style}/ace runs on its own near lists")
+  endif()
   if(NOT output MATCHES "takes double precision")
     math(EXPR in_float "${in_float} + 1")
   endif()

@@ -88,6 +88,16 @@ set(SECOND "0.02 5 5")
 warned("so close.*limits the accuracy.*-sf ace" "@CHAIN@\nkspace_style @KSPACE@\nrun 0")
 run("@CHAIN@\nkspace_style @KSPACE@\nrun 0" FLAGS -sf ace)
 printed(1 "the stock pair style is off by")
+host_has(coul/long/cs has_core_shell)
+if(has_core_shell)
+  set(KSPACE "ace/periodic 1e-6")
+  set(SECOND "0.05 5 5")
+  warned("so close.*/cs limits the accuracy" "@CHAIN@\npair_style coul/long/cs 9\npair_coeff * *\nkspace_style @KSPACE@\nrun 0")
+  set(KSPACE "ace/periodic 1e-5")
+endif()
+set(SECOND "1e-10 5 5")
+run("@CHAIN@\nkspace_style @KSPACE@\nrun 0" FLAGS -sf ace)
+printed(0 "off by")
 set(SECOND "0 5 5")
 foreach(COUL /coul/long "")
   refused("NaN for atom 2.*-sf ace" "@CHAIN@\nkspace_style @KSPACE@\nrun 0" RANKS 2)
@@ -101,6 +111,19 @@ set(energy VALUES "pe < 1e-3")
 same_physics("a bond given twice" "@CHAIN@\ncreate_bonds single/bond 1 1 2\n@END@" ${energy})
 same_physics("a deleted partner" "@CHAIN@\ngroup gone id 3\ndelete_atoms group gone bond yes\n@END@" ${energy})
 same_physics("the last partner deleted" "@CHAIN@\ngroup gone id 4 5\ndelete_atoms group gone bond yes\n@END@" ${energy})
+file(WRITE ${WORK}/far.data "IDs far apart\n\n4 atoms\n2 bonds\n1 atom types\n1 bond types\n0 20 xlo xhi\n0 20 ylo yhi\n0 20 zlo zhi\n
+Atoms\n\n1 1 1 1 5 5 5\n2 1 1 -1 6.5 5 5\n3 2 1 0 12 12 12\n2000000000 2 1 0 13 12 12\n\nBonds\n\n1 1 1 2\n2 1 3 2000000000\n")
+same_physics("a deleted partner beyond the atom map" [[
+  units real
+  atom_style full
+  read_data far.data
+  mass 1 1
+  bond_style zero
+  bond_coeff *
+  @FORCE_FIELD@
+  group gone id 2000000000
+  delete_atoms group gone bond yes compress no
+  run 0]] MODES split RANKS 1 ${energy})
 set(OWN_WEIGHTS [[
 @CHAIN@
 special_bonds lj/coul 1e-20 1e-20 0.5
@@ -118,6 +141,32 @@ same_physics("partners half a period away" "@CHAIN@\ncreate_bonds single/bond 1 
 set(SHAPE "prism 0 6.4 4 8 0 12 3 0 0")
 set(SECOND "3.1 6.9 5")
 same_physics("a partner that is not the nearest image" "@CHAIN@\n@END@" RANKS 1 ${energy})
+
+# Only one of the two ranks sees this pair, and the atom on the other moves.
+set(SHAPE "block 0 8 0 4 0 8")
+set(PASSING [[
+processors * 1 1
+@IONS@
+create_atoms 1 single 20.3 17.35 23.2 units box
+create_atoms 1 single 26.1 5.8 23.2 units box
+set atom 2049 charge 1
+set atom 2050 charge -1
+comm_modify cutoff 15
+bond_style zero
+bond_coeff *
+pair_style zero 8
+pair_coeff * *
+create_bonds single/bond 1 2049 2050
+kspace_style ace/periodic 1e-5
+group last id 2050
+velocity last set 0 -0.02 0 units box
+fix move all nve/noforce
+run 6
+]])
+set(BOX_EXTRAS "bond/types 1 extra/bond/per/atom 2 extra/special/per/atom 4")
+run("@PASSING@\nkspace_style ace/periodic 1e-6\nrun 0\nprint \"variable right equal $(fy[2050])\" file right")
+run("@PASSING@\ninclude right\nexpect a bonded pair passes half a period: fy[2050]-v_right < 0.05" RANKS 2)
+set(BOX_EXTRAS "")
 
 # ---- Commands that look for the short range in the pair style ----
 

@@ -21,7 +21,7 @@ printed(1 "G vector [^\n]*= 0.35, cutoff = 9\n")
 
 # Whatever the kspace style, and with none.
 foreach(KSPACE "ewald 1e-7" none)
-  set(INPUT "@SALT@\n@MOVE@\nrun 5\nwrite_dump all custom @name@.dump id fx fy fz modify sort id format float %.16g")
+  set(INPUT "@SALT@\n@MOVE@\nrun 8\nwrite_dump all custom @name@.dump id fx fy fz modify sort id format float %.16g")
   set(name stock)
   run("@INPUT@")
   set(name ours)

@@ -48,6 +48,12 @@ function(run input)
     message(SEND_ERROR "FAIL LAMMPS stopped (${status}): ${errors}\n${input}")
   endif()
   string(REGEX MATCHALL "\nEXPECT [^\n]+" checks "${output}")
+  string(REGEX MATCHALL "\nprint \"EXPECT " wanted "${input}")
+  list(LENGTH checks printed)
+  list(LENGTH wanted wanted)
+  if(printed LESS wanted AND NOT arg_MAY_FAIL)
+    message(SEND_ERROR "FAIL only ${printed} of ${wanted} expectations were printed\n${input}")
+  endif()
   foreach(check IN LISTS checks)
     string(REGEX MATCH "EXPECT ([^ ]+) (.*)" check "${check}")
     verdict(${CMAKE_MATCH_1} "${CMAKE_MATCH_2}")
@@ -151,6 +157,31 @@ function(same_physics name input)
   set(output "${kept}" PARENT_SCOPE)
 endfunction()
 
+# as_stock(NAME INPUT "expression < limit") adds a case, and compare_cases([RANKS n] [FLAGS ...])
+# runs all that were added: in one stock LAMMPS, and in one with the flags, -sf ace by default.
+function(as_stock name input value)
+  string(REGEX MATCH "(.*) < (.*)" value "${value}")
+  string(MAKE_C_IDENTIFIER "${name}" file)
+  set(case "clear\n${input}\n")
+  foreach(depth RANGE 5)
+    string(CONFIGURE "${case}" case @ONLY)
+  endforeach()
+  set(stock_cases "${stock_cases}${case}print \"variable right equal $(${CMAKE_MATCH_1})\" file ${file}\n" PARENT_SCOPE)
+  set(our_cases "${our_cases}${case}include ${file}\nexpect ${name}: ${CMAKE_MATCH_1}-v_right < ${CMAKE_MATCH_2}\n" PARENT_SCOPE)
+endfunction()
+
+function(compare_cases)
+  cmake_parse_arguments(PARSE_ARGV 0 arg "" RANKS FLAGS)
+  if(NOT arg_FLAGS)
+    set(arg_FLAGS -sf ace)
+  endif()
+  run("${stock_cases}" RANKS ${arg_RANKS})
+  run("${our_cases}" RANKS ${arg_RANKS} FLAGS ${arg_FLAGS})
+  set(output "${output}" PARENT_SCOPE)
+  set(stock_cases "" PARENT_SCOPE)
+  set(our_cases "" PARENT_SCOPE)
+endfunction()
+
 # ---- Systems. A test may change the variables that they use. ----
 
 set(BOUNDARY "p p p")
@@ -170,7 +201,7 @@ atom_modify map array
 lattice custom 5.8 origin 0.25 0.25 0.25 basis 0 0 0 basis 0.5 0.5 0 basis 0.5 0 0.5 basis 0 0.5 0.5 &
   basis 0.5 0 0 basis 0 0.5 0 basis 0 0 0.5 basis 0.5 0.5 0.5
 region box @SHAPE@
-create_box 3 box
+create_box 3 box @BOX_EXTRAS@
 create_atoms 1 box basis 5 2 basis 6 2 basis 7 2 basis 8 2
 set type 1 charge 1
 set type 2 charge -1

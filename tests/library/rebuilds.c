@@ -145,6 +145,25 @@ static void a_swelling_drop_keeps_its_lists(const char *boundary) {
   check_below(force_error(&got, &first), 1e-5, "and the forces");
 }
 
+/* The memory of a plan stands for its work. */
+static void a_scattered_drop_gets_a_new_plan(ace_options options) {
+  seed(8);
+  box(&s, "ppp", 400, 400, 400);
+  scatter(&s, 400, 0.05, 0, 1.5);
+  ace_plan *plan = plan_for(options);
+  ace_info info = info_after_forces(plan);
+  for (int step = 0; step < 110; step++) {
+    for (size_t i = 0; i < 3 * s.count && step < 80; i++)
+      s.x[i / 3][i % 3] *= 1.03;
+    info = info_after_forces(plan);
+  }
+  ace_destroy(plan);
+  plan = plan_for(options);
+  check_below((double)info.bytes / (double)info_after_forces(plan).bytes, 2.5,
+              "backend %d: the kept plan over a fresh one", options.backend);
+  ace_destroy(plan);
+}
+
 static void the_grid_follows_a_drop_through_a_vacuum(void) {
   const ace_options options = {
       .accuracy = 1e-4, .precision = ACE_DOUBLE, .cutoff = 8, .g = 0.35, .order = 6, .levels = 4};
@@ -163,6 +182,8 @@ int main(int argc, char **argv) {
   CASE(plans_and_operators());
   CASE(a_swelling_drop_keeps_its_lists("fff"));
   CASE(a_swelling_drop_keeps_its_lists("ppp"));
+  CASE(a_scattered_drop_gets_a_new_plan((ace_options){.accuracy = 1e-4, .cutoff = 8}));
+  CASE(a_scattered_drop_gets_a_new_plan((ace_options){.accuracy = 1e-4, .backend = ACE_TAYLOR}));
   CASE(the_grid_follows_a_drop_through_a_vacuum());
   CASE(no_pair_is_missed("ppp"));
   CASE(no_pair_is_missed("fpf"));

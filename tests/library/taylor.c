@@ -126,6 +126,32 @@ static void inside_a_parallel_region(void) {
     check_below(force_error(&each[n], &exact), 0, "from the caller's thread %d", n);
 }
 
+/* As under a barostat: the cell swings along all its six strains. */
+static void operators_are_blended(const char *boundary, ace_options options) {
+  enum { STEPS = 60 };
+  seed(9);
+  box(&s, boundary, 18, 20, 22);
+  deform(&s, 0, 1, 0.1);
+  scatter(&s, 150, 1, 0.2, 0.9);
+  options.backend = ACE_TAYLOR;
+  ace_plan *plan = plan_for(options);
+  evaluate(plan, &s, &got);
+  const int64_t builds = got.info.operator_builds;
+  for (int step = 1; step <= STEPS; step++) {
+    for (int c = 0; c < 9; c++)
+      if (c / 3 <= c % 3 && s.cell.periodic[c % 3])
+        deform(&s, c / 3, c % 3, 1e-4 * sin(0.004 * step * (c + 3)));
+    evaluate(plan, &s, &got);
+    if (step % 15)
+      continue;
+    solve_exactly(options, &s, &exact);
+    check_close(&got, &exact, options.accuracy, "%s, step %d of a changing cell", boundary, step);
+  }
+  check_below((double)(got.info.operator_builds - builds) / 2, STEPS / 3.0,
+              "cells whose operators were summed, of %d", STEPS);
+  ace_destroy(plan);
+}
+
 int main(int argc, char **argv) {
   select_cases(argc, argv);
   const int cases = random_cases_wanted(24);
@@ -135,6 +161,8 @@ int main(int argc, char **argv) {
   CASE(weak_screening("ppp"));
   CASE(weak_screening("ppf"));
   CASE(moving_atoms_and_cell());
+  CASE(operators_are_blended("ppp", (ace_options){.accuracy = 1e-5}));
+  CASE(operators_are_blended("ppp", (ace_options){.accuracy = 1e-7, .kappa = 0.1}));
   CASE(inside_a_parallel_region());
   return verdict();
 }
