@@ -8,6 +8,7 @@ from runner import WORK, lammps, number_after, print_heading, print_row
 from systems import EXAMPLES, molten_salt
 
 ROUNDS = 3
+STOCK_EXAMPLES = "/usr/share/lammps/examples"
 RIGID_WATER = """fix rigid all shake 1e-4 20 0 b 1 a 1
     fix move all nvt temp 300 300 100
     velocity all create 300 1
@@ -52,19 +53,64 @@ def water(copies: int, pair: str = "lj/cut/coul/long 10") -> str:
         angle_coeff 1 109.47"""
 
 
+def ethanol() -> str:
+    """OPLS-AA, from LAMMPS's polarisable example without its Drude particles, types 6 to 8."""
+    styles = """units real
+        atom_style full
+        special_bonds lj/coul 0 0 0.5
+        pair_style lj/cut/coul/long 10
+        bond_style harmonic
+        angle_style harmonic
+        dihedral_style opls
+        """
+    # For each type that stays: mass, charge, epsilon and sigma
+    types = [
+        (12.011, -0.18, 0.066, 3.5),
+        (12.011, 0.145, 0.066, 3.5),
+        (1.008, 0.06, 0.03, 2.5),
+        (15.999, -0.683, 0.17, 3.12),
+        (1.008, 0.418, 0, 1),
+    ]
+    text = f"{styles}read_data {STOCK_EXAMPLES}/PACKAGES/drude/ethanol/data.ethanol\n"
+    for number, (mass, charge, epsilon, sigma) in enumerate([*types, *[(1, 0, 0, 1)] * 3], 1):
+        text += f"mass {number} {mass}\nset type {number} charge {charge}\n"
+        text += f"pair_coeff {number} {number} {epsilon} {sigma}\n"
+    lammps(f"""{text}group drude type 6:8
+        kspace_style pppm 1e-4
+        delete_bonds drude multi any remove special
+        delete_atoms group drude
+        minimize 0 0 40 80
+        velocity all create 300 1
+        fix move all nvt temp 300 300 100
+        run 300
+        write_data ethanol.data""")
+    return f"{styles}read_data ethanol.data\nreplicate 2 2 3"
+
+
+NYLON = f"""units real
+    atom_style full
+    special_bonds lj/coul 0 0 1
+    pair_style lj/class2/coul/long 10
+    bond_style class2
+    angle_style class2
+    dihedral_style class2
+    improper_style class2
+    read_data {STOCK_EXAMPLES}/PACKAGES/reaction/nylon,6-6_melt/large_nylon_melt.data.gz"""
+
+
 def inputs() -> list[Input]:
     lammps(molten_salt() + "write_data melt.data nocoeff")
     ions = (EXAMPLES / "salt/ions.lmp").read_text().splitlines()
     salt = "units metal\natom_style charge\nread_data melt.data\nreplicate 4 4 4\n"
     salt += "\n".join(["pair_style born/coul/long 10", *(x for x in ions if "pair_coeff" in x)])
-    peptide = """units real
+    peptide = f"""units real
         atom_style full
         pair_style lj/charmm/coul/long 8 10
         bond_style harmonic
         angle_style charmm
         dihedral_style charmm
         improper_style harmonic
-        read_data /usr/share/lammps/examples/peptide/data.peptide
+        read_data {STOCK_EXAMPLES}/peptide/data.peptide
         replicate 2 2 4"""
     return [
         Input("SPC/E water", water(4), RIGID_WATER),
@@ -87,6 +133,8 @@ def inputs() -> list[Input]:
             "fix move all nvt temp 1300 1300 0.1\ntimestep 0.002",
             unit_force=14.399645,
         ),
+        Input("ethanol, OPLS-AA", ethanol(), "fix move all nvt temp 300 300 100"),
+        Input("nylon monomers, PCFF", NYLON, "fix move all nvt temp 500 500 100"),
     ]
 
 

@@ -96,7 +96,9 @@ if(has_widom)
   run([[
     @SALT@
     pair_coeff * 3 0 1
-    fix squeeze all deform 1 x scale 0.6
+    variable inwards atom 0.015*(1-x)
+    velocity all set v_inwards 0 0 units box
+    fix squeeze all nve/noforce
     fix probe all widom 1 7 3 5 300 charge 0 full_energy
     variable miss equal abs(f_probe[2]-1)
     fix mean all ave/time 1 39 40 v_miss
