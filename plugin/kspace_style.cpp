@@ -127,7 +127,7 @@ void KSpaceAce::init_split() {
   settle_g();
   // Under its own name this style puts the accuracy first, as long as the total is the same.
   if (stands_for == StandsFor::ITSELF && has_g_of_pppm() && cause_in_total.empty() &&
-      misses_accuracy()) {
+      !is_verlet_split(lmp) && misses_accuracy()) {
     pppm_falls_short = true;
     options.g = pppm_g = 0;
     settle_g();

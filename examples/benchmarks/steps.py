@@ -182,14 +182,17 @@ def contest(case: Input) -> None:
 
 
 def growth() -> None:
-    print_heading("atoms of water", "ns per atom and step", "bytes per atom", "those of stock")
+    print_heading(
+        "atoms of water", "time per atom, over the first", "bytes per atom", "those of stock"
+    )
     sizes = [Input("", water(copies), RIGID_WATER) for copies in (4, 7, 12)]
     texts = [size.text() + size.dynamics for size in sizes]
     rounds = [[time_of(text, "-sf ace", 30) for text in texts] for _ in range(2)]
+    first = min(both[0] for both in rounds)[0]
     for n, copies in enumerate((4, 7, 12)):
         time, memory = min(both[n] for both in rounds)
         stock = f"{time_of(texts[n], '', 1)[1]:.0f}" if copies < 12 else "-"
-        print_row(f"{648 * copies**3:,}", f"{time:.0f}", f"{memory:.0f}", stock)
+        print_row(f"{648 * copies**3:,}", f"{time / first:.1f}", f"{memory:.0f}", stock)
 
 
 def drift() -> None:

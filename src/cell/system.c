@@ -64,22 +64,37 @@ static bool is_sane(const ace_system *system, const survey *s, double open_limit
   return sane;
 }
 
+/* A thermostat spreads one atom's NaN to all, so of many none is to blame. */
+ace_status ace_refuse_runaways(ace_context *context, size_t count, int64_t id, const double x[3]) {
+  enum { FEW = 8 };
+  const char *cure = "look for overlapping atoms or too long a time step";
+  if (count > FEW)
+    return ACE_FAIL(context, ACE_BAD_INPUT,
+                    "the run has blown up: the positions of %zu atoms are not finite or absurdly "
+                    "far away; %s",
+                    count, cure);
+  return ACE_FAIL(context, ACE_BAD_INPUT,
+                  "atom %" PRId64
+                  " is at (%g, %g, %g), which is not finite or absurdly far away; %s",
+                  id, x[0], x[1], x[2], cure);
+}
+
 static ace_status name_the_culprit(ace_context *context, const ace_system *system,
                                    double open_limit) {
+  size_t runaways = 0, first = 0;
   for (size_t i = 0; i < system->count; i++) {
     const survey alone = survey_points(system, i, i + 1);
-    const double *x = system->atoms->position + 3 * ace_system_atom(system, i);
     if (!(alone.sum[Q2] < largest_number))
       return ACE_FAIL(context, ACE_BAD_INPUT,
                       "atom %" PRId64 " has the charge %g; it must be finite",
                       ace_system_id(system, i), system->q[i]);
-    if (!is_sane(system, &alone, open_limit))
-      return ACE_FAIL(context, ACE_BAD_INPUT,
-                      "atom %" PRId64 " is at (%g, %g, %g), which is not finite or absurdly far "
-                      "away; look for overlapping atoms or too long a time step",
-                      ace_system_id(system, i), x[0], x[1], x[2]);
+    if (!is_sane(system, &alone, open_limit) && !runaways++)
+      first = i;
   }
-  return ACE_FAIL(context, ACE_BAD_INPUT, "the charges are absurdly large");
+  if (!runaways)
+    return ACE_FAIL(context, ACE_BAD_INPUT, "the charges are absurdly large");
+  return ace_refuse_runaways(context, runaways, ace_system_id(system, first),
+                             system->atoms->position + 3 * ace_system_atom(system, first));
 }
 
 static ace_status copy_points(ace_pool *pool, ace_system *system, bool with_probes) {

@@ -39,6 +39,9 @@ typedef struct {
 ace_status ace_system_load(ace_pool *pool, ace_system *system, const ace_cell *cell,
                            const ace_atoms *atoms, bool with_probes);
 
+/* The failure for `count` atoms that are not finite or absurdly far away, of which one is given. */
+ace_status ace_refuse_runaways(ace_context *context, size_t count, int64_t id, const double x[3]);
+
 /* Collective: refuses a point that lies absurdly far out along an open axis. */
 ace_status ace_system_check_reach(ace_context *context, ace_system *system, double cutoff);
 

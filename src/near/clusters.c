@@ -1,8 +1,7 @@
 #include "near/clusters.h"
 
-#include "cell/lattice.h"
+#include "cell/system.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -27,22 +26,19 @@ typedef struct {
   item *item, *spare;
 } sorting;
 
-/* The corner may itself be the point that flew off, so this names the one farthest from zero. */
-static ace_status refuse_runaway(const sorting *s) {
-  const ace_topology *topology = s->points->topology;
-  size_t culprit = 0;
+/* The corner may itself be the point that flew off, so this goes by the distance from zero. */
+static ace_status refuse_runaways(const sorting *s) {
+  size_t culprit = 0, runaways = 0;
   double farthest = -1;
-  for (size_t m = 0; m < s->clusters->members && !isnan(farthest); m++) {
+  for (size_t m = 0; m < s->clusters->members; m++) {
     const double *x = ace_position_of(s->points, s->member[m]);
-    const double away = fabs(x[0]) + fabs(x[1]) + fabs(x[2]);
-    culprit = away <= farthest ? culprit : s->member[m];
-    farthest = away <= farthest ? farthest : away;
+    const double sum = fabs(x[0]) + fabs(x[1]) + fabs(x[2]), away = isnan(sum) ? INFINITY : sum;
+    runaways += m < s->clusters->own_members && away > most_reaches * s->reach / 2;
+    culprit = away > farthest ? s->member[m] : culprit;
+    farthest = fmax(farthest, away);
   }
-  const double *x = ace_position_of(s->points, culprit);
-  return ACE_FAIL(s->pool->context, ACE_BAD_INPUT,
-                  "atom %" PRId64 " is at (%g, %g, %g), which is not finite or absurdly far from "
-                  "the others; look for overlapping atoms or too long a time step",
-                  ace_name_of(topology, culprit), x[0], x[1], x[2]);
+  return ace_refuse_runaways(s->pool->context, runaways, ace_name_of(s->points->topology, culprit),
+                             ace_position_of(s->points, culprit));
 }
 
 static ace_status survey(sorting *s, const int32_t *is_member, ace_bounds *own) {
@@ -70,7 +66,7 @@ static ace_status survey(sorting *s, const int32_t *is_member, ace_bounds *own) 
         fabs(x[0] - c->corner[0]) + fabs(x[1] - c->corner[1]) + fabs(x[2] - c->corner[2]);
     c->farthest = away > c->farthest ? away : c->farthest;
     if (!(away < most_reaches * s->reach))
-      return refuse_runaway(s);
+      return refuse_runaways(s);
   }
   return ACE_OK;
 }

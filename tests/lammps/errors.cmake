@@ -56,6 +56,12 @@ run([[
   fix away fifth nve
   run 2]] MAY_FAIL)
 printed(1 "\nERROR[^\n]*atom 5 is at [^\n]*absurdly far")
+refused("blown up: the positions of 64 atoms" [[
+  @SALT@
+  neigh_modify once yes
+  velocity all set 1e14 0 0 units box
+  fix away all nve
+  run 2]])
 refused("degenerate" "@SALT@\nchange_box all z final 0 1e8 units box\nneighbor 1 nsq\nrun 0")
 
 set(COUL /coul/long)
