@@ -5,8 +5,9 @@
 #include "solver/results.h"
 
 /* The tight solver has this share of the budget, and serves until the budget has fallen to the
- * second. Errors add as squares, so it changes a measurement by 1.4% at most. */
-static const double tight_share = 0.1, loosest_share = 1.0 / 6;
+ * second. Where both solvers drop the same Bragg peak, its error hides as much of the other's, and
+ * may be 2.5 times its estimate. Near the limit of double precision it takes the third. */
+static const double tight_share = 0.04, loosest_share = 1.0 / 14, last_share = 0.1;
 /* The tail ends where the force has fallen to this share, which leaves out under 1% of it. Its
  * polynomial is good to the second share. */
 static const double tail_end = 0.05, tail_tolerance = 0.002;
@@ -103,13 +104,14 @@ static ace_status make_reference(ace_reference *r, ace_recipe recipe, const ace_
                          .minds_bias = true};
   ACE_TRY(ace_costs_prices(r->pool.context, &demands.job.price));
   recipe.backend = ACE_SEPARABLE;
-  recipe.near = ace_near_for(&recipe, census, budget, sizeof(double));
-  recipe.near.skin = 0;
-  recipe.near.tolerance *= tight_share; /* its errors add up in the virial */
-  if (recipe.has_far && isinf(ace_choose_shape(&demands, recipe.split, budget, &recipe.shape)))
+  r->budget = tight_share * budget;
+  if (recipe.has_far && isinf(ace_choose_shape(&demands, recipe.split, r->budget, &recipe.shape)) &&
+      isinf(ace_choose_shape(&demands, recipe.split, last_share * budget, &recipe.shape)))
     return ACE_FAIL(r->pool.context, ACE_OUT_OF_REACH,
                     "the accuracy is out of reach of double precision; ask for less");
-  r->budget = budget;
+  recipe.near = ace_near_for(&recipe, census, r->budget, sizeof(double));
+  recipe.near.skin = 0;
+  recipe.near.tolerance /= 4; /* its errors add up in the virial */
   return run_once(r, &recipe, &r->tight);
 }
 
@@ -118,7 +120,7 @@ ace_status ace_measure_solver(ace_reference *r, ace_solver *solver, const ace_ce
   budget = fmin(budget, ace_estimate_force_error_for(r->energy_accuracy, census,
                                                      solver->recipe.split.g, &r->system->lattice));
   if (r->budget == 0 || r->budget > loosest_share * budget)
-    ACE_TRY(make_reference(r, solver->recipe, census, tight_share * budget));
+    ACE_TRY(make_reference(r, solver->recipe, census, budget));
   ACE_TRY(ace_solver_run(solver, r->system, MEASURED, &r->pool, &r->trial));
   const ace_fields *const fields[3] = {&r->trial, &r->tight, &r->tail};
   ACE_TRY(size_of(r, 2, fields, (double[]){1, -1}, &found->own));

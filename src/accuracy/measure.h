@@ -1,6 +1,6 @@
 /* The error of a solver, measured on every charge.
  *
- * The reference is a second solver, in double and ten times tighter, plus the tail: the pairs just
+ * The reference is a second solver, in double and 25 times tighter, plus the tail: the pairs just
  * beyond the cutoff. So a measurement takes O(N) time, which an Ewald sum would not. */
 #ifndef ACE_MEASURE_H
 #define ACE_MEASURE_H

@@ -73,7 +73,7 @@ static ace_status survey(sorting *s, const int32_t *is_member, ace_bounds *own) 
 
 /* Neighbours in memory are mostly neighbours in space, so the last answer often holds. */
 static ace_status number_of(ace_pool *pool, ace_set *set, ace_key key, int *number) {
-  if (*number >= 0 && !memcmp(&set->key[*number], &key, sizeof key))
+  if (*number >= 0 && *number < set->count && !memcmp(&set->key[*number], &key, sizeof key))
     return ACE_OK;
   *number = ace_set_find(set, key);
   return *number < 0 ? ace_set_add(pool, set, key, number) : ACE_OK;

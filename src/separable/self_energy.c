@@ -93,8 +93,9 @@ ace_self_term ace_self_term_of(const ace_shape *shape, const ace_spectrum *spect
     const double last = shortest_wave * spectrum->below->split.g;
     add_shell(&on, 0.3 * edge, edge, &sum);
     add_shell(&on, edge, ace_last_mode * edge, &sum);
-    for (double from = ace_last_mode * edge; from < last; from *= 1.5)
-      add_shell(&on, from, 1.5 * from, &sum);
+    const double first = ace_last_mode * edge, step = 1.5;
+    for (int n = 0; first * pow(step, n) < last; n++)
+      add_shell(&on, first * pow(step, n), first * pow(step, n + 1), &sum);
   }
   return sum;
 }

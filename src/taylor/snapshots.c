@@ -104,7 +104,7 @@ ace_status ace_snapshots_blend(ace_context *context, const ace_snapshots *s,
                                const ace_lattice *cell, double tolerance, void *operators,
                                bool *is_done) {
   ace_pool scratch = {.context = context};
-  double weight[ACE_MOST_SNAPSHOTS], error = INFINITY;
+  double weight[ACE_MOST_SNAPSHOTS] = {0}, error = INFINITY;
   const ace_status status = s->count ? fit_weights(&scratch, s, cell, weight, &error) : ACE_OK;
   ace_pool_free(&scratch);
   *is_done = error <= tolerance;

@@ -93,10 +93,28 @@ static void sparse_systems(void) {
   sweep("a cluster and a stray ion", 3, 7, 2);
 }
 
+/* Two sheets of a square lattice in a cloud. A grid that drops their first Bragg peaks has far more
+ * than the estimated error, and so may the reference. */
+static void charged_sheets(void) {
+  for (int pitch = 9; pitch <= 12; pitch++) {
+    box(&s, "ppp", 30, 30, 30);
+    scatter(&s, 60, 0.3, 0, 1.5);
+    for (int n = 0; n < 2 * pitch * pitch; n++) {
+      const int row = n / 2 / pitch;
+      add_atom(&s, 30.0 / pitch * (n / 2 % pitch), 30.0 / pitch * row, n % 2 ? 13.5 : 16.5,
+               n % 2 ? 1 : -1);
+    }
+    solve_exactly((ace_options){0}, &s, &exact);
+    for (int rung = 0; rung < 4; rung++)
+      compare("charged sheets", 2e-4 / (1 << rung), 10);
+  }
+}
+
 int main(int argc, char **argv) {
   select_cases(argc, argv);
   CASE(dense_systems());
   CASE(sparse_systems());
   CASE(fading_screening());
+  CASE(charged_sheets());
   return verdict();
 }
