@@ -99,6 +99,7 @@ static ace_status plan(ace_upkeep *u, ace_system *system, bool may_choose_g, dou
     ACE_TRY(ace_census_take(u->context, system, u->scheme.census.edge, false, &rough));
     u->rough_load = for_load * rough.load;
     u->load_of_g = u->goal.g_is_free || o->g > 0 ? u->rough_load : u->load_of_g;
+    u->rough_boxes = rough.octave[0].boxes;
     u->boxes = boxes_of_tree(u);
   }
   u->ready = true;
@@ -165,7 +166,9 @@ static bool is_outdated(const ace_upkeep *u, const ace_system *system, const ace
       u->rough_load / rough->load * ace_square(rough->mean_q2 / u->scheme.census.mean_q2);
   if (relative_bound(u, system, u->spacing * cbrt(thinning)) < least_accuracy * u->goal.accuracy)
     return true;
-  if (boxes_of_tree(u) > most_scatter * u->boxes + few_boxes)
+  /* The tree is that of the last sum. The census also shows a jump since then. */
+  if (boxes_of_tree(u) > most_scatter * u->boxes + few_boxes ||
+      (u->boxes > 0 && rough->octave[0].boxes > most_scatter * u->rough_boxes + few_boxes))
     return true;
   if (!may_choose_g && ace_is_split(&u->options))
     return false;

@@ -18,7 +18,7 @@ typedef struct {
   /* What the present plan was made for */
   ace_lattice lattice;
   double rough_load, load_of_g; /* by a census that is not exact; the second, when g was chosen */
-  double boxes;                 /* of the tree, on all ranks */
+  double rough_boxes, boxes;    /* of that census, and of the tree on all ranks */
   double q2, charges;           /* at the last census */
   int since_census, since_measurement;
 } ace_upkeep;

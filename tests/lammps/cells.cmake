@@ -92,5 +92,6 @@ set(BOUNDARY "p p p")
 set(COUL /coul/long)
 run("@SALT@\nkspace_modify gewald 0.2\nrun 3\nrun 3")
 printed(1 "WARNING: ace/periodic: with the pair style's cutoff")
-run("@SALT@\npair_coeff * * 0 1\nneigh_modify one 9000\nfix squeeze all deform 1 x scale 0.4 y scale 0.4 z scale 0.4\nrun 60")
+run("@SALT@\npair_coeff * * 0 1\ndisplace_atoms all random 9 9 9 3 units box\nneigh_modify one 9000
+     fix squeeze all deform 1 x scale 0.28 y scale 0.28 z scale 0.28\nrun 60")
 printed(1 "g is frozen until the next run")

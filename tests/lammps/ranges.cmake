@@ -79,7 +79,8 @@ set(KSPACE "pppm 1e-5")
 run([[
   @SALT@
   pair_coeff * * 0 1
-  fix squeeze all deform 10 x scale 0.45 y scale 0.45 z scale 0.45
+  displace_atoms all random 9 9 9 3 units box
+  fix squeeze all deform 10 x scale 0.25 y scale 0.25 z scale 0.25
   run 125
   unfix squeeze
   write_dump all custom ours.dump id fx fy fz modify sort id format float %.16g
@@ -87,7 +88,7 @@ run([[
   run 0
   write_dump all custom right.dump id fx fy fz modify sort id format float %.16g]] FLAGS -sf ace)
 printed(0 "WARNING: ace")
-compare_dumps(right.dump ours.dump 3.32e-3 "after a compression to a tenth")
+compare_dumps(right.dump ours.dump 3.32e-3 "after a compression to a sixtieth")
 
 # An atom with no terms changes no energy, unless a new plan comes between the two sums.
 host_has(widom has_widom)
