@@ -2,6 +2,7 @@
 
 #include "commands.h"
 #include "pair/exclusions.h"
+#include "sites.h"
 
 #include <algorithm>
 #include <numeric>
@@ -10,7 +11,7 @@ namespace ace_plugin {
 
 namespace {
 
-// In nanoseconds, on an AMD Zen 5: the set-up for each pair of types that differ, the set-up that
+// Rough estimates, in nanoseconds: the set-up for each pair of types that differ, the set-up that
 // nobody notices, and what a step gains on an atom of a liquid, without and with charges.
 const double set_up_of_a_type_pair = 300, negligible_set_up = 1e7, gain_of_an_atom[2] = {100, 1500};
 // The neighbours of an atom from which the engine is the faster. Lennard-Jones fluids of many
@@ -58,12 +59,10 @@ std::vector<Sample> draw_samples(LAMMPS *lmp) {
 // images count as evenly spread.
 double count_neighbours(LAMMPS *lmp, const Sample &sample, const double *cutoff) {
   const LAMMPS_NS::Atom &atom = *lmp->atom;
-  const LAMMPS_NS::Domain &d = *lmp->domain;
+  const ace_cell cell = cell_of(lmp);
+  const auto &edge = cell.vector;
   const Member own = {static_cast<int>(sample.type), static_cast<int>(sample.mask),
                       static_cast<LAMMPS_NS::tagint>(sample.molecule)};
-  const double tilted = d.triclinic ? 1 : 0;
-  const double edge[3][3] = {
-      {d.xprd, 0, 0}, {tilted * d.xy, d.yprd, 0}, {tilted * d.xz, tilted * d.yz, d.zprd}};
   double count = 0;
   for (size_t j = 0; j < static_cast<size_t>(atom.nlocal); j++) {
     const double reach = cutoff[atom.type[j]];
@@ -71,15 +70,13 @@ double count_neighbours(LAMMPS *lmp, const Sample &sample, const double *cutoff)
                    atom.x[j][2] - sample.x[2]};
     double r2 = 0, images = 1;
     for (int a = 2; a >= 0 && r2 < reach * reach; a--) {
-      if (d.periodicity[a] && 2 * std::fabs(r[a]) > edge[a][a]) {
+      if (cell.periodic[a] && 2 * std::fabs(r[a]) > edge[a][a]) {
         const double periods = r[a] > 0 ? 1 : -1;
         for (int b = 0; b <= a; b++)
           r[b] -= periods * edge[a][b];
       }
       r2 += r[a] * r[a];
-      images *= d.periodicity[a] && a < d.dimension && 2 * reach > edge[a][a]
-                    ? 1.6 * reach / edge[a][a] + 0.2
-                    : 1;
+      images *= cell.periodic[a] && 2 * reach > edge[a][a] ? 1.6 * reach / edge[a][a] + 0.2 : 1;
     }
     if (r2 < reach * reach && r2 > 0 && !are_excluded(lmp, own, member_of(atom, j)))
       count += images;

@@ -1,6 +1,6 @@
 #include "accuracy/bias.h"
 
-/* Biases add up with their signs. The rest is left to the polynomials of a caller's short range. */
+/* Of the bound. Biases add up with their signs, so these add up to one. */
 static const double tail_share = 0.6, solver_share = 0.4;
 /* Liquids and melts show 0 to 2 where the grids end, and it varies by about a tenth from one
  * configuration to the next. The steps keep it the same for nearly equal systems. */

@@ -1,7 +1,7 @@
 /* The mean error of the pressure, which an RMS force error cannot see.
  *
  * One measurement gives that mean plus the noise of one configuration. So these are bounds, each as
- * a multiple of its share of the goal's accuracy. They are zero if the goal has none. */
+ * a multiple of its share of the goal's accuracy. */
 #ifndef ACE_BIAS_H
 #define ACE_BIAS_H
 
@@ -16,7 +16,7 @@ static inline bool ace_minds_tail_bias(const ace_goal *goal, double cutoff) {
 ace_status ace_measure_shifted_tail(ace_reference *reference, ace_recipe recipe,
                                     const ace_census *census, ace_error *shifted);
 
-/* Of the pairs beyond the cutoff. `shifted` is from the call above, or zero. */
+/* Of the pairs beyond the cutoff. `shifted` is from the call above. */
 double ace_tail_bias(const ace_goal *goal, const ace_system *system, double cutoff, ace_error tail,
                      ace_error shifted);
 

@@ -9,8 +9,8 @@ enum { RUNGS = 9, MOST_RUNGS = 60 }; /* of cutoffs: 8% apart, and over a factor 
 static const double usual_share = 0.7, usual_screening = 0.5;
 /* A tail may be this much over its share before g rises. The solver then still gets 0.6. */
 static const double tolerated_excess = 1.3;
-/* With a bound on the bias, the tail starts from this share. pppm's is 0.35 to 0.7. So at the
- * caller's own cutoff the bias is then below pppm's, in any structure, and that is enough. */
+/* With a bound on the bias, the tail starts from this share. pppm's is usually 0.35 to 0.7, so
+ * at the caller's own cutoff the bias is then below pppm's, and that is enough. */
 static const double share_without_bias = 0.2;
 /* A bias that is this many times too large has the cutoff chosen again. */
 static const double worth_another_cutoff = 2;

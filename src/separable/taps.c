@@ -4,18 +4,19 @@
 
 enum { MOST_FREQUENCIES = 3 * (ACE_MAX_REACH + 1) };
 
-double ace_spline_power(int n, double theta) {
-  double power = 1, base = theta == 0 ? 1 : ace_square(sin(theta / 2) / (theta / 2));
+static double to_the(int n, double base) {
+  double power = 1;
   for (; n; n /= 2, base *= base)
     power *= n % 2 ? base : 1;
   return power;
 }
 
+double ace_spline_power(int n, double theta) {
+  return to_the(n, theta == 0 ? 1 : ace_square(sin(theta / 2) / (theta / 2)));
+}
+
 double ace_spline_alias(int n, double theta) {
-  double power = 1, base = ace_square(theta / (2 * ACE_PI - theta));
-  for (; n; n /= 2, base *= base)
-    power *= n % 2 ? base : 1;
-  return power;
+  return to_the(n, ace_square(theta / (2 * ACE_PI - theta)));
 }
 
 static double frequency(const ace_taps *taps, int m) {
