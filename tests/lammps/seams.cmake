@@ -65,11 +65,11 @@ atom_modify map array
 region box @SHAPE@ units box
 create_box 2 box bond/types 1 extra/bond/per/atom 4 extra/special/per/atom 8
 mass * 10
-create_atoms 1 single 0 5 5
+create_atoms 1 single 0 5 5 remap yes
 create_atoms 1 single @SECOND@
 create_atoms 1 single 3 5 5
 create_atoms 1 single 4.5 5.5 5
-create_atoms 2 single 2 1 9
+create_atoms 2 single 2 1 9 remap yes
 set atom 1 charge 2
 set atom 2 charge -1.5
 set atom 3 charge 0.5
