@@ -1,7 +1,6 @@
 // Errors that arise in the pair style, where the solver's own measurement cannot see them.
 // All of these are collective.
-#ifndef ACE_PLUGIN_AUDIT_H
-#define ACE_PLUGIN_AUDIT_H
+#pragma once
 
 #include "host.h"
 
@@ -22,5 +21,3 @@ struct ClosePairErrors {
 ClosePairErrors close_pair_errors(LAMMPS *lmp, double g);
 
 } // namespace ace_plugin
-
-#endif

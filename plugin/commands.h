@@ -1,6 +1,5 @@
 // What the other commands of an input ask of the solver.
-#ifndef ACE_PLUGIN_COMMANDS_H
-#define ACE_PLUGIN_COMMANDS_H
+#pragma once
 
 #include "host.h"
 
@@ -32,5 +31,3 @@ std::vector<std::string> readers_of_the_pair_style(LAMMPS *lmp);
 void check_commands(LAMMPS *lmp, Notes &notes, bool is_split);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // The compute styles, made from the words of their command.
-#ifndef ACE_PLUGIN_COMPUTES_H
-#define ACE_PLUGIN_COMPUTES_H
+#pragma once
 
 #include "host.h"
 
@@ -31,5 +30,3 @@ LAMMPS_NS::Compute *new_compute_potential(LAMMPS *lmp, int count, char **word);
 LAMMPS_NS::Compute *new_compute_ti(LAMMPS *lmp, int count, char **word);
 
 } // namespace ace_plugin
-
-#endif

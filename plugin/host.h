@@ -1,6 +1,5 @@
 // LAMMPS's headers, and the few calls that are safe in every release.
-#ifndef ACE_PLUGIN_HOST_H
-#define ACE_PLUGIN_HOST_H
+#pragma once
 
 // Debian's LAMMPS headers use a function that its fmt no longer has. Nothing here calls it.
 #if __has_include("fmt/format.h")
@@ -174,5 +173,3 @@ inline double sum_over_ranks(LAMMPS *lmp, double mine) {
 }
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // kspace_style ace/periodic
-#ifndef ACE_PLUGIN_KSPACE_STYLE_H
-#define ACE_PLUGIN_KSPACE_STYLE_H
+#pragma once
 
 #include "plan.h"
 #include "settings.h"
@@ -71,5 +70,3 @@ private:
 };
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // What the computes for charged defects share: the medium's keywords, and a plan for its sums.
-#ifndef ACE_PLUGIN_MEDIUM_H
-#define ACE_PLUGIN_MEDIUM_H
+#pragma once
 
 #include "plan.h"
 
@@ -21,5 +20,3 @@ void init_for_medium(LAMMPS *lmp, const char *style, const ace_medium &medium, P
 double net_charge(LAMMPS *lmp);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,7 +1,6 @@
 // LAMMPS's classes change from release to release, and even between updates of one. LAMMPS itself
 // checks nothing, and a plugin that is off by one member computes wrong forces.
-#ifndef ACE_PLUGIN_MISMATCH_H
-#define ACE_PLUGIN_MISMATCH_H
+#pragma once
 
 #include "host.h"
 
@@ -16,5 +15,3 @@ std::string find_mismatch(LAMMPS *lmp);
 void check_host(LAMMPS *lmp);
 
 } // namespace ace_plugin
-
-#endif

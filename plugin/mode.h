@@ -1,6 +1,5 @@
 // Who sums the short range.
-#ifndef ACE_PLUGIN_MODE_H
-#define ACE_PLUGIN_MODE_H
+#pragma once
 
 #include "host.h"
 
@@ -11,5 +10,3 @@ namespace ace_plugin {
 double split_cutoff(LAMMPS *lmp, Notes &notes, bool yukawa, bool g_is_given);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // Owns a plan of the library, and turns its failures into LAMMPS errors.
-#ifndef ACE_PLUGIN_PLAN_H
-#define ACE_PLUGIN_PLAN_H
+#pragma once
 
 #include "ace_periodic.h"
 #include "host.h"
@@ -50,5 +49,3 @@ inline ace_results no_results() {
 }
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // Whether the commands of an input can tell the short range from the long.
-#ifndef ACE_PLUGIN_RANGES_H
-#define ACE_PLUGIN_RANGES_H
+#pragma once
 
 #include "host.h"
 
@@ -11,5 +10,3 @@ namespace ace_plugin {
 std::string why_split_is_seen(LAMMPS *lmp);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,7 +1,6 @@
 // Restart records, written to memory. They tell what no header of an installed LAMMPS does, and
 // their format outlasts the layout of its classes.
-#ifndef ACE_PLUGIN_RECORD_H
-#define ACE_PLUGIN_RECORD_H
+#pragma once
 
 #include <cstdio>
 #include <cstdlib>
@@ -46,5 +45,3 @@ private:
 };
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // What the style tells the user at set-up.
-#ifndef ACE_PLUGIN_REPORT_H
-#define ACE_PLUGIN_REPORT_H
+#pragma once
 
 #include "ace_periodic.h"
 #include "host.h"
@@ -18,5 +17,3 @@ std::string describe_bias(LAMMPS *lmp, const ace_info &info);
 void cite(LAMMPS *lmp, int backend);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // The arguments of `kspace_style ace/periodic`.
-#ifndef ACE_PLUGIN_SETTINGS_H
-#define ACE_PLUGIN_SETTINGS_H
+#pragma once
 
 #include "ace_periodic.h"
 #include "host.h"
@@ -19,5 +18,3 @@ Settings parse_settings(LAMMPS *lmp, int count, char **word);
 double parse_number(LAMMPS *lmp, const std::string &what, const char *word);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,7 +1,6 @@
 // LAMMPS's box and atoms as the library takes them. A site is where an atom's charge sits: on the
 // atom, or for a TIP4P oxygen at the M point.
-#ifndef ACE_PLUGIN_SITES_H
-#define ACE_PLUGIN_SITES_H
+#pragma once
 
 #include "ace_periodic.h"
 #include "specials.h"
@@ -38,5 +37,3 @@ private:
 };
 
 } // namespace ace_plugin
-
-#endif

@@ -1,7 +1,6 @@
 // The special pairs of the owned atoms, for a sum that includes the short range: those that a stock
 // */coul/long pair style would see.
-#ifndef ACE_PLUGIN_SPECIALS_H
-#define ACE_PLUGIN_SPECIALS_H
+#pragma once
 
 #include "ace_periodic.h"
 #include "substyles.h"
@@ -45,5 +44,3 @@ private:
 };
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // The g of LAMMPS's own pppm, which it tunes to its mesh.
-#ifndef ACE_PLUGIN_STOCK_G_H
-#define ACE_PLUGIN_STOCK_G_H
+#pragma once
 
 #include "host.h"
 
@@ -11,5 +10,3 @@ namespace ace_plugin {
 double g_of_pppm(LAMMPS *lmp, const LAMMPS_NS::KSpace &solver, double cutoff, double q2);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // Under the suffix, the log names each part of the force field that has no /ace version in use.
-#ifndef ACE_PLUGIN_STOCK_PARTS_H
-#define ACE_PLUGIN_STOCK_PARTS_H
+#pragma once
 
 #include "host.h"
 
@@ -11,5 +10,3 @@ namespace ace_plugin {
 void report_stock_parts_before_runs(LAMMPS *lmp);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // The factories of all styles, for the plugin's entry point and for the launcher.
-#ifndef ACE_PLUGIN_STYLES_H
-#define ACE_PLUGIN_STYLES_H
+#pragma once
 
 #include "computes.h"
 #include "kspace_style.h"
@@ -47,5 +46,3 @@ inline constexpr ComputeStyle compute_styles[] = {
     {"ti/ace", "compute ti, which finds the /ace pair styles", make_compute<new_compute_ti>}};
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // The pair style as a list of styles, whether it is a hybrid or not.
-#ifndef ACE_PLUGIN_SUBSTYLES_H
-#define ACE_PLUGIN_SUBSTYLES_H
+#pragma once
 
 #include "host.h"
 
@@ -32,5 +31,3 @@ std::vector<SubStyle> members_of_pair_style(LAMMPS *lmp);
 std::vector<std::pair<int, int>> charged_type_pairs(LAMMPS *lmp, bool bonded_only = false);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // TIP4P water, whose oxygen has its charge at the M point.
-#ifndef ACE_PLUGIN_TIP4P_H
-#define ACE_PLUGIN_TIP4P_H
+#pragma once
 
 #include "host.h"
 
@@ -38,5 +37,3 @@ private:
 };
 
 } // namespace ace_plugin
-
-#endif

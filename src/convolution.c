@@ -1,6 +1,6 @@
 /* The public calls for complex strengths on fixed points. */
-#include "accuracy/order.h"
 #include "ewald/waves.h"
+#include "taylor/order.h"
 
 #include <stdlib.h>
 
@@ -12,7 +12,7 @@ struct ace_convolution {
   ace_pool pool;
   bool ready;
   ace_convolution_options options;
-  ace_fixed_shape shape;
+  ace_fixed_layout layout;
   ace_grid grid; /* tells the ewald backend near from far */
   ace_atoms atoms[2];
   ace_system system[2], *sources, *targets;
@@ -81,31 +81,31 @@ static ace_status set_wave(ace_convolution *c) {
     return ACE_FAIL(&c->context, ACE_UNSUPPORTED,
                     "a convolution needs an orthogonal cell; ace_evaluate takes a tilted one, for "
                     "Coulomb and Yukawa");
-  c->shape.wave = ace_wave_on(lattice, ace_complex(o->kappa, o->wavenumber), o->bloch);
+  c->layout.wave = ace_wave_on(lattice, ace_complex(o->kappa, o->wavenumber), o->bloch);
   for (int a = 0; a < lattice->periodic; a++) {
     const double per_wavenumber = lattice->vector[a][a] / (2 * ACE_PI);
     if (fabs(o->wavenumber) * per_wavenumber > most_wavelengths)
       return ACE_FAIL(&c->context, ACE_OUT_OF_REACH,
                       "the cell is too many wavelengths wide: %.3g, where the limit is %g",
                       fabs(o->wavenumber) * per_wavenumber, most_wavelengths);
-    if (fabs(c->shape.wave.bloch[a]) * per_wavenumber > 1e6)
+    if (fabs(c->layout.wave.bloch[a]) * per_wavenumber > 1e6)
       return ACE_FAIL(&c->context, ACE_BAD_INPUT, "the Bloch vector is absurdly long");
   }
-  return o->drop_anomalies ? ACE_OK : ace_wave_check_modes(&c->context, &c->shape.wave);
+  return o->drop_anomalies ? ACE_OK : ace_wave_check_modes(&c->context, &c->layout.wave);
 }
 
-static void set_shape(ace_convolution *c) {
+static void set_layout(ace_convolution *c) {
   const ace_convolution_options *o = &c->options;
   const ace_system *s = c->sources->count ? c->sources : c->targets;
   const ace_system *t = c->targets->count ? c->targets : s;
   for (int a = 0; a < 3; a++) {
-    c->shape.lowest[a] = fmin(s->lowest[a], t->lowest[a]) + s->lattice.origin[a];
-    c->shape.highest[a] = fmax(s->highest[a], t->highest[a]) + s->lattice.origin[a];
+    c->layout.lowest[a] = fmin(s->lowest[a], t->lowest[a]) + s->lattice.origin[a];
+    c->layout.highest[a] = fmax(s->highest[a], t->highest[a]) + s->lattice.origin[a];
   }
   const int usual_rule = o->tolerance > 0 ? ACE_RULE_WIDE : ACE_RULE_PARENTS;
-  c->shape.order = o->order;
-  c->shape.rule = o->rule ? o->rule : usual_rule;
-  c->shape.levels = o->levels;
+  c->layout.order = o->order;
+  c->layout.rule = o->rule ? o->rule : usual_rule;
+  c->layout.levels = o->levels;
 }
 
 static ace_status set(ace_convolution *c, const ace_convolution_options *options,
@@ -126,14 +126,14 @@ static ace_status set(ace_convolution *c, const ace_convolution_options *options
     ACE_TRY(load(c, 1, &cell, points.target, points.targets));
   ACE_RESERVE(&c->pool, c->result, c->targets->count);
   ACE_TRY(set_wave(c));
-  set_shape(c);
+  set_layout(c);
   if (o->backend == ACE_EWALD)
-    return o->levels ? ace_fixed_grid(context, &c->shape, &c->grid) : ACE_OK;
+    return o->levels ? ace_fixed_grid(context, &c->layout, &c->grid) : ACE_OK;
   if (o->tolerance > 0)
-    return ace_choose_order(context, &c->fixed, c->shape, c->sources, c->targets, o->tolerance,
+    return ace_choose_order(context, &c->fixed, c->layout, c->sources, c->targets, o->tolerance,
                             &c->error);
-  ACE_TRY(ace_choose_depth(context, c->sources, &c->shape));
-  return ace_fixed_init(context, &c->fixed, &c->shape, c->sources, c->targets);
+  ACE_TRY(ace_choose_depth(context, c->sources, &c->layout));
+  return ace_fixed_init(context, &c->fixed, &c->layout, c->sources, c->targets);
 }
 
 ace_status ace_convolution_set(ace_convolution *c, const ace_convolution_options *options,
@@ -173,7 +173,7 @@ static ace_status apply(ace_convolution *c, const double (*strength)[2]) {
     return ace_fixed_apply(&c->fixed, c->parts, strength, c->result);
   if (c->parts != (ACE_NEAR | ACE_FAR) && !c->options.levels)
     return ACE_FAIL(context, ACE_BAD_INPUT, "the ewald backend needs levels to tell near from far");
-  return ace_ewald_waves(context, &c->shape.wave, c->sources, c->targets, strength,
+  return ace_ewald_waves(context, &c->layout.wave, c->sources, c->targets, strength,
                          (ace_pair_filter){is_wanted, c}, c->result);
 }
 
@@ -202,9 +202,9 @@ void ace_convolution_describe(const ace_convolution *c, ace_convolution_info *gi
   if (!c || !given)
     return;
   const ace_taylor *t = &c->fixed.taylor;
-  const ace_convolution_info info = {.order = t->grid.shape.order,
-                                     .levels = t->grid.shape.levels,
-                                     .rule = t->grid.shape.rule,
+  const ace_convolution_info info = {.order = t->grid.layout.order,
+                                     .levels = t->grid.layout.levels,
+                                     .rule = t->grid.layout.rule,
                                      .error = c->error,
                                      .operators = t->lists.operators.names.count,
                                      .translations = (int64_t)t->lists.links,

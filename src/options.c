@@ -1,7 +1,7 @@
 #include "options.h"
 
 #include "parallel/comm.h"
-#include "separable/shape.h"
+#include "separable/mesh.h"
 #include "taylor/taylor.h"
 
 #include <string.h>
@@ -45,8 +45,8 @@ static ace_status check(ace_context *context, const ace_options *o) {
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa needs whole mode: give no cutoff");
   if (o->cutoff == 0 && o->g > 0)
     return ACE_FAIL(context, ACE_BAD_INPUT, "g is for split mode: give a cutoff too");
-  const ace_kernels *kernels;
-  return ace_kernels_choose(context, sizeof(float), &kernels);
+  const ace_simd *simd;
+  return ace_simd_choose(context, sizeof(float), &simd);
 }
 
 /* Other ranks wait for this one even if its `size` is wrong. No release had a struct that ends
@@ -73,7 +73,7 @@ ace_status ace_options_read(ace_context *context, const ace_options *given, ace_
   ACE_TRY(check(context, options));
   const table rows = table_of(options);
   for (int row = 0; row < ROWS; row++)
-    ace_stake_claim(context, rows.of[row].name, rows.of[row].value);
+    ace_must_match(context, rows.of[row].name, rows.of[row].value);
   return ACE_OK;
 }
 

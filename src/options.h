@@ -1,6 +1,5 @@
 /* The options of a plan: what they may be, and that all ranks have the same. */
-#ifndef ACE_OPTIONS_H
-#define ACE_OPTIONS_H
+#pragma once
 
 #include "base/context.h"
 
@@ -10,5 +9,3 @@ ace_status ace_options_read(ace_context *context, const ace_options *given, ace_
 
 /* Whether a plan made for one serves the other. */
 bool ace_options_same(const ace_options *a, const ace_options *b);
-
-#endif

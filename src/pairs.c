@@ -60,12 +60,12 @@ ace_status ace_pairs_configure(ace_pairs *pairs, const ace_pairs_options *given)
 
 /* With a gap between the two answers, so that the choice does not flicker. */
 static bool suits_one_pass(const ace_pairs *pairs, const ace_pairs_atoms *atoms) {
-  const ace_kinds *kinds = &pairs->engine[0].kinds;
-  if (atoms->charge_position || !kinds->form || pairs->options.cutoff == 0)
+  const ace_vdw_terms *vdw = &pairs->engine[0].vdw;
+  if (atoms->charge_position || !vdw->form || pairs->options.cutoff == 0)
     return false;
   double both = 0, either = 0;
   for (size_t i = 0; i < atoms->own; i++) {
-    const bool has_terms = kinds->has_terms[kinds->of_type[atoms->type[i]]];
+    const bool has_terms = vdw->has_terms[vdw->of_type[atoms->type[i]]];
     both += has_terms && atoms->charge[i] != 0;
     either += has_terms || atoms->charge[i] != 0;
   }
@@ -77,8 +77,8 @@ static ace_status configure_engines(ace_pairs *pairs) {
   const bool is_shared = !pairs->is_one_pass && o->cutoff > 0 && o->van_der_waals.form;
   ace_engine_settings with_charges = {.accuracy = o->accuracy * (is_shared ? sqrt(0.5) : 1),
                                       .skin = o->skin,
-                                      .width = o->precision == ACE_DOUBLE ? sizeof(double)
-                                                                          : sizeof(float),
+                                      .precision = o->precision == ACE_DOUBLE ? sizeof(double)
+                                                                              : sizeof(float),
                                       .refines_totals = true,
                                       .split.g = o->g,
                                       .prefactor = o->prefactor,
@@ -132,7 +132,7 @@ ace_status ace_pairs_evaluate(ace_pairs *pairs, const ace_pairs_atoms *atoms,
     sums.energy = arrays->energy;
     sums.virial = arrays->virial;
     ACE_TRY(ace_engine_add(&pairs->engine[pass], &points, &sums));
-    if (pairs->engine[pass].is_listed && pairs->engine[pass].kernels->width == sizeof(double))
+    if (pairs->engine[pass].is_listed && pairs->engine[pass].simd->precision == sizeof(double))
       results->precision = ACE_DOUBLE;
   }
   results->coulomb = sums.coulomb;
@@ -145,9 +145,9 @@ void ace_pairs_describe(const ace_pairs *pairs, ace_info *given) {
   ace_info info = {.near_list_builds = pairs->context.near_list_builds,
                    .bytes = pairs->context.bytes,
                    .near_list_prunings = pairs->context.near_list_prunings};
-  const ace_kernels *kernels;
+  const ace_simd *simd;
   info.instruction_set =
-      ace_kernels_choose(&(ace_context){0}, sizeof(float), &kernels) ? "no" : kernels->name;
+      ace_simd_choose(&(ace_context){0}, sizeof(float), &simd) ? "no" : simd->name;
   ace_write_struct(&info, sizeof info, given);
 }
 

@@ -1,7 +1,7 @@
 /* The public calls for moving charges: checks, life cycle, and one evaluation. */
-#include "accuracy/upkeep.h"
 #include "defect/corrections.h"
 #include "options.h"
+#include "planner/monitor.h"
 #include "solver/results.h"
 
 #include <stdlib.h>
@@ -57,7 +57,7 @@ static ace_status finish(ace_plan *plan, ace_status status) {
 enum { CONFIGURE = 1, PREPARE, EVALUATE, VERIFY, RMS_FORCE, ALIGN };
 static void begin(ace_plan *plan, int call) {
   ace_clear_failure(&plan->context);
-  ace_stake_claim(&plan->context, "the call", call);
+  ace_must_match(&plan->context, "the call", call);
 }
 
 static ace_status configure(ace_plan *plan, const ace_options *given) {
@@ -121,13 +121,13 @@ static ace_status evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms
   if (results.flags >= 2 * ACE_PROBE || !isfinite(results.prefactor))
     return ACE_FAIL(context, ACE_BAD_INPUT, "the results have unknown flags or a bad prefactor");
 
-  context->wishes = ace_results_want(&results); /* what one rank wants, all help to compute */
-  ace_stake_claim(context, "the flag ACE_PROBE", (results.flags & ACE_PROBE) != 0);
+  context->wanted = ace_results_want(&results); /* what one rank wants, all help to compute */
+  ace_must_match(context, "the flag ACE_PROBE", (results.flags & ACE_PROBE) != 0);
   ACE_TRY(load(plan, cell, atoms, results.field != NULL || results.potential != NULL, false));
   ACE_TRY(ace_upkeep_update(&plan->upkeep, system, false, results.flags & ACE_PROBE));
   ace_totals totals = {{0}, 0, {0}, 0};
   if (system->charges > 0)
-    ACE_TRY(ace_upkeep_run(&plan->upkeep, system, context->wishes, results.flags & ACE_PROBE,
+    ACE_TRY(ace_upkeep_run(&plan->upkeep, system, context->wanted, results.flags & ACE_PROBE,
                            &plan->pool, &plan->fields, &totals));
   ace_results_fill(context, system, system->charges > 0 ? &plan->fields : NULL, &totals, &results);
   ace_write_struct(&results, sizeof results, given);
@@ -238,11 +238,11 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
   const ace_context *context = &plan->context;
   const ace_upkeep *upkeep = &plan->upkeep;
   const ace_solver *solver = &upkeep->scheme.solver;
-  const ace_kernels *kernels = ace_solver_kernels(solver);
+  const ace_simd *simd = ace_solver_kernels(solver);
   ace_info info = {.g = upkeep->scheme.g,
                    .cutoff = upkeep->scheme.cutoff,
-                   .precision = kernels && kernels->width == sizeof(float) ? ACE_MIXED : ACE_DOUBLE,
-                   .instruction_set = kernels ? kernels->name : "baseline",
+                   .precision = simd && simd->precision == sizeof(float) ? ACE_MIXED : ACE_DOUBLE,
+                   .instruction_set = simd ? simd->name : "baseline",
                    .net_charge = plan->system.net_charge,
                    .error = upkeep->scheme.error,
                    .cutoff_error = upkeep->scheme.tail_error,
@@ -261,25 +261,24 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
                    .virial_error = upkeep->scheme.virial_error,
                    .virial_accuracy = upkeep->goal.virial_accuracy};
   if (solver->far) {
-    const ace_shape *shape = &solver->recipe.shape;
-    info.order = shape->order;
-    info.levels = shape->levels;
-    info.raised =
-        (int64_t)(solver->far->strata.first[shape->levels] - solver->far->strata.first[1]);
+    const ace_mesh *mesh = &solver->recipe.mesh;
+    info.order = mesh->order;
+    info.levels = mesh->levels;
+    info.raised = (int64_t)(solver->far->entry.first[mesh->levels] - solver->far->entry.first[1]);
     for (int a = 0; a < 3; a++)
       info.leaves[a] = (int64_t)(a < plan->system.lattice.periodic
-                                     ? ceil(shape->spacings[a] / ace_shape_leaf_edge(shape))
+                                     ? ceil(mesh->spacings[a] / ace_mesh_leaf_edge(mesh))
                                      : 1 + ace_system_span(&plan->system, a) /
-                                               (ace_shape_leaf_edge(shape) * shape->open_spacing));
+                                               (ace_mesh_leaf_edge(mesh) * mesh->open_spacing));
   }
   if (solver->taylor) {
-    const ace_taylor_shape *shape = &solver->recipe.taylor.tree;
-    info.order = shape->order;
-    info.levels = shape->levels;
+    const ace_grid_layout *mesh = &solver->recipe.taylor.tree;
+    info.order = mesh->order;
+    info.levels = mesh->levels;
     for (int a = 0; a < 3; a++)
       info.leaves[a] = a < plan->system.lattice.periodic
-                           ? shape->leaves[a]
-                           : (int64_t)(1 + ace_system_span(&plan->system, a) / shape->unit);
+                           ? mesh->leaves[a]
+                           : (int64_t)(1 + ace_system_span(&plan->system, a) / mesh->unit);
   }
   ace_write_struct(&info, sizeof info, given);
 }

@@ -1,16 +1,16 @@
 /* Sets the planner's models beside measurements, on charges placed at random.
  *
  *     models passes   each pass of the far field against its multiply-adds and the core's peak
- *     models prices   the prices of src/accuracy/costs.c, fitted again
+ *     models prices   the prices of src/models/costs.c, fitted again
  *     models errors   measured over estimated errors; it fails if a model is far off
  *     models ranks P N  the seconds, messages, bytes and collectives that the cost model expects of
  *                       the busiest of P ranks, with N atoms of water each
  *
  * ACE_PERIODIC_ISA chooses the instruction set. */
-#include "accuracy/choose.h"
-#include "accuracy/errors.h"
-#include "accuracy/measure.h"
-#include "cell/anchor.h"
+#include "models/errors.h"
+#include "planner/measure.h"
+#include "separable/choose.h"
+#include "system/anchor.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,7 +21,7 @@ static const double usual_g = 0.31, usual_cutoff = 10; /* water's at an accuracy
 static ace_context context = {.ranks = 1, .ranks_on_node = 1, .threads = 1};
 static ace_pool pool = {.context = &context};
 static ace_system charges;
-static ace_census census;
+static ace_density census;
 static ace_job job = {&charges, &census, 1, sizeof(float), NULL};
 static ace_work listed;
 static ace_solver solver;
@@ -54,21 +54,21 @@ static void scatter(double edge, double density) {
   const ace_cell cell = {.vector = {{edge}, {0, edge}, {0, 0, edge}}, .periodic = {1, 1, 1}};
   atoms = (ace_atoms){.count = count, .position = x[0], .charge = q};
   must(ace_system_load(&pool, &charges, &cell, &atoms, false));
-  must(ace_census_take(&context, &charges, usual_cutoff, true, &census));
-  ace_anchor_drop(&(ace_anchor){.charges = 0}, &charges, 2);
+  must(ace_density_count(&context, &charges, usual_cutoff, true, &census));
+  ace_anchor_place(&(ace_anchor){.charges = 0}, &charges, 2);
 }
 
-static ace_recipe recipe_for(ace_shape shape, double spacings) {
-  shape.width = shape.width ? shape.width : sizeof(float);
-  shape.tolerance = shape.tolerance > 0 ? shape.tolerance : 1e-5;
-  shape.pencils[0] = shape.pencils[1] = 1;
-  shape.spacings[0] = shape.spacings[1] = shape.spacings[2] = spacings;
-  shape.open_spacing = charges.lattice.vector[0][0] / spacings;
-  return (ace_recipe){.split.g = usual_g, .cutoff = usual_cutoff, .has_far = true, .shape = shape};
+static ace_recipe recipe_for(ace_mesh mesh, double spacings) {
+  mesh.precision = mesh.precision ? mesh.precision : sizeof(float);
+  mesh.tolerance = mesh.tolerance > 0 ? mesh.tolerance : 1e-5;
+  mesh.pencils[0] = mesh.pencils[1] = 1;
+  mesh.spacings[0] = mesh.spacings[1] = mesh.spacings[2] = spacings;
+  mesh.open_spacing = charges.lattice.vector[0][0] / spacings;
+  return (ace_recipe){.split.g = usual_g, .cutoff = usual_cutoff, .has_far = true, .mesh = mesh};
 }
 
-static ace_shape direct(int order, int levels) {
-  return (ace_shape){
+static ace_mesh direct(int order, int levels) {
+  return (ace_mesh){
       .order = order, .tile_leaves = 1, .span = 2, .is_direct = true, .levels = levels};
 }
 
@@ -84,21 +84,21 @@ static void run_pass(int pass) {
     must(ace_solver_run(&solver, &charges, 0, &pool, &fields));
   } else if (pass == PEAK) {
     for (int n = 0; n < 100; n++)
-      tree->kernels->multiply(c, 48, (ace_matrix){a, 48, 1}, b, 48, 48, 48, 48);
+      tree->simd->multiply(c, 48, (ace_matrix){a, 48, 1}, b, 48, 48, 48, 48);
   } else if (pass == SORT) {
-    must(ace_tiles_map(&tree->pool, &tree->level[0].tiles, tree->kernels, &tree->shape, 0, &charges,
-                       (ace_entrants){charges.count, charges.x, charges.q}, &(bool){false}));
+    must(ace_tiles_map(&tree->pool, &tree->level[0].tiles, tree->simd, &tree->mesh, 0, &charges,
+                       (ace_level_points){charges.count, charges.x, charges.q}, &(bool){false}));
   } else if (pass == C2M) {
     ace_tree_ascend(tree, 0);
   } else if (pass == TOP) {
-    for (int l = 1; l < tree->shape.levels; l++)
+    for (int l = 1; l < tree->mesh.levels; l++)
       memset(tree->level[l].moments, 0, (size_t)tree->level[l].touched * ACE_BLOCK * sizeof(float));
-    ace_top_analyse(&far->top);
-    ace_top_synthesise(&far->top, -1);
+    ace_reciprocal_forward(&far->reciprocal);
+    ace_reciprocal_backward(&far->reciprocal, -1);
   } else if (pass == L2O) {
     ace_tree_observe(tree, 0, &(ace_observers){.field = fields.field});
   }
-  for (int l = 0; tree && l + 1 < tree->shape.levels; l++) {
+  for (int l = 0; tree && l + 1 < tree->mesh.levels; l++) {
     if (pass == M2L)
       ace_translation_apply(&far->translation[l], -1);
     if (pass == SHIFTS) {
@@ -131,8 +131,8 @@ static void time_passes(ace_recipe recipe, double time[NEAR + 1]) {
 
 static ace_work work_of(const ace_recipe *recipe) {
   ace_work work = {{0}};
-  ace_count_tree(&job, &recipe->shape, usual_g, &work);
-  ace_count_top(&job, &recipe->shape, usual_g, &work);
+  ace_count_tree(&job, &recipe->mesh, usual_g, &work);
+  ace_count_reciprocal(&job, &recipe->mesh, usual_g, &work);
   return work;
 }
 
@@ -144,28 +144,28 @@ static double products_in(const ace_sweep *sweep, const ace_operator *op) {
   return rows * ACE_BLOCK;
 }
 
-static void show_passes(const char *name, double edge, double density, ace_shape shape,
+static void show_passes(const char *name, double edge, double density, ace_mesh mesh,
                         double spacings) {
   static const char *const names[] = {"sorting", "C2M", "M2M and L2L", "M2L", "top", "L2O"};
   double time[NEAR + 1];
   scatter(edge, density);
-  const ace_recipe recipe = recipe_for(shape, spacings);
+  const ace_recipe recipe = recipe_for(mesh, spacings);
   time_passes(recipe, time);
-  const double p = shape.order, n = charges.charges, peak = 100 * 48 * 48 * 48 / time[PEAK];
+  const double p = mesh.order, n = charges.charges, peak = 100 * 48 * 48 * 48 / time[PEAK];
   double products[PASSES] = {[C2M] = n * p * p * p,
                              [L2O] = 2 * n * p * p * p,
-                             [TOP] = work_of(&recipe).of[ACE_TOP_PRODUCTS]};
+                             [TOP] = work_of(&recipe).of[ACE_TRANSFORM_PRODUCTS]};
   const ace_tree *tree = &solver.far->tree;
-  for (int l = 0; l + 1 < shape.levels; l++) {
+  for (int l = 0; l + 1 < mesh.levels; l++) {
     products[SHIFTS] += products_in(&tree->level[l + 1].m2m, tree->m2m) +
                         products_in(&tree->level[l].l2l, tree->l2l);
-    for (int gaussian = 0; gaussian < solver.far->octave.gaussians.count; gaussian++)
+    for (int gaussian = 0; gaussian < solver.far->shared.gaussians.count; gaussian++)
       products[M2L] += products_in(&tree->level[l].m2l, solver.far->translation[l].op[gaussian][0]);
   }
   printf("\n%s: %.0f charges, %s, peak %.0f multiply-adds per ns\n\n"
          "| pass | multiply-adds per charge | ns per charge | share of the peak "
          "|\n|---|--:|--:|--:|\n",
-         name, n, tree->kernels->name, peak);
+         name, n, tree->simd->name, peak);
   for (int pass = 0; pass < PASSES; pass++)
     if (pass == SORT || products[pass] > 0)
       printf("| %s | %.0f | %.0f | %.0f%% |\n", names[pass], products[pass] / n, time[pass] / n,
@@ -204,7 +204,7 @@ static void fit_prices(void) {
 
   scatter(90, 0.1);
   ace_recipe recipe =
-      recipe_for((ace_shape){.order = 12, .tile_leaves = 1, .span = 2, .levels = 2}, 64);
+      recipe_for((ace_mesh){.order = 12, .tile_leaves = 1, .span = 2, .levels = 2}, 64);
   time_passes(recipe, t);
   work[0] = work_of(&recipe);
   const double for_windows = work[0].of[ACE_WINDOW_ROWS] * listed.of[ACE_WINDOW_ROWS];
@@ -221,7 +221,7 @@ static void fit_prices(void) {
     time[n] = t[TOP];
   }
   show_two((const char *[]){"top products", "top samples"},
-           (int[]){ACE_TOP_PRODUCTS, ACE_TOP_SAMPLES}, work, time);
+           (int[]){ACE_TRANSFORM_PRODUCTS, ACE_TRANSFORM_VALUES}, work, time);
 
   scatter(70, 0.1);
   for (int n = 0; n < 2; n++) {
@@ -243,18 +243,18 @@ static void model_ranks(int ranks, double atoms) {
   const double edge = cbrt(ranks * atoms / density);
   charges = (ace_system){.lattice = {3, .vector = {{edge}, {0, edge}, {0, 0, edge}}},
                          .charges = ranks * atoms};
-  census = (ace_census){usual_cutoff,
-                        {usual_cutoff, usual_cutoff, usual_cutoff},
-                        .density = density,
-                        .mean_q2 = q2,
-                        .load = q2 * q2 * density};
-  for (int n = 0; n < ACE_CENSUS_OCTAVES; n++)
+  census = (ace_density){usual_cutoff,
+                         {usual_cutoff, usual_cutoff, usual_cutoff},
+                         .density = density,
+                         .mean_q2 = q2,
+                         .load = q2 * q2 * density};
+  for (int n = 0; n < ACE_DENSITY_OCTAVES; n++)
     census.octave[n].boxes = census.octave[n].crowded =
         pow(ceil(ldexp(edge / usual_cutoff, -n)), 3);
   job.ranks = ranks;
   ace_recipe recipe = {.split.g = usual_g};
   ace_choose_shape(&(ace_demands){job, 0, 0, 1, screening, false}, recipe.split, budget,
-                   &recipe.shape);
+                   &recipe.mesh);
   ace_work work = work_of(&recipe);
   const double messages = work.of[ACE_MESSAGES], bytes = work.of[ACE_BYTES];
   const double on_the_network =
@@ -272,12 +272,12 @@ static bool is_near(const char *name, double measured, double estimated, double 
 }
 
 static bool compare_errors(void) {
-  static const ace_shape kinds[] = {{.order = 4, .tile_leaves = 1, .span = 2, .is_direct = true},
-                                    {.order = 6, .tile_leaves = 1, .span = 2, .is_direct = true},
-                                    {.order = 8, .tile_leaves = 1, .span = 2, .is_direct = true},
-                                    {.order = 8, .tile_leaves = 2, .span = 2},
-                                    {.order = 12, .tile_leaves = 1, .span = 2},
-                                    {.order = 16, .tile_leaves = 1, .span = 3}};
+  static const ace_mesh kinds[] = {{.order = 4, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                   {.order = 6, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                   {.order = 8, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                   {.order = 8, .tile_leaves = 2, .span = 2},
+                                   {.order = 12, .tile_leaves = 1, .span = 2},
+                                   {.order = 16, .tile_leaves = 1, .span = 3}};
   scatter(58, 0.02);
   ace_reference reference = {.pool.context = &context, .system = &charges};
   ace_recipe recipe = recipe_for(kinds[0], 40);
@@ -287,19 +287,19 @@ static bool compare_errors(void) {
   bool holds =
       is_near("tail", tail.force, ace_estimate_tail(&census, recipe.split, usual_cutoff), 0.7);
   for (size_t n = 0; n < 2 * sizeof kinds / sizeof *kinds; n++) {
-    ace_shape shape = kinds[n / 2];
-    shape.levels = 1 + (int)(n % 2);
-    shape.width = sizeof(double);
-    const double estimate = ace_estimate_tree(&census, recipe.split, &shape, 58.0 / 40);
-    shape.tolerance = ace_estimate_tolerance(&census, usual_g, estimate);
-    recipe = recipe_for(shape, 40);
+    ace_mesh mesh = kinds[n / 2];
+    mesh.levels = 1 + (int)(n % 2);
+    mesh.precision = sizeof(double);
+    const double estimate = ace_estimate_tree(&census, recipe.split, &mesh, 58.0 / 40);
+    mesh.tolerance = ace_estimate_tolerance(&census, usual_g, estimate);
+    recipe = recipe_for(mesh, 40);
     must(ace_solver_init(&context, &solver, &recipe, &charges));
     must(ace_measure_solver(&reference, &solver, &census, estimate, &found));
     char name[80];
-    (void)snprintf(name, sizeof name, "order %d, leaves of %d, %d levels", shape.order,
-                   ace_shape_leaf_edge(&shape), shape.levels);
+    (void)snprintf(name, sizeof name, "order %d, leaves of %d, %d levels", mesh.order,
+                   ace_mesh_leaf_edge(&mesh), mesh.levels);
     /* Each level adds half of what the one below does to the squared error. */
-    holds &= is_near(name, found.own.force, estimate * sqrt(2 - ldexp(1, 1 - shape.levels)), 0.5);
+    holds &= is_near(name, found.own.force, estimate * sqrt(2 - ldexp(1, 1 - mesh.levels)), 0.5);
   }
   holds &= is_near("long-range force", found.long_range, ace_estimate_force(&census, usual_g), 0.7);
   recipe = recipe_for(direct(8, 1), 96);

@@ -1,7 +1,6 @@
 // CHARMM's dihedrals add their 1-4 terms to the pair style's tallies. For energies and stresses of
 // single atoms, dihedral style charmm/omp writes to arrays that only an /omp pair style provides.
-#ifndef ACE_PLUGIN_DIHEDRALS_H
-#define ACE_PLUGIN_DIHEDRALS_H
+#pragma once
 
 #include "host.h"
 
@@ -14,5 +13,3 @@ void unthread_charmm_dihedrals(LAMMPS *lmp, Notes &notes);
 void refuse_threaded_charmm_dihedrals(LAMMPS *lmp);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,7 +1,6 @@
 // The rules of neigh_modify exclude. LAMMPS makes tables of them only after the pair style's
 // set-up.
-#ifndef ACE_PLUGIN_EXCLUSIONS_H
-#define ACE_PLUGIN_EXCLUSIONS_H
+#pragma once
 
 #include "host.h"
 
@@ -35,5 +34,3 @@ inline bool are_excluded(LAMMPS *lmp, const Member &a, const Member &b) {
 }
 
 } // namespace ace_plugin
-
-#endif

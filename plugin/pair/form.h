@@ -1,7 +1,6 @@
 // How a family of stock pair styles maps to a van der Waals form of the library. Each family has a
 // file in forms/, and needs no mention anywhere else.
-#ifndef ACE_PLUGIN_FORM_H
-#define ACE_PLUGIN_FORM_H
+#pragma once
 
 #include "ace_forms.h"
 #include "host.h"
@@ -49,5 +48,3 @@ double shared_cutoff(LAMMPS_NS::Pair *pair);
 bool offer(const char *name, LAMMPS_NS::Pair *(*make)(LAMMPS *)) noexcept;
 
 } // namespace ace_plugin
-
-#endif

@@ -1,7 +1,6 @@
 // Whether the near engine would be slower than the stock code in the coming run. The choice goes by
 // counts, never by a clock, so that a run repeats.
-#ifndef ACE_PLUGIN_GAIN_H
-#define ACE_PLUGIN_GAIN_H
+#pragma once
 
 #include "host.h"
 
@@ -17,5 +16,3 @@ std::string why_set_up_costs_more(LAMMPS *lmp, bool with_charges);
 std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // The /ace pair styles: a stock style whose forces come from the library's near engine.
-#ifndef ACE_PLUGIN_PAIR_STYLE_H
-#define ACE_PLUGIN_PAIR_STYLE_H
+#pragma once
 
 #include "pair/terms.h"
 #include "pair/topology.h"
@@ -56,5 +55,3 @@ private:
 };
 
 } // namespace ace_plugin
-
-#endif

@@ -1,6 +1,5 @@
 // The terms of a stock pair style as the library takes them, and the check that they are the same.
-#ifndef ACE_PLUGIN_TERMS_H
-#define ACE_PLUGIN_TERMS_H
+#pragma once
 
 #include "ace_pairs.h"
 #include "pair/form.h"
@@ -31,5 +30,3 @@ std::string find_difference(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const ace_pairs
                             const std::vector<double> &cutoff, double accuracy);
 
 } // namespace ace_plugin
-
-#endif

@@ -1,7 +1,6 @@
 // Which of LAMMPS's atoms and ghosts meet, and with what weights: all that its neighbour list would
 // have known.
-#ifndef ACE_PLUGIN_TOPOLOGY_H
-#define ACE_PLUGIN_TOPOLOGY_H
+#pragma once
 
 #include "ace_pairs.h"
 #include "substyles.h"
@@ -41,5 +40,3 @@ private:
 };
 
 } // namespace ace_plugin
-
-#endif

@@ -1,7 +1,6 @@
 // A pair style that owns a stock one, and passes everything on to it. No installed LAMMPS has the
 // headers to derive from. So coefficients, mixing, tails, `single` and files are all stock.
-#ifndef ACE_PLUGIN_WRAPPER_H
-#define ACE_PLUGIN_WRAPPER_H
+#pragma once
 
 #include "host.h"
 
@@ -71,5 +70,3 @@ private:
 };
 
 } // namespace ace_plugin
-
-#endif

@@ -1,7 +1,6 @@
 // For a serial LAMMPS that comes without the header of its MPI stubs: what its other headers and
 // the plugin need, on one rank. A datatype is its size.
-#ifndef ACE_PLUGIN_SERIAL_MPI_H
-#define ACE_PLUGIN_SERIAL_MPI_H
+#pragma once
 
 #include <cstring>
 
@@ -24,5 +23,3 @@ inline void MPI_Allgatherv(const void *mine, int count, int size, void *all, con
 }
 
 inline void MPI_Bcast(void *, int, int, int, MPI_Comm) {}
-
-#endif

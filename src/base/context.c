@@ -17,8 +17,8 @@ void ace_clear_failure(ace_context *context) {
   context->status = ACE_OK;
   context->agreed = false;
   context->message[0] = '\0';
-  context->claims = 0;
-  context->wishes = 0;
+  context->common_values = 0;
+  context->wanted = 0;
 }
 
 ace_status ace_check_limits(ace_context *context, const ace_limits *limits, size_t count) {

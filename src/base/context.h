@@ -1,6 +1,5 @@
 /* What every part of the library needs: a way to fail, its ranks and its threads. */
-#ifndef ACE_CONTEXT_H
-#define ACE_CONTEXT_H
+#pragma once
 
 #include "ace_periodic.h"
 
@@ -10,13 +9,13 @@
 #define ACE_SQRT_PI 1.77245385090551602730
 #define ACE_EULER_GAMMA 0.57721566490153286061
 
-enum { ACE_MESSAGE_LENGTH = 400, ACE_MOST_CLAIMS = 24 };
+enum { ACE_MESSAGE_LENGTH = 400, ACE_MOST_COMMON_VALUES = 24 };
 
 /* A number that all ranks must have been given alike. */
 typedef struct {
   const char *name;
   double value;
-} ace_claim;
+} ace_common_value;
 
 typedef struct {
   ace_status status;
@@ -27,9 +26,9 @@ typedef struct {
   int64_t comm_changes;  /* how often one was opened or closed */
   int rank, ranks, ranks_on_node, threads;
   /* The next ace_agree compares the claims, and gives each rank the wishes of all. */
-  ace_claim claim[ACE_MOST_CLAIMS];
-  int claims;
-  unsigned wishes; /* three bits */
+  ace_common_value common[ACE_MOST_COMMON_VALUES];
+  int common_values;
+  unsigned wanted; /* three bits */
 
   size_t bytes;
   double most_bytes; /* this rank's share of its node's memory; 0: not looked up yet */
@@ -52,8 +51,9 @@ void ace_record_failure(ace_context *context, ace_status status, const char *for
 
 void ace_clear_failure(ace_context *context);
 
-static inline void ace_stake_claim(ace_context *context, const char *name, double value) {
-  context->claim[context->claims++] = (ace_claim){name, value + 0.0}; /* no negative zero */
+static inline void ace_must_match(ace_context *context, const char *name, double value) {
+  context->common[context->common_values++] =
+      (ace_common_value){name, value + 0.0}; /* no negative zero */
 }
 
 typedef struct {
@@ -112,5 +112,3 @@ static inline int ace_round_up(int a, int multiple) {
 
 /* The axes of the six components of a symmetric tensor: xx, yy, zz, xy, xz, yz. */
 static const int ace_tensor_axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}};
-
-#endif

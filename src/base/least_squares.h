@@ -1,6 +1,5 @@
 /* Small linear fits, by QR factors. */
-#ifndef ACE_LEAST_SQUARES_H
-#define ACE_LEAST_SQUARES_H
+#pragma once
 
 #include "base/pool.h"
 
@@ -25,5 +24,3 @@ double ace_fit_gain(const ace_fit *fit, size_t column, const double *target);
 
 /* The best factors x for the first `columns` columns. */
 void ace_fit_solve(const ace_fit *fit, size_t columns, const double *target, double *x);
-
-#endif

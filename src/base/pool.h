@@ -1,6 +1,5 @@
 /* Memory. Each part of the library takes its arrays from a pool and frees them all at once. */
-#ifndef ACE_POOL_H
-#define ACE_POOL_H
+#pragma once
 
 #include "base/context.h"
 
@@ -17,20 +16,19 @@ ace_status ace_reserve(ace_pool *pool, void *array, size_t count, size_t size);
 
 void ace_pool_free(ace_pool *pool);
 
-/* Arrays whose precision is chosen at run time; `width` is sizeof(float) or sizeof(double). */
-static inline void *ace_real_at(const void *array, size_t width, size_t i) {
-  return (char *)array + i * width;
+/* Arrays whose precision is chosen at run time; `precision` is sizeof(float) or sizeof(double). */
+static inline void *ace_real_at(const void *array, size_t precision, size_t i) {
+  return (char *)array + i * precision;
 }
 
-static inline double ace_real_get(const void *array, size_t width, size_t i) {
-  return width == sizeof(float) ? (double)((const float *)array)[i] : ((const double *)array)[i];
+static inline double ace_real_get(const void *array, size_t precision, size_t i) {
+  return precision == sizeof(float) ? (double)((const float *)array)[i]
+                                    : ((const double *)array)[i];
 }
 
-static inline void ace_real_set(void *array, size_t width, size_t i, double value) {
-  if (width == sizeof(float))
+static inline void ace_real_set(void *array, size_t precision, size_t i, double value) {
+  if (precision == sizeof(float))
     ((float *)array)[i] = (float)value;
   else
     ((double *)array)[i] = value;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* A set of integer coordinates, numbered in the order they came. It makes every grid sparse. */
-#ifndef ACE_SET_H
-#define ACE_SET_H
+#pragma once
 
 #include "base/pool.h"
 
@@ -57,5 +56,3 @@ void ace_set_sort(ace_set *set);
 void ace_set_sort_along(ace_set *set, int axis);
 /* Makes a table, which lasts until the set changes. */
 ace_status ace_set_tabulate(ace_pool *pool, ace_set *set);
-
-#endif

@@ -1,6 +1,5 @@
 /* A box around some points, with faces along the axes. */
-#ifndef ACE_BOUNDS_H
-#define ACE_BOUNDS_H
+#pragma once
 
 #include <math.h>
 
@@ -17,5 +16,3 @@ static inline void ace_bounds_widen(ace_bounds *bounds, const double low[3], con
     bounds->high[a] = high[a] > bounds->high[a] ? high[a] : bounds->high[a];
   }
 }
-
-#endif

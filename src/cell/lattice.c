@@ -128,7 +128,7 @@ double ace_lattice_strain(const ace_lattice *lattice, const ace_lattice *before)
   return strain;
 }
 
-double ace_lattice_density_of_planes(const ace_lattice *lattice, int axis) {
+double ace_lattice_planes_per_length(const ace_lattice *lattice, int axis) {
   double sum = 0;
   for (int c = 0; c < 3; c++) {
     double unit[3] = {c == 0, c == 1, c == 2}, fraction[3];

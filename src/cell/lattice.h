@@ -3,8 +3,7 @@
  * There the periodic axes come first, and the open ones are perpendicular to them. The lattice
  * vectors are short and form a lower triangle, so the brick with their diagonal as edges tiles
  * space. Every description of a lattice, however tilted, arrives in this one form. */
-#ifndef ACE_LATTICE_H
-#define ACE_LATTICE_H
+#pragma once
 
 #include "base/context.h"
 
@@ -26,7 +25,7 @@ bool ace_lattice_is_tilted(const ace_lattice *lattice);
 /* The largest change of any vector since `before`, in units of the brick's edges. */
 double ace_lattice_strain(const ace_lattice *lattice, const ace_lattice *before);
 /* How far coordinate `axis` of the fraction changes over a unit distance, at most. */
-double ace_lattice_density_of_planes(const ace_lattice *lattice, int axis);
+double ace_lattice_planes_per_length(const ace_lattice *lattice, int axis);
 /* Replaces a displacement by its shortest image. */
 void ace_lattice_nearest_image(const ace_lattice *lattice, double r[3]);
 
@@ -65,5 +64,3 @@ static inline double ace_floor(double x) {
   const double n = ace_nearest(x);
   return n - (n > x ? 1.0 : 0.0);
 }
-
-#endif

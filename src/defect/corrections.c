@@ -96,8 +96,8 @@ static ace_status align(ace_pool *pool, const ace_host *host, ace_alignment *a) 
     sum[SUM] += counts * rest;
     sum[SQUARES] += counts * rest * rest;
   }
-  ace_stake_claim(context, "the defect's charge", a->charge);
-  ace_stake_claim(context, "the radius", a->radius);
+  ace_must_match(context, "the defect's charge", a->charge);
+  ace_must_match(context, "the radius", a->radius);
   ACE_TRY(ace_agree(context, NULL));
   ace_sum(context, sum, SUMS);
   if (sum[COUNT] == 0)

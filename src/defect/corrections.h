@@ -1,6 +1,5 @@
 /* From the energy of a charged defect in a cell to that of one alone. */
-#ifndef ACE_CORRECTIONS_H
-#define ACE_CORRECTIONS_H
+#pragma once
 
 #include "defect/medium.h"
 
@@ -9,5 +8,3 @@ ace_status ace_defect_images(ace_context *context, const ace_host *host,
 
 /* Collective. */
 ace_status ace_defect_align(ace_context *context, const ace_host *host, ace_alignment *alignment);
-
-#endif

@@ -1,6 +1,5 @@
 /* The cell and the medium around a point charge, checked. */
-#ifndef ACE_HOST_H
-#define ACE_HOST_H
+#pragma once
 
 #include "base/pool.h"
 
@@ -15,5 +14,3 @@ typedef struct {
 static inline bool ace_host_is_slab(const ace_host *host) {
   return host->medium.bottom != host->medium.top;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* A unit charge and its periodic images in a dielectric medium. No call talks to other ranks. */
-#ifndef ACE_MEDIUM_H
-#define ACE_MEDIUM_H
+#pragma once
 
 #include "defect/host.h"
 
@@ -11,5 +10,3 @@ ace_status ace_host_read(ace_context *context, const ace_options *options, const
 /* At these offsets from the charge. At the charge itself its own 1/r is left out. */
 ace_status ace_host_potential(ace_context *context, const ace_host *host, size_t count,
                               const double (*offset)[3], double *potential);
-
-#endif

@@ -1,7 +1,6 @@
 /* What the two surfaces of a dielectric slab add to the potential in an unbounded medium.
  * See Komsa and Pasquarello, Phys. Rev. Lett. 110, 095505, for the correction that it gives. */
-#ifndef ACE_SLAB_H
-#define ACE_SLAB_H
+#pragma once
 
 #include "defect/host.h"
 
@@ -13,5 +12,3 @@ ace_status ace_slab_add(ace_pool *pool, const ace_host *host, size_t count,
 
 /* For the charge alone, at itself. That is part of the dilute limit. */
 double ace_slab_own_potential(const ace_host *host);
-
-#endif

@@ -1,7 +1,7 @@
 #include "ewald/ewald.h"
 
-#include "cell/images.h"
 #include "parallel/comm.h"
+#include "system/images.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -48,9 +48,9 @@ static radial smooth(double kappa, double eta, double r) {
   }
   if (eta == 0)
     return (radial){0, 0};
-  const double y = kappa / (2 * eta), top = 2 * eta / ACE_SQRT_PI * exp(-y * y);
-  const double m0 = top - kappa * erfc(y), m1 = (top * eta * eta - kappa * kappa * m0 / 2) / 3;
-  const double m2 = (top * pow(eta, 4) - kappa * kappa * m1 / 2) / 5;
+  const double y = kappa / (2 * eta), peak = 2 * eta / ACE_SQRT_PI * exp(-y * y);
+  const double m0 = peak - kappa * erfc(y), m1 = (peak * eta * eta - kappa * kappa * m0 / 2) / 3;
+  const double m2 = (peak * pow(eta, 4) - kappa * kappa * m1 / 2) / 5;
   return (radial){m0 - m1 * r * r, 2 * (m1 - m2 * r * r)};
 }
 

@@ -1,10 +1,9 @@
 /* The reference: a plain Ewald sum, good to 1e-12. Of the fast backends' numerics it shares only
  * the nodes of a quadrature. Time grows as N^2. Each rank in turn shows its points to the others,
  * so none holds them all. */
-#ifndef ACE_EWALD_H
-#define ACE_EWALD_H
+#pragma once
 
-#include "cell/system.h"
+#include "system/system.h"
 
 typedef struct {
   double kappa;
@@ -53,5 +52,3 @@ ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ac
 void ace_ewald_layer_add(const ace_ewald_layer *layer, const double r[3], ace_source_term *term);
 void ace_ewald_layer_add_constant(const ace_ewald_layer *layer, const ace_system *system,
                                   ace_fields *fields);
-
-#endif

@@ -1,6 +1,5 @@
 /* Special functions of a complex argument, for the reference. */
-#ifndef ACE_SPECIAL_H
-#define ACE_SPECIAL_H
+#pragma once
 
 #include <complex.h>
 
@@ -10,5 +9,3 @@ double complex ace_erfc(double complex z);
 double complex ace_e1(double complex z);
 /* The modified Bessel functions K_0 and K_1, for Re z >= 0. */
 void ace_bessel_k(double complex z, double complex k[2]);
-
-#endif

@@ -1,11 +1,10 @@
 /* The reference for complex strengths: the Green's function of each pair in an orthogonal cell, by
  * an Ewald sum in closed forms. Far from a wire, where those lose their digits, it is the plain
  * spectral series. */
-#ifndef ACE_WAVES_H
-#define ACE_WAVES_H
+#pragma once
 
-#include "cell/system.h"
-#include "cell/wave.h"
+#include "kernel/wave.h"
+#include "system/system.h"
 
 /* Which pairs count. */
 typedef struct {
@@ -17,5 +16,3 @@ typedef struct {
 ace_status ace_ewald_waves(ace_context *context, const ace_wave *wave, const ace_system *sources,
                            const ace_system *targets, const double (*strength)[2],
                            ace_pair_filter filter, double complex (*result)[4]);
-
-#endif

@@ -1,6 +1,6 @@
 #include "near/clusters.h"
 
-#include "cell/system.h"
+#include "system/system.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -22,7 +22,7 @@ typedef struct {
   const ace_near_points *points;
   const bool *is_wide;
   double reach;
-  uint32_t *member, *stack_of, *stack_first, *tally;
+  uint32_t *member, *column_of, *column_first, *tally;
   item *item, *spare;
 } sorting;
 
@@ -41,7 +41,7 @@ static ace_status refuse_runaways(const sorting *s) {
                              ace_position_of(s->points, culprit));
 }
 
-static ace_status survey(sorting *s, const int32_t *is_member, ace_bounds *own) {
+static ace_status find_members(sorting *s, const int32_t *is_member, ace_bounds *own) {
   ace_clusters *c = s->clusters;
   *own = (ace_bounds){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
   ACE_RESERVE(&s->scratch, s->member, s->points->count);
@@ -104,43 +104,43 @@ static void choose_widths(sorting *s, const ace_bounds *own) {
   const double cube = fmax(cbrt(c->lanes / c->density), narrowest * s->reach);
   for (int a = 0; a < 2; a++) {
     const double span = (own->high[a + 1] - own->low[a + 1]) * (1 + 1e-9);
-    c->width[a] = fmin(span > cube ? span / round(span / cube) : cube, longest * s->reach);
+    c->column_width[a] = fmin(span > cube ? span / round(span / cube) : cube, longest * s->reach);
   }
 }
 
 /* Leaves `spare` holding the members, stack by stack. */
-static ace_status stack_up(sorting *s) {
+static ace_status sort_into_columns(sorting *s) {
   ace_clusters *c = s->clusters;
   ace_set found = {0};
-  ACE_RESERVE(&s->scratch, s->stack_of, c->members);
-  int stack = -1;
+  ACE_RESERVE(&s->scratch, s->column_of, c->members);
+  int column = -1;
   for (size_t m = 0; m < c->members; m++) {
     const double *x = ace_position_of(s->points, s->member[m]);
     const bool is_wide = s->is_wide && s->is_wide[ace_type_of(s->points, s->member[m])];
     const ace_key key = {
-        {(int32_t)ace_floor((x[1] - c->corner[1]) * (1 / c->width[0])),
-         (int32_t)ace_floor((x[2] - c->corner[2]) * (1 / c->width[1])),
-         (m >= c->own_members ? ACE_GHOST_STACK : 0) | (is_wide ? ACE_WIDE_STACK : 0)},
+        {(int32_t)ace_floor((x[1] - c->corner[1]) * (1 / c->column_width[0])),
+         (int32_t)ace_floor((x[2] - c->corner[2]) * (1 / c->column_width[1])),
+         (m >= c->own_members ? ACE_GHOST_COLUMN : 0) | (is_wide ? ACE_WIDE_COLUMN : 0)},
         0};
-    ACE_TRY(number_of(&s->scratch, &found, key, &stack));
-    s->stack_of[m] = (uint32_t)stack;
+    ACE_TRY(number_of(&s->scratch, &found, key, &column));
+    s->column_of[m] = (uint32_t)column;
   }
   for (int k = 0; k < found.count; k++)
-    ACE_TRY(ace_set_add(s->pool, &c->stacks, found.key[k], NULL));
-  ace_set_sort(&c->stacks);
+    ACE_TRY(ace_set_add(s->pool, &c->columns, found.key[k], NULL));
+  ace_set_sort(&c->columns);
 
   uint32_t *sorted = NULL;
   ACE_RESERVE(&s->scratch, sorted, found.count);
-  ACE_RESERVE(&s->scratch, s->stack_first, found.count + 2);
+  ACE_RESERVE(&s->scratch, s->column_first, found.count + 2);
   ACE_RESERVE(&s->scratch, s->spare, c->members);
   for (int k = 0; k < found.count; k++)
-    sorted[k] = (uint32_t)ace_set_find(&c->stacks, found.key[k]);
+    sorted[k] = (uint32_t)ace_set_find(&c->columns, found.key[k]);
   for (size_t m = 0; m < c->members; m++)
-    s->stack_first[sorted[s->stack_of[m]] + 2]++;
+    s->column_first[sorted[s->column_of[m]] + 2]++;
   for (int k = 0; k < found.count; k++)
-    s->stack_first[k + 2] += s->stack_first[k + 1];
+    s->column_first[k + 2] += s->column_first[k + 1];
   for (size_t m = 0; m < c->members; m++)
-    s->spare[s->stack_first[sorted[s->stack_of[m]] + 1]++] =
+    s->spare[s->column_first[sorted[s->column_of[m]] + 1]++] =
         (item){ace_position_of(s->points, s->member[m])[0], s->member[m]};
   return ACE_OK;
 }
@@ -152,7 +152,7 @@ static int by_x(const void *first, const void *second) {
 }
 
 /* Into as many bins as there are items, then by insertion; unless they crowd into a few bins. */
-static void sort_stack(const item *from, item *to, uint32_t *tally, size_t count) {
+static void sort_column(const item *from, item *to, uint32_t *tally, size_t count) {
   enum { CROWD = 64 };
   double low = INFINITY, high = -INFINITY;
   for (size_t i = 0; i < count; i++) {
@@ -210,21 +210,21 @@ static void fill_cluster(const sorting *s, size_t cluster, const item *items, si
 
 static ace_status cut(sorting *s) {
   ace_clusters *c = s->clusters;
-  const int stacks = c->stacks.count, threads = s->pool->context->threads;
+  const int columns = c->columns.count, threads = s->pool->context->threads;
   ACE_RESERVE(&s->scratch, s->item, c->members);
   ACE_RESERVE(&s->scratch, s->tally, c->members);
-  ACE_RESERVE(s->pool, c->first, stacks + 1);
+  ACE_RESERVE(s->pool, c->first, columns + 1);
   ACE_PARALLEL_FOR(threads)
-  for (int k = 0; k < stacks; k++) {
-    const size_t from = s->stack_first[k], to = s->stack_first[k + 1];
-    sort_stack(s->spare + from, s->item + from, s->tally + from, to - from);
+  for (int k = 0; k < columns; k++) {
+    const size_t from = s->column_first[k], to = s->column_first[k + 1];
+    sort_column(s->spare + from, s->item + from, s->tally + from, to - from);
     c->first[k + 1] = 0;
     for (size_t i = from; i < to; i += length_of_cluster(s, i, to))
       c->first[k + 1]++;
   }
-  for (int k = 0; k < stacks; k++)
+  for (int k = 0; k < columns; k++)
     c->first[k + 1] += c->first[k];
-  c->count = c->first[stacks];
+  c->count = c->first[columns];
   if (c->count >> (32 - c->lanes) || c->count * (size_t)c->lanes > INT32_MAX)
     return ACE_FAIL(s->pool->context, ACE_UNSUPPORTED,
                     "%zu atoms are too many for the near lists of one rank", c->members);
@@ -235,16 +235,16 @@ static ace_status cut(sorting *s) {
   ACE_RESERVE(s->pool, c->bounds, c->count);
   ACE_RESERVE(s->pool, c->point, c->count * (size_t)c->lanes);
   ACE_PARALLEL_FOR(threads)
-  for (int k = 0; k < stacks; k++)
-    for (size_t i = s->stack_first[k], cluster = c->first[k]; cluster < c->first[k + 1];
+  for (int k = 0; k < columns; k++)
+    for (size_t i = s->column_first[k], cluster = c->first[k]; cluster < c->first[k + 1];
          i += c->filled[cluster++])
-      fill_cluster(s, cluster, s->item + i, length_of_cluster(s, i, s->stack_first[k + 1]));
-  for (int k = 0; k < stacks; k++)
+      fill_cluster(s, cluster, s->item + i, length_of_cluster(s, i, s->column_first[k + 1]));
+  for (int k = 0; k < columns; k++)
     for (uint32_t cluster = c->first[k]; cluster < c->first[k + 1]; cluster++) {
-      const int flags = c->stacks.key[k].at[2];
-      c->is_wide[cluster] = flags & ACE_WIDE_STACK;
+      const int flags = c->columns.key[k].at[2];
+      c->is_wide[cluster] = flags & ACE_WIDE_COLUMN;
       c->own[c->owns] = cluster;
-      c->owns += flags != ACE_GHOST_STACK;
+      c->owns += flags != ACE_GHOST_COLUMN;
     }
   return ACE_OK;
 }
@@ -253,15 +253,15 @@ static ace_status sort(sorting *s, const int32_t *member) {
   ace_clusters *c = s->clusters;
   ace_bounds own;
   c->count = c->owns = 0;
-  ace_set_clear(&c->stacks);
+  ace_set_clear(&c->columns);
   ACE_RESERVE(s->pool, c->slot, s->points->count);
   memset(c->slot, -1, s->points->count * sizeof *c->slot);
-  ACE_TRY(survey(s, member, &own));
+  ACE_TRY(find_members(s, member, &own));
   if (!c->members)
     return ACE_OK;
   ACE_TRY(find_density(s));
   choose_widths(s, &own);
-  ACE_TRY(stack_up(s));
+  ACE_TRY(sort_into_columns(s));
   return cut(s);
 }
 

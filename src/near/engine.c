@@ -6,7 +6,7 @@
 static const double rounding_share = 0.9;
 /* The RMS error of float over the force of a pair. That of a wall is larger, since it is steeper.
  * tests/library/pairs.c holds the engine to the accuracy that these promise. */
-static const double rounding_of_coulomb = 2e-7, rounding_of_wall = 1e-6;
+static const double rounding_of_coulomb = 2e-7, rounding_of_repulsion = 1e-6;
 /* In units of length: closer pairs need double, as do points further from the corner. */
 static const double closest_in_float = 0.004, farthest_in_float = 4e6;
 /* Within this distance, the grain of the coordinates outweighs the rounding of the arithmetic. */
@@ -17,18 +17,18 @@ static const double longest_lever = 200;
 ace_status ace_engine_configure(ace_context *context, ace_engine *e,
                                 const ace_engine_settings *settings,
                                 const ace_van_der_waals *van_der_waals) {
-  const bool had_terms = e->kinds.form != ACE_FORM_NONE;
-  const bool has_same_types = e->kinds.types == van_der_waals->types;
+  const bool had_terms = e->vdw.form != ACE_FORM_NONE;
+  const bool has_same_types = e->vdw.types == van_der_waals->types;
   if (e->lists.parts != context->threads)
     ace_engine_free(e);
   e->pool.context = context;
-  ACE_TRY(ace_kinds_find(&e->pool, &e->kinds, van_der_waals));
+  ACE_TRY(ace_vdw_merge_types(&e->pool, &e->vdw, van_der_waals));
   e->is_listed &= settings->skin == e->settings.skin &&
-                  had_terms == (e->kinds.form != ACE_FORM_NONE) &&
-                  fmax(settings->cutoff, e->kinds.longest) + e->skin == e->reach &&
+                  had_terms == (e->vdw.form != ACE_FORM_NONE) &&
+                  fmax(settings->cutoff, e->vdw.longest) + e->skin == e->reach &&
                   (settings->cutoff > 0) == ace_engine_has_charges(e) &&
                   settings->prefactor == e->settings.prefactor && has_same_types;
-  e->is_listed = e->is_listed && ace_reaches_hold(&e->reaches, &e->kinds, settings->cutoff);
+  e->is_listed = e->is_listed && ace_wide_types_hold(&e->wide, &e->vdw, settings->cutoff);
   e->step = e->is_listed ? e->step : -1;
   e->skin = e->is_listed ? e->skin : settings->skin;
   e->settings = *settings;
@@ -56,7 +56,7 @@ static double squared_forces(const ace_engine *e, const ace_list_part *part, int
     float squares = 0;
 #pragma omp simd reduction(+ : squares)
     for (size_t lane = 0; lane < lanes; lane++) {
-      const float factor = (e->kinds.form ? 1 : q[lane]) / (float)(1 << ACE_FIXED_BITS);
+      const float factor = (e->vdw.form ? 1 : q[lane]) / (float)(1 << ACE_FIXED_BITS);
       const float x = factor * f[lane], y = factor * f[lanes + lane],
                   z = factor * f[2 * lanes + lane];
       squares += x * x + y * y + z * z;
@@ -67,61 +67,63 @@ static double squared_forces(const ace_engine *e, const ace_list_part *part, int
 }
 
 /* The polynomial's errors add up in a shell of like neighbours, and would bias the totals. */
-static const ace_profile *profile_for(const ace_engine *e, const ace_near_sums *out) {
+static const ace_polynomial *polynomial_for(const ace_engine *e, const ace_near_sums *out) {
   const bool wants_totals = out->wants_energies || out->wants_virial || out->energy || out->virial;
-  return e->settings.refines_totals && wants_totals ? &e->long_range : &e->profile;
+  return e->settings.refines_totals && wants_totals ? &e->long_range : &e->coulomb;
 }
 
-static ace_status run_kernels(ace_engine *e, const ace_profile *profile, int sums,
-                              ace_row_survey *survey) {
-  const size_t width = e->kernels->width, lanes = (size_t)e->clusters.lanes;
+static ace_status run_simd(ace_engine *e, const ace_polynomial *coulomb, int sums,
+                           ace_pair_statistics *statistics) {
+  const size_t precision = e->simd->precision, lanes = (size_t)e->clusters.lanes;
   ace_list_part *parts = e->lists.part;
   for (int p = 0; p < e->lists.parts; p++)
-    ACE_TRY(
-        ace_reserve(&e->pool, &parts[p].sum, parts[p].clusters * reals_in_cluster(e, sums), width));
+    ACE_TRY(ace_reserve(&e->pool, &parts[p].sum, parts[p].clusters * reals_in_cluster(e, sums),
+                        precision));
   ACE_PARALLEL_FOR(e->lists.parts)
   for (int p = 0; p < e->lists.parts; p++) {
     ace_list_part *part = &parts[p];
-    ace_rows rows = {.point = ace_real_at(e->point, width, 4 * part->lowest * lanes),
-                     .kind = e->kinds.of_slot + (e->kinds.form ? part->lowest * lanes : 0),
-                     .sum =
-                         memset(part->sum, 0, part->clusters * reals_in_cluster(e, sums) * width),
-                     .own = part->own,
-                     .end = part->end,
-                     .entry = part->entry,
-                     .owns = part->owns};
-    for (int n = 0; n < ACE_COMMON_KINDS; n++)
-      if ((rows.common[n] = e->kinds.form ? e->kinds.common[n] : -1) >= 0)
-        rows.ready[n] =
-            ace_real_at(e->kinds.ready[n], width, part->lowest * lanes * (ACE_SHIFT + 1));
-    part->survey = e->kernels->near->interact(profile, &e->kinds.table, &rows, sums);
+    ace_pruned_list list = {
+        .point = ace_real_at(e->point, precision, 4 * part->lowest * lanes),
+        .type = e->vdw.of_slot + (e->vdw.form ? part->lowest * lanes : 0),
+        .sum = memset(part->sum, 0, part->clusters * reals_in_cluster(e, sums) * precision),
+        .own = part->own,
+        .end = part->end,
+        .entry = part->entry,
+        .owns = part->owns};
+    for (int n = 0; n < ACE_COMMON_TYPES; n++)
+      if ((list.common[n] = e->vdw.form ? e->vdw.common[n] : -1) >= 0)
+        list.cached[n] =
+            ace_real_at(e->vdw.cached[n], precision, part->lowest * lanes * (ACE_SHIFT + 1));
+    part->statistics = e->simd->near->interact(coulomb, &e->vdw.table, &list, sums);
     part->squared_forces =
-        width == sizeof(float) && sums == ACE_SUM_COULOMB ? squared_forces(e, part, sums) : 0;
+        precision == sizeof(float) && sums == ACE_SUM_COULOMB ? squared_forces(e, part, sums) : 0;
   }
-  *survey = (ace_row_survey){INFINITY, 0, 0};
+  *statistics = (ace_pair_statistics){INFINITY, 0, 0};
   for (int p = 0; p < e->lists.parts; p++) {
-    survey->closest2 = fmin(survey->closest2, parts[p].survey.closest2);
-    survey->coulomb_squares += parts[p].survey.coulomb_squares;
-    survey->van_der_waals_squares += parts[p].survey.van_der_waals_squares;
+    statistics->closest2 = fmin(statistics->closest2, parts[p].statistics.closest2);
+    statistics->coulomb_squares += parts[p].statistics.coulomb_squares;
+    statistics->van_der_waals_squares += parts[p].statistics.van_der_waals_squares;
   }
   return ACE_OK;
 }
 
 /* The forces of the pairs tell the rounding, but cost time. So the steps without energies watch the
  * forces on the points, which show when two have run into each other. */
-static bool is_float_enough(ace_engine *e, int sums, const ace_row_survey *survey) {
+static bool is_float_enough(ace_engine *e, int sums, const ace_pair_statistics *statistics) {
   const double per_point =
       ace_square(e->energy / e->length) / fmax(1, (double)e->clusters.own_members);
   double rounding, squares = 0;
   for (int p = 0; p < e->lists.parts; p++)
     squares += e->lists.part[p].squared_forces;
   if (sums > ACE_SUM_COULOMB)
-    rounding = e->rounding = sqrt(2 * per_point *
-                                  (ace_square(rounding_of_coulomb) * survey->coulomb_squares +
-                                   ace_square(rounding_of_wall) * survey->van_der_waals_squares));
+    rounding = e->rounding =
+        sqrt(2 * per_point *
+             (ace_square(rounding_of_coulomb) * statistics->coulomb_squares +
+              ace_square(rounding_of_repulsion) * statistics->van_der_waals_squares));
   else
-    rounding = sqrt(per_point * squares) * (e->kinds.form ? rounding_of_wall : rounding_of_coulomb);
-  const double closest = sqrt(survey->closest2);
+    rounding =
+        sqrt(per_point * squares) * (e->vdw.form ? rounding_of_repulsion : rounding_of_coulomb);
+  const double closest = sqrt(statistics->closest2);
   return closest > closest_in_float &&
          rounding * (1 + coarse_coordinates / closest) <= rounding_share * e->settings.accuracy;
 }
@@ -132,32 +134,32 @@ typedef struct {
 
 /* From the kernels' order and units to the caller's, for the clusters that `part` holds. */
 static inline __attribute__((always_inline)) void
-collect_clusters(const size_t width, const ace_engine *e, const ace_near_points *points, int sums,
-                 const ace_list_part *part, size_t from, size_t to, const ace_near_sums *given,
-                 totals *result) {
+collect_clusters(const size_t precision, const ace_engine *e, const ace_near_points *points,
+                 int sums, const ace_list_part *part, size_t from, size_t to,
+                 const ace_near_sums *given, totals *result) {
   const ace_near_sums out = *given;
   const size_t lanes = (size_t)e->clusters.lanes;
   const size_t last = points->topology->ghosts_twice ? points->own : points->count;
-  const double per_fixed = ldexp(1 / e->length, width == sizeof(float) ? -ACE_FIXED_BITS : 0);
-  const double unit = e->kinds.form ? e->energy : e->energy / e->charge;
+  const double per_fixed = ldexp(1 / e->length, precision == sizeof(float) ? -ACE_FIXED_BITS : 0);
+  const double unit = e->vdw.form ? e->energy : e->energy / e->charge;
   const double *corner = e->clusters.corner;
   totals total = *result;
   for (size_t cluster = from; cluster < to; cluster++) {
     const void *sum =
-        ace_real_at(part->sum, width, (cluster - part->lowest) * (size_t)sums * lanes);
+        ace_real_at(part->sum, precision, (cluster - part->lowest) * (size_t)sums * lanes);
     for (size_t lane = 0; lane < e->clusters.filled[cluster]; lane++) {
       const size_t i = e->clusters.point[cluster * lanes + lane];
       if (i >= last)
         continue;
-      const double whole = e->kinds.form ? unit : unit * ace_charge_of(points, i);
+      const double whole = e->vdw.form ? unit : unit * ace_charge_of(points, i);
       const double each = out.per_charge ? unit : whole, half = out.per_charge ? unit : whole / 2;
       double f[3];
       for (size_t a = 0; a < 3; a++) {
-        f[a] = per_fixed * ace_real_get(sum, width, a * lanes + lane);
+        f[a] = per_fixed * ace_real_get(sum, precision, a * lanes + lane);
         out.force[i * out.stride[0] + a] += each * f[a];
       }
       for (size_t c = 0; c < 6 && sums == ACE_SUMS; c++) {
-        const double virial = ace_real_get(sum, width, (ACE_SUM_VIRIAL + c) * lanes + lane);
+        const double virial = ace_real_get(sum, precision, (ACE_SUM_VIRIAL + c) * lanes + lane);
         total.virial[c] += whole / 2 * virial;
         if (out.virial)
           out.virial[i * out.stride[2] + c] += half * virial;
@@ -171,8 +173,8 @@ collect_clusters(const size_t width, const ace_engine *e, const ace_near_points 
           total.virial[c] += f[ace_tensor_axes[c][0]] * r[ace_tensor_axes[c][1]];
       }
       if (sums > ACE_SUM_COULOMB) {
-        const double coulomb = ace_real_get(sum, width, ACE_SUM_COULOMB * lanes + lane);
-        const double other = ace_real_get(sum, width, ACE_SUM_VAN_DER_WAALS * lanes + lane);
+        const double coulomb = ace_real_get(sum, precision, ACE_SUM_COULOMB * lanes + lane);
+        const double other = ace_real_get(sum, precision, ACE_SUM_VAN_DER_WAALS * lanes + lane);
         total.coulomb += whole / 2 * coulomb;
         total.van_der_waals += whole / 2 * other;
         if (out.energy)
@@ -194,7 +196,7 @@ static void collect(const ace_engine *e, const ace_near_points *points, int sums
       size_t to = ace_share(e->clusters.count, share + 1, SHARES);
       from = from > part->lowest ? from : part->lowest;
       to = to < part->lowest + part->clusters ? to : part->lowest + part->clusters;
-      if (e->kernels->width == sizeof(float))
+      if (e->simd->precision == sizeof(float))
         collect_clusters(sizeof(float), e, points, sums, part, from, to, out, &total[share]);
       else
         collect_clusters(sizeof(double), e, points, sums, part, from, to, out, &total[share]);
@@ -211,41 +213,41 @@ static int sums_for(const ace_engine *e, const ace_near_points *points, const ac
   if (out->virial || (out->wants_virial && (points->topology->ghosts_twice ||
                                             e->clusters.farthest > longest_lever * e->length)))
     return ACE_SUMS;
-  const bool must_survey = e->settings.width == sizeof(float) && e->rounding < 0;
-  return out->energy || out->wants_energies || must_survey ? ACE_SUM_VIRIAL : ACE_SUM_COULOMB;
+  const bool needs_statistics = e->settings.precision == sizeof(float) && e->rounding < 0;
+  return out->energy || out->wants_energies || needs_statistics ? ACE_SUM_VIRIAL : ACE_SUM_COULOMB;
 }
 
 /* After float has fallen short, the engine stays in double for a while, and then tries again. */
-static size_t width_now(ace_engine *e) {
+static size_t precision_now(ace_engine *e) {
   e->calls_in_double -= e->calls_in_double > 0;
-  return e->calls_in_double ? sizeof(double) : e->settings.width;
+  return e->calls_in_double ? sizeof(double) : e->settings.precision;
 }
 
-static ace_status sum_rows(ace_engine *e, const ace_near_points *points, ace_near_sums *out) {
-  ACE_TRY(ace_engine_refresh(e, points, width_now(e)));
+static ace_status sum_list(ace_engine *e, const ace_near_points *points, ace_near_sums *out) {
+  ACE_TRY(ace_engine_refresh(e, points, precision_now(e)));
   const int sums = sums_for(e, points, out);
-  ace_row_survey survey;
-  if (e->is_plain)
+  ace_pair_statistics statistics;
+  if (e->is_scalar)
     return ace_engine_take_close_pairs(e, points, e->settings.cutoff, out);
-  if (e->kernels->width == sizeof(float)) {
-    const bool may_do = e->kinds.fits_float && e->clusters.farthest < farthest_in_float * e->length;
+  if (e->simd->precision == sizeof(float)) {
+    const bool may_do = e->vdw.fits_float && e->clusters.farthest < farthest_in_float * e->length;
     if (may_do)
-      ACE_TRY(run_kernels(e, profile_for(e, out), sums, &survey));
-    if (!may_do || !(e->settings.hollow > 0 || is_float_enough(e, sums, &survey))) {
-      e->calls_in_double = e->patience =
-          e->patience < (1 << 20) ? 2 * e->patience + 8 : e->patience;
+      ACE_TRY(run_simd(e, polynomial_for(e, out), sums, &statistics));
+    if (!may_do || !(e->settings.inner_cutoff > 0 || is_float_enough(e, sums, &statistics))) {
+      e->calls_in_double = e->retry_delay =
+          e->retry_delay < (1 << 20) ? 2 * e->retry_delay + 8 : e->retry_delay;
       e->rounding = -1;
       ACE_TRY(ace_engine_refresh(e, points, sizeof(double)));
     } else {
-      e->patience -= e->patience > 0;
+      e->retry_delay -= e->retry_delay > 0;
     }
   }
-  if (e->kernels->width == sizeof(double)) {
+  if (e->simd->precision == sizeof(double)) {
     const double same_spot = ace_same_spot * e->length;
-    ACE_TRY(run_kernels(e, profile_for(e, out), sums, &survey));
-    if (survey.closest2 < 1.1 * ace_square(ace_same_spot) && e->settings.hollow == 0) {
+    ACE_TRY(run_simd(e, polynomial_for(e, out), sums, &statistics));
+    if (statistics.closest2 < 1.1 * ace_square(ace_same_spot) && e->settings.inner_cutoff == 0) {
       ACE_TRY(ace_engine_take_close_pairs(e, points, 1.1 * same_spot, out));
-      ACE_TRY(run_kernels(e, profile_for(e, out), sums, &survey));
+      ACE_TRY(run_simd(e, polynomial_for(e, out), sums, &statistics));
     }
   }
   collect(e, points, sums, out);
@@ -253,8 +255,8 @@ static ace_status sum_rows(ace_engine *e, const ace_near_points *points, ace_nea
 }
 
 ace_status ace_engine_add(ace_engine *e, const ace_near_points *points, ace_near_sums *sums) {
-  if (!ace_engine_has_charges(e) && e->kinds.form == ACE_FORM_NONE)
+  if (!ace_engine_has_charges(e) && e->vdw.form == ACE_FORM_NONE)
     return ACE_OK;
-  ACE_TRY(sum_rows(e, points, sums));
+  ACE_TRY(sum_list(e, points, sums));
   return ace_engine_add_pairs(e, points, e->lists.special, e->lists.specials, sums);
 }

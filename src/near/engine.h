@@ -1,12 +1,11 @@
 /* The near engine: each pair of points within the cutoff, once, on lists that persist.
  * It serves whole mode and the pair styles alike, and knows nothing of cells or ranks. */
-#ifndef ACE_ENGINE_H
-#define ACE_ENGINE_H
+#pragma once
 
-#include "near/kinds.h"
+#include "kernel/polynomial.h"
 #include "near/lists.h"
-#include "near/profile.h"
-#include "near/reaches.h"
+#include "near/van_der_waals.h"
+#include "near/wide_types.h"
 
 typedef struct {
   double accuracy; /* RMS error of the forces */
@@ -14,7 +13,7 @@ typedef struct {
    * at hand. Otherwise the sum is linear in the charges. */
   double tolerance;
   double skin;
-  size_t width;        /* bytes in a real; float gives way to double wherever it would not do */
+  size_t precision;    /* bytes in a real; float gives way to double wherever it would not do */
   bool with_probes;    /* points without charge take part too */
   bool refines_totals; /* Coulomb only: energies and the virial take the tighter polynomial */
 
@@ -23,21 +22,22 @@ typedef struct {
   ace_split split;
   double prefactor, cutoff, special_cutoff;
   const bool *charged_type; /* NULL: all */
-  double hollow;            /* if not zero, only the pairs beyond this count */
+  double inner_cutoff;      /* if not zero, only the pairs beyond this count */
 } ace_engine_settings;
 
 typedef struct {
   ace_pool pool;
   ace_engine_settings settings;
-  ace_kinds kinds;
+  ace_vdw_terms vdw;
 
   /* The kernels, and the terms in their units */
-  const ace_kernels *kernels;
-  bool is_tabulated, is_plain; /* the second: no polynomial would do, so pairs go one by one */
+  const ace_simd *simd;
+  bool is_tabulated, is_scalar; /* the second: no polynomial would do, so pairs go one by one */
   double length, energy, charge, fitted_for;
-  ace_profile profile, long_range; /* the second is a tighter fit, for special pairs and totals */
+  ace_polynomial coulomb,
+      long_range;  /* the second is a tighter fit, for special pairs and totals */
   double rounding; /* the RMS error that float would make, by the last sum with energies; or -1 */
-  int calls_in_double, patience;
+  int calls_in_double, retry_delay;
 
   /* What the lists were drawn for */
   bool is_listed;
@@ -46,20 +46,20 @@ typedef struct {
   int32_t *member; /* [count]: the type plus one, or zero */
   double skin;     /* that of the settings, or more if the points move too fast for that */
   double reach;    /* the longest cutoff plus the skin */
-  int since_drawing;
-  ace_reaches reaches;
+  int since_build;
+  ace_wide_types wide;
   ace_clusters clusters;
   ace_lists lists;
-  double (*drawn_at)[3]; /* [slots] */
+  double (*built_at)[3]; /* [slots] */
 
   /* What they were pruned for */
   double margin, pruned_cutoff[ACE_SECTIONS];
-  float (*pruned_at)[3]; /* [slots], from drawn_at, in the unit of length */
+  float (*pruned_at)[3]; /* [slots], from built_at, in the unit of length */
   double step;           /* the longest move of a point in one call, lately; or -1 */
   int since_pruning;
 
-  void *point;    /* as in ace_rows */
-  bool has_kinds; /* laid out for the present clusters */
+  void *point;      /* as in ace_pruned_list */
+  bool is_laid_out; /* laid out for the present clusters */
 } ace_engine;
 
 /* `engine` must be zeroed at first. It keeps its lists if they still hold. */
@@ -81,7 +81,7 @@ static inline bool ace_engine_has_charges(const ace_engine *engine) {
 }
 
 /* Brings the kernels' points, the lists and the terms up to date. */
-ace_status ace_engine_refresh(ace_engine *engine, const ace_near_points *points, size_t width);
+ace_status ace_engine_refresh(ace_engine *engine, const ace_near_points *points, size_t precision);
 
 /* Adds pairs in double, one by one. */
 ace_status ace_engine_add_pairs(const ace_engine *engine, const ace_near_points *points,
@@ -93,5 +93,3 @@ ace_status ace_engine_take_close_pairs(ace_engine *engine, const ace_near_points
 
 /* Closer than this many cutoffs, two points are on one spot but for rounding. */
 static const double ace_same_spot = 1e-11;
-
-#endif

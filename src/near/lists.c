@@ -7,7 +7,7 @@ enum { MOST_PADDING = 4 }; /* entries at the end of a row */
 static const uint32_t mixed_labels = UINT32_MAX;
 
 /* A stack near the present one. Clusters before `next` are too low for all that follow. */
-struct ace_near_stack {
+struct ace_near_column {
   uint32_t next, end;
   double reach; /* along x */
 };
@@ -18,7 +18,7 @@ typedef struct {
   const ace_topology *topology;
   ace_list_part *part;
   double reach; /* of the present stack */
-  int stacks;   /* near it */
+  int columns;  /* near it */
 } search;
 
 static bool is_excluded(const ace_topology *t, size_t first, size_t second) {
@@ -61,20 +61,20 @@ static ace_status sort_specials(ace_pool *pool, ace_lists *lists, const ace_clus
 }
 
 /* Of two stacks, only one lists their pairs. */
-static bool lists_pairs_with(const ace_set *stacks, int home, int other) {
-  const int own = stacks->key[home].at[2], their = stacks->key[other].at[2];
-  if (own & their & ACE_GHOST_STACK)
+static bool lists_pairs_with(const ace_set *columns, int home, int other) {
+  const int own = columns->key[home].at[2], their = columns->key[other].at[2];
+  if (own & their & ACE_GHOST_COLUMN)
     return false;
-  if ((own ^ their) & ACE_WIDE_STACK)
-    return own & ACE_WIDE_STACK;
-  return !(own & ACE_GHOST_STACK) && (their & ACE_GHOST_STACK || other >= home);
+  if ((own ^ their) & ACE_WIDE_COLUMN)
+    return own & ACE_WIDE_COLUMN;
+  return !(own & ACE_GHOST_COLUMN) && (their & ACE_GHOST_COLUMN || other >= home);
 }
 
-static int first_stack_from(const ace_set *stacks, int64_t y, int64_t z) {
-  int low = 0, high = stacks->count;
+static int first_column_from(const ace_set *columns, int64_t y, int64_t z) {
+  int low = 0, high = columns->count;
   while (low < high) {
     const int middle = (low + high) / 2;
-    const int32_t *at = stacks->key[middle].at;
+    const int32_t *at = columns->key[middle].at;
     if (at[0] < y || (at[0] == y && at[1] < z))
       low = middle + 1;
     else
@@ -84,26 +84,27 @@ static int first_stack_from(const ace_set *stacks, int64_t y, int64_t z) {
 }
 
 /* In the order of their clusters, so that candidates come out sorted. */
-static void find_stacks(search *s, int home) {
+static void find_columns(search *s, int home) {
   const ace_clusters *c = s->clusters;
-  const ace_key *key = c->stacks.key;
+  const ace_key *key = c->columns.key;
   const int64_t y = key[home].at[0], z = key[home].at[1];
-  const int64_t most[2] = {(int64_t)ceil(s->reach / c->width[0]),
-                           (int64_t)ceil(s->reach / c->width[1])};
-  s->stacks = 0;
-  int k = s->reach > 0 ? first_stack_from(&c->stacks, y - most[0], z - most[1]) : c->stacks.count;
-  while (k < c->stacks.count && key[k].at[0] <= y + most[0]) {
+  const int64_t most[2] = {(int64_t)ceil(s->reach / c->column_width[0]),
+                           (int64_t)ceil(s->reach / c->column_width[1])};
+  s->columns = 0;
+  int k =
+      s->reach > 0 ? first_column_from(&c->columns, y - most[0], z - most[1]) : c->columns.count;
+  while (k < c->columns.count && key[k].at[0] <= y + most[0]) {
     const int64_t dy = key[k].at[0] - y, dz = key[k].at[1] - z;
     if (llabs(dz) > most[1]) {
-      k = first_stack_from(&c->stacks, y + dy + (dz > 0), z - most[1]);
+      k = first_column_from(&c->columns, y + dy + (dz > 0), z - most[1]);
       continue;
     }
     const double left = ace_square(s->reach * (1 + 1e-9)) -
-                        ace_square((double)(llabs(dy) - (dy != 0)) * c->width[0]) -
-                        ace_square((double)(llabs(dz) - (dz != 0)) * c->width[1]);
-    if (left > 0 && lists_pairs_with(&c->stacks, home, k))
-      s->part->stack[s->stacks++] =
-          (struct ace_near_stack){c->first[k], c->first[k + 1], sqrt(left)};
+                        ace_square((double)(llabs(dy) - (dy != 0)) * c->column_width[0]) -
+                        ace_square((double)(llabs(dz) - (dz != 0)) * c->column_width[1]);
+    if (left > 0 && lists_pairs_with(&c->columns, home, k))
+      s->part->column[s->columns++] =
+          (struct ace_near_column){c->first[k], c->first[k + 1], sqrt(left)};
     k++;
   }
 }
@@ -124,15 +125,16 @@ static size_t find_candidates(search *s, uint32_t cluster, uint32_t home_first) 
   const double reach2 = s->reach * s->reach;
   ace_list_part *part = s->part;
   size_t count = part->candidates;
-  for (struct ace_near_stack *stack = part->stack; stack < part->stack + s->stacks; stack++) {
-    const uint32_t end = stack->end;
-    const double low = own.low[0] - stack->reach, high = own.high[0] + stack->reach;
-    uint32_t other = stack->next;
+  for (struct ace_near_column *column = part->column; column < part->column + s->columns;
+       column++) {
+    const uint32_t end = column->end;
+    const double low = own.low[0] - column->reach, high = own.high[0] + column->reach;
+    uint32_t other = column->next;
     if (other >= home_first && other < cluster)
       other = cluster;
     while (other < end && bounds[other].high[0] < low)
       other++;
-    for (stack->next = other; other < end && bounds[other].low[0] <= high; other++) {
+    for (column->next = other; other < end && bounds[other].low[0] <= high; other++) {
       part->candidate[count < part->candidate_room ? count : 0].cluster = other;
       count += gap2(&own, &bounds[other]) <= reach2;
     }
@@ -221,7 +223,7 @@ static size_t leave_out(const search *s, uint32_t cluster, ace_candidate *list, 
              : count;
 }
 
-static void draw_part(search *s, const double reach[2]) {
+static void build_part(search *s, const double reach[2]) {
   const ace_clusters *c = s->clusters;
   ace_list_part *part = s->part;
   size_t lowest = c->count, highest = 0;
@@ -233,7 +235,7 @@ static void draw_part(search *s, const double reach[2]) {
       while (cluster >= c->first[home + 1])
         home++;
       s->reach = reach[c->is_wide[cluster]];
-      find_stacks(s, home);
+      find_columns(s, home);
     }
     size_t count = find_candidates(s, cluster, c->first[home]);
     lowest = cluster < lowest ? cluster : lowest;
@@ -268,9 +270,9 @@ static ace_status make_room(ace_pool *pool, void *array, size_t size, size_t use
   return ace_reserve(pool, array, *room, size);
 }
 
-ace_status ace_lists_draw(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
-                          const ace_topology *topology, const bool in_use[2],
-                          const double reach[2]) {
+ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
+                           const ace_topology *topology, const bool in_use[2],
+                           const double reach[2]) {
   const int parts = lists->parts = pool->context->threads;
   pool->context->near_list_builds++;
   ACE_TRY(sort_specials(pool, lists, clusters, topology, in_use));
@@ -285,12 +287,12 @@ ace_status ace_lists_draw(ace_pool *pool, ace_lists *lists, const ace_clusters *
     ACE_RESERVE(pool, part->own, part->owns);
     ACE_RESERVE(pool, part->candidate_end, part->owns);
     ACE_RESERVE(pool, part->candidate, 1);
-    ACE_RESERVE(pool, part->stack, clusters->stacks.count);
+    ACE_RESERVE(pool, part->column, clusters->columns.count);
   }
   while (again) {
     ACE_PARALLEL_FOR(parts)
     for (int p = 0; p < parts; p++)
-      draw_part(&(search){lists, clusters, topology, &lists->part[p], 0, 0}, reach);
+      build_part(&(search){lists, clusters, topology, &lists->part[p], 0, 0}, reach);
     again = false;
     for (ace_list_part *part = lists->part; part < lists->part + parts; part++)
       ACE_TRY(make_room(pool, &part->candidate, sizeof *part->candidate, part->candidates_needed,
@@ -333,32 +335,31 @@ static size_t words_for(const ace_list_part *part) {
 }
 
 /* The second section fills up the first, which does no harm. So only a row's end is padded. */
-static void prune_part(ace_list_part *part, const ace_clusters *clusters,
-                       const ace_kernels *kernels, const void *point,
-                       double reaches[2][ACE_SECTIONS]) {
-  const size_t lanes = (size_t)clusters->lanes, multiple = (size_t)kernels->near->row_multiple;
+static void prune_part(ace_list_part *part, const ace_clusters *clusters, const ace_simd *simd,
+                       const void *point, double reaches[2][ACE_SECTIONS]) {
+  const size_t lanes = (size_t)clusters->lanes, multiple = (size_t)simd->near->entry_multiple;
   uint8_t *const hit[ACE_SECTIONS] = {part->hit, part->hit + part->most_candidates + 8};
-  point = ace_real_at(point, kernels->width, part->lowest * 4 * lanes);
+  point = ace_real_at(point, simd->precision, part->lowest * 4 * lanes);
   size_t used = part->entries = 0;
   for (size_t k = 0, first = 0; k < part->owns; first = part->candidate_end[k++]) {
     const ace_candidate *candidate = part->candidate + first;
     const size_t count = part->candidate_end[k] - first;
     const double *reach = reaches[clusters->is_wide[part->lowest + part->own[k]]];
     const int sections = reach[1] > reach[0] ? 2 : 1;
-    kernels->near->prune(point, part->own[k], candidate, count, reach, hit);
+    simd->near->prune(point, part->own[k], candidate, count, reach, hit);
     for (int s = 0; s < sections; s++)
       transpose(hit[s], count, part->wanted + (size_t)s * words_for(part));
     for (size_t lane = 0; lane < lanes; lane++) {
       uint32_t *end = part->end + (k * lanes + lane) * ACE_SECTIONS;
-      uint32_t *const row =
+      uint32_t *const list =
                           part->entry + (used + count + MOST_PADDING < part->entry_room ? used : 0),
-                      *next = row;
+                      *next = list;
       for (int s = 0; s < ACE_SECTIONS; s++) {
         if (s < sections && lane < clusters->filled[part->lowest + part->own[k]])
           next = append(next, candidate, count, part->wanted + (size_t)s * words_for(part), lanes,
                         lane);
         end[s] =
-            (uint32_t)(part->entries = used + (((size_t)(next - row) + multiple - 1) & -multiple));
+            (uint32_t)(part->entries = used + (((size_t)(next - list) + multiple - 1) & -multiple));
       }
       for (size_t n = 0; n < MOST_PADDING; n++)
         next[n] = ((part->own[k] + 1) << lanes) - 1;
@@ -368,9 +369,8 @@ static void prune_part(ace_list_part *part, const ace_clusters *clusters,
 }
 
 ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
-                           const ace_kernels *kernels, const void *point,
-                           double reach[2][ACE_SECTIONS]) {
-  const size_t lanes = (size_t)kernels->near->cluster;
+                           const ace_simd *simd, const void *point, double reach[2][ACE_SECTIONS]) {
+  const size_t lanes = (size_t)simd->near->cluster;
   pool->context->near_list_prunings++;
   for (ace_list_part *part = lists->part; part < lists->part + lists->parts; part++) {
     ACE_RESERVE(pool, part->end, part->owns * lanes * ACE_SECTIONS);
@@ -382,7 +382,7 @@ ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters 
   for (bool again = true; again;) {
     ACE_PARALLEL_FOR(lists->parts)
     for (int p = 0; p < lists->parts; p++)
-      prune_part(&lists->part[p], clusters, kernels, point, reach);
+      prune_part(&lists->part[p], clusters, simd, point, reach);
     again = false;
     for (ace_list_part *part = lists->part; part < lists->part + lists->parts; part++) {
       if (part->entries > UINT32_MAX)

@@ -4,8 +4,7 @@
  * the skin: later own clusters, itself, and ghosts. A wide cluster, even of ghosts, also holds the
  * narrow ones that it meets, and they do not hold it. Pruning turns it into a row for each point,
  * with only the clusters that truly come within the cutoff plus a thinner margin. */
-#ifndef ACE_LISTS_H
-#define ACE_LISTS_H
+#pragma once
 
 #include "near/clusters.h"
 #include "simd/near_kernels.h"
@@ -21,14 +20,14 @@ typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): threads sh
   size_t *candidate_end; /* [owns] */
   size_t candidates, candidates_needed, candidate_room, most_candidates;
 
-  struct ace_near_stack *stack; /* scratch */
+  struct ace_near_column *column; /* scratch */
 
-  uint32_t *entry, *end; /* as in ace_rows */
+  uint32_t *entry, *end; /* as in ace_pruned_list */
   uint8_t *hit;
   uint64_t *wanted;
   size_t entries, entry_room;
   void *sum;
-  ace_row_survey survey;
+  ace_pair_statistics statistics;
   double squared_forces; /* of its sums, in float and without energies */
 } ace_list_part;
 
@@ -43,13 +42,10 @@ typedef struct {
 
 /* A special pair stays in the rows if the terms that are `in_use` have the weight one. The
  * reach is that of narrow clusters, which may be zero, and that of wide ones. */
-ace_status ace_lists_draw(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
-                          const ace_topology *topology, const bool in_use[2],
-                          const double reach[2]);
+ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
+                           const ace_topology *topology, const bool in_use[2],
+                           const double reach[2]);
 
 /* `point` and `reach` are as the kernels have them; the second is for narrow and wide clusters. */
 ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
-                           const ace_kernels *kernels, const void *point,
-                           double reach[2][ACE_SECTIONS]);
-
-#endif
+                           const ace_simd *simd, const void *point, double reach[2][ACE_SECTIONS]);

@@ -1,6 +1,5 @@
 /* What the near engine is given, and what it adds to. */
-#ifndef ACE_POINTS_H
-#define ACE_POINTS_H
+#pragma once
 
 #include "ace_pairs.h"
 #include "base/pool.h"
@@ -37,5 +36,3 @@ typedef struct {
   /* The totals. Ghosts that meet own points on both sides of a face bring half of each pair. */
   double coulomb, van_der_waals, total_virial[6];
 } ace_near_sums;
-
-#endif

@@ -19,12 +19,12 @@ static const double step_of_skin = 0.05, widest_skin = 0.4;
 enum { SHORT_LIFE = 10 };
 
 static double longest_cutoff(const ace_engine *e) {
-  return fmax(e->settings.cutoff, e->kinds.longest);
+  return fmax(e->settings.cutoff, e->vdw.longest);
 }
 
 /* That of most pairs */
 static double usual_cutoff(const ace_engine *e) {
-  return e->reaches.narrow_cutoff > 0 ? e->reaches.narrow_cutoff : longest_cutoff(e);
+  return e->wide.narrow_cutoff > 0 ? e->wide.narrow_cutoff : longest_cutoff(e);
 }
 
 static int32_t membership(const ace_engine *e, const ace_near_points *points, size_t i) {
@@ -32,14 +32,14 @@ static int32_t membership(const ace_engine *e, const ace_near_points *points, si
   const int type = ace_type_of(points, i);
   const bool is_charged = ace_engine_has_charges(e) && ace_charge_of(points, i) != 0 &&
                           (!s->charged_type || s->charged_type[type]);
-  const bool has_terms = e->kinds.form && e->kinds.has_terms[e->kinds.of_type[type]];
+  const bool has_terms = e->vdw.form && e->vdw.has_terms[e->vdw.of_type[type]];
   const bool is_ignored = points->topology->ignored && points->topology->ignored[i];
   return ((s->with_probes | is_charged | has_terms) & !is_ignored) ? type + 1 : 0;
 }
 
 static bool update_some(const ace_engine *e, const ace_near_points *points, size_t from,
                         size_t to) {
-  const ace_engine engine_now = {.settings = e->settings, .kinds = e->kinds};
+  const ace_engine engine_now = {.settings = e->settings, .vdw = e->vdw};
   const ace_near_points points_now = *points;
   int32_t changes = 0, *member = e->member;
   for (size_t i = from; i < to; i++) {
@@ -64,7 +64,7 @@ static ace_status update_members(ace_engine *e, const ace_near_points *points, b
 }
 
 typedef struct {
-  double since_drawn2, since_pruned2, q2;
+  double since_built2, since_pruned2, q2;
 } moves;
 
 /* Adding this leaves the nearest integer, modulo 2^32, in the low bits of a double. */
@@ -88,10 +88,10 @@ static inline __attribute__((always_inline)) moves load_clusters(const bool is_f
     for (size_t slot = cluster * lanes, at = 4 * slot; slot < (cluster + 1) * lanes; slot++, at++) {
       const size_t i = e->clusters.point[slot];
       const double *x = ace_position_of(&points, i), q = ace_charge_of(&points, i);
-      double drawn2 = 0, pruned2 = 0;
+      double built2 = 0, pruned2 = 0;
       for (size_t a = 0; a < 3; a++) {
-        const double place = (x[a] - corner[a]) * per_length, move = place - e->drawn_at[slot][a];
-        drawn2 += move * move;
+        const double place = (x[a] - corner[a]) * per_length, move = place - e->built_at[slot][a];
+        built2 += move * move;
         pruned2 += ace_square(move - e->pruned_at[slot][a]);
         if (is_float)
           ((uint32_t *)e->point)[at + a * lanes] = wrapped(place * (1 << ACE_FIXED_BITS));
@@ -100,9 +100,9 @@ static inline __attribute__((always_inline)) moves load_clusters(const bool is_f
       }
       ace_real_set(e->point, is_float ? sizeof(float) : sizeof(double), at + 3 * lanes,
                    q * per_charge);
-      most.since_drawn2 = drawn2 > most.since_drawn2 ? drawn2 : most.since_drawn2;
+      most.since_built2 = built2 > most.since_built2 ? built2 : most.since_built2;
       most.since_pruned2 = pruned2 > most.since_pruned2 ? pruned2 : most.since_pruned2;
-      most.q2 += q * q + 0 * drawn2; /* NaN gets through */
+      most.q2 += q * q + 0 * built2; /* NaN gets through */
     }
   return most;
 }
@@ -114,11 +114,11 @@ static moves load_points(const ace_engine *e, const ace_near_points *points) {
   for (int p = 0; p < PARTS; p++) {
     const size_t from = ace_share(e->clusters.count, p, PARTS),
                  to = ace_share(e->clusters.count, p + 1, PARTS);
-    part[p] = e->kernels->width == sizeof(float) ? load_clusters(true, e, points, from, to)
-                                                 : load_clusters(false, e, points, from, to);
+    part[p] = e->simd->precision == sizeof(float) ? load_clusters(true, e, points, from, to)
+                                                  : load_clusters(false, e, points, from, to);
   }
   for (int p = 0; p < PARTS; p++)
-    most = (moves){fmax(most.since_drawn2, part[p].since_drawn2),
+    most = (moves){fmax(most.since_built2, part[p].since_built2),
                    fmax(most.since_pruned2, part[p].since_pruned2), most.q2 + part[p].q2};
   most.q2 /= fmax(1, (double)(e->clusters.count * (size_t)e->clusters.lanes));
   return most;
@@ -145,37 +145,37 @@ static void choose_units(ace_engine *e, double charge) {
                   : (ace_engine_has_charges(e) ? sqrt(energy * length / e->settings.prefactor) : 1);
 }
 
-static ace_status draw(ace_engine *e, const ace_near_points *points) {
+static ace_status build_lists(ace_engine *e, const ace_near_points *points) {
   const ace_clusters *c = &e->clusters;
-  const int lanes = e->kernels->near->cluster;
-  const bool in_use[2] = {ace_engine_has_charges(e), e->kinds.form != ACE_FORM_NONE};
+  const int lanes = e->simd->near->cluster;
+  const bool in_use[2] = {ace_engine_has_charges(e), e->vdw.form != ACE_FORM_NONE};
   e->is_listed = false;
   e->reach = longest_cutoff(e) + e->skin;
-  ACE_TRY(ace_reaches_choose(&e->pool, &e->reaches, &e->kinds, e->member, points->count,
-                             e->settings.cutoff, e->skin));
-  const double narrow = e->reaches.narrow_cutoff;
+  ACE_TRY(ace_wide_types_choose(&e->pool, &e->wide, &e->vdw, e->member, points->count,
+                                e->settings.cutoff, e->skin));
+  const double narrow = e->wide.narrow_cutoff;
   const double reach[2] = {narrow > 0 ? narrow + e->skin : 0, e->reach};
   ACE_TRY(ace_clusters_sort(&e->pool, &e->clusters, points, e->member,
-                            e->reaches.wide_types ? e->reaches.is_wide : NULL, lanes,
+                            e->wide.count ? e->wide.is_wide : NULL, lanes,
                             usual_cutoff(e) + e->skin));
-  ACE_TRY(ace_lists_draw(&e->pool, &e->lists, c, points->topology, in_use, reach));
+  ACE_TRY(ace_lists_build(&e->pool, &e->lists, c, points->topology, in_use, reach));
   choose_units(e, rms_charge(e, points));
 
   const size_t slots = c->count * (size_t)lanes;
-  ACE_RESERVE(&e->pool, e->drawn_at, slots);
+  ACE_RESERVE(&e->pool, e->built_at, slots);
   ACE_RESERVE(&e->pool, e->pruned_at, slots);
-  ACE_TRY(ace_reserve(&e->pool, &e->point, 4 * slots, e->kernels->width));
+  ACE_TRY(ace_reserve(&e->pool, &e->point, 4 * slots, e->simd->precision));
   ACE_PARALLEL_FOR(e->pool.context->threads)
   for (size_t slot = 0; slot < slots; slot++)
     for (int a = 0; a < 3; a++)
-      e->drawn_at[slot][a] =
+      e->built_at[slot][a] =
           (ace_position_of(points, c->point[slot])[a] - c->corner[a]) * (1 / e->length);
   e->own = points->own;
   e->count = points->count;
   e->version = points->topology->version;
-  e->since_drawing = 0;
+  e->since_build = 0;
   e->margin = -1;
-  e->has_kinds = false;
+  e->is_laid_out = false;
   e->is_listed = true;
   return ACE_OK;
 }
@@ -197,30 +197,30 @@ static ace_status prune(ace_engine *e, const ace_near_points *points, const doub
     for (int a = 0; a < 3; a++)
       e->pruned_at[slot][a] =
           (float)((ace_position_of(points, c->point[slot])[a] - c->corner[a]) * (1 / e->length) -
-                  e->drawn_at[slot][a]);
+                  e->built_at[slot][a]);
   double reach[2][ACE_SECTIONS];
   for (int s = 0; s < ACE_SECTIONS; s++) {
     e->pruned_cutoff[s] = cutoff[s];
-    reach[0][s] = (fmin(cutoff[s], e->reaches.narrow_cutoff) + e->margin) / e->length;
+    reach[0][s] = (fmin(cutoff[s], e->wide.narrow_cutoff) + e->margin) / e->length;
     reach[1][s] = (cutoff[s] + e->margin) / e->length;
   }
-  return ace_lists_prune(&e->pool, &e->lists, c, e->kernels, e->point, reach);
+  return ace_lists_prune(&e->pool, &e->lists, c, e->simd, e->point, reach);
 }
 
 static void fit(ace_engine *e, double tolerance) {
   const ace_engine_settings *s = &e->settings;
   const ace_split split = {s->split.g * e->length, s->split.kappa * e->length};
-  const double outer = split.g > 0 && s->hollow == 0
+  const double outer = split.g > 0 && s->inner_cutoff == 0
                            ? fmin(s->cutoff / e->length, last_gr / split.g)
                            : s->cutoff / e->length;
   e->fitted_for = tolerance;
-  e->is_plain = s->hollow == 0 && split.kappa * outer > last_kappa_r;
-  e->profile = e->long_range = (ace_profile){.outer = outer};
-  if (!ace_engine_has_charges(e) || e->is_plain)
+  e->is_scalar = s->inner_cutoff == 0 && split.kappa * outer > last_kappa_r;
+  e->coulomb = e->long_range = (ace_polynomial){.outer = outer};
+  if (!ace_engine_has_charges(e) || e->is_scalar)
     return;
-  ace_profile_fit(&e->profile, split, s->hollow / e->length, outer, tolerance);
-  if (e->profile.variable == ACE_IN_R2) /* the errors of like molecules add up */
-    ace_profile_fit_long_range(&e->long_range, split, outer, tolerance / 30);
+  ace_polynomial_fit(&e->coulomb, split, s->inner_cutoff / e->length, outer, tolerance);
+  if (e->coulomb.variable == ACE_IN_R2) /* the errors of like molecules add up */
+    ace_polynomial_fit_long_range(&e->long_range, split, outer, tolerance / 30);
 }
 
 double ace_engine_tolerance(double accuracy, double mean_q2, double neighbours) {
@@ -242,16 +242,16 @@ static ace_status tabulate(ace_engine *e, const ace_near_points *points, double 
   if (!e->is_tabulated || tolerance * ace_square(e->length) < e->fitted_for)
     fit(e, tolerance * ace_square(e->length));
   if (!e->is_tabulated)
-    ACE_TRY(ace_kinds_tabulate(&e->pool, &e->kinds, e->kernels, e->length, e->energy));
-  if (!e->is_tabulated || !e->has_kinds)
-    ACE_TRY(ace_kinds_lay_out(&e->pool, &e->kinds, c, points, e->kernels->width));
-  e->is_tabulated = e->has_kinds = true;
+    ACE_TRY(ace_vdw_tabulate(&e->pool, &e->vdw, e->simd, e->length, e->energy));
+  if (!e->is_tabulated || !e->is_laid_out)
+    ACE_TRY(ace_vdw_lay_out(&e->pool, &e->vdw, c, points, e->simd->precision));
+  e->is_tabulated = e->is_laid_out = true;
   return ACE_OK;
 }
 
-ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size_t width) {
-  if (!e->kernels || e->kernels->width != width) {
-    ACE_TRY(ace_kernels_choose(e->pool.context, width, &e->kernels));
+ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size_t precision) {
+  if (!e->simd || e->simd->precision != precision) {
+    ACE_TRY(ace_simd_choose(e->pool.context, precision, &e->simd));
     e->is_listed = e->is_tabulated = false;
   }
   bool holds;
@@ -260,17 +260,17 @@ ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size
            points->topology->version == e->version;
 
   moves most = holds ? load_points(e, points) : (moves){0, 0, 0};
-  double left = e->reach - longest_cutoff(e) - 2 * sqrt(most.since_drawn2) * e->length;
+  double left = e->reach - longest_cutoff(e) - 2 * sqrt(most.since_built2) * e->length;
   const double since_pruned = sqrt(most.since_pruned2) * e->length;
   e->since_pruning++;
-  e->since_drawing++;
-  if (holds && left < 0 && e->since_drawing < SHORT_LIFE)
+  e->since_build++;
+  if (holds && left < 0 && e->since_build < SHORT_LIFE)
     e->skin = fmax(e->skin,
                    fmin(e->skin + step_of_skin * usual_cutoff(e), widest_skin * usual_cutoff(e)));
   if (holds && left >= 0 && since_pruned > 0)
     e->step = since_pruned / e->since_pruning;
   if (!holds || left < 0 || !isfinite(most.q2)) {
-    ACE_TRY(draw(e, points));
+    ACE_TRY(build_lists(e, points));
     most = load_points(e, points);
     left = e->skin;
   }
@@ -278,7 +278,7 @@ ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size
     return ACE_FAIL(e->pool.context, ACE_BAD_INPUT, "a charge is not finite");
   ACE_TRY(tabulate(e, points, most.q2));
 
-  const double both = fmin(e->settings.cutoff, e->kinds.longest), longest = longest_cutoff(e);
+  const double both = fmin(e->settings.cutoff, e->vdw.longest), longest = longest_cutoff(e);
   const double cutoff[ACE_SECTIONS] = {both > 0 && both < 0.9 * longest ? both : longest, longest};
   if (e->margin < 0 || 2 * since_pruned > e->margin || cutoff[0] != e->pruned_cutoff[0] ||
       cutoff[1] != e->pruned_cutoff[1])

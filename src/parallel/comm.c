@@ -5,11 +5,11 @@
 #include <string.h>
 
 /* What the ranks agree by. All but the tally's sums become their maxima. */
-enum { FAILED, DIGEST, MINUS_DIGEST, WISH, NEWS = WISH + 3 };
+enum { FAILED, DIGEST, MINUS_DIGEST, WANTED, FLAGS = WANTED + 3 };
 typedef struct {
   ace_tally tally;
-  double news[NEWS];
-} ballot;
+  double flag[FLAGS];
+} reduction;
 
 #ifdef ACE_HAVE_MPI
 #include <limits.h>
@@ -17,23 +17,23 @@ typedef struct {
 
 struct ace_comm {
   MPI_Comm world; /* a private duplicate, so that no message meets the caller's */
-  MPI_Datatype ballot_type;
-  MPI_Op merge_ballots;
+  MPI_Datatype reduction_type;
+  MPI_Op merge_reductions;
   int requests;
   MPI_Request request[];
 };
 
 // NOLINTNEXTLINE(readability-non-const-parameter): MPI sets the signature
-static void merge_ballots(void *some, void *all, int *count, MPI_Datatype *type) {
+static void merge_reductions(void *some, void *all, int *count, MPI_Datatype *type) {
   (void)type;
-  const ballot *from = some;
-  for (ballot *to = all; to < (ballot *)all + *count; to++, from++) {
+  const reduction *from = some;
+  for (reduction *to = all; to < (reduction *)all + *count; to++, from++) {
     for (int n = 0; n < ACE_TALLY_LENGTH; n++) {
       to->tally.sum[n] += from->tally.sum[n];
       to->tally.most[n] = fmax(to->tally.most[n], from->tally.most[n]);
     }
-    for (int n = 0; n < NEWS; n++)
-      to->news[n] = fmax(to->news[n], from->news[n]);
+    for (int n = 0; n < FLAGS; n++)
+      to->flag[n] = fmax(to->flag[n], from->flag[n]);
   }
 }
 
@@ -69,9 +69,9 @@ ace_status ace_comm_open(ace_context *context, const void *communicator) {
   }
   MPI_Comm_dup(theirs, &comm->world);
   MPI_Comm_rank(comm->world, &context->rank);
-  MPI_Type_contiguous(sizeof(ballot) / sizeof(double), MPI_DOUBLE, &comm->ballot_type);
-  MPI_Type_commit(&comm->ballot_type);
-  MPI_Op_create(merge_ballots, 1, &comm->merge_ballots);
+  MPI_Type_contiguous(sizeof(reduction) / sizeof(double), MPI_DOUBLE, &comm->reduction_type);
+  MPI_Type_commit(&comm->reduction_type);
+  MPI_Op_create(merge_reductions, 1, &comm->merge_reductions);
   context->ranks = ranks;
   context->comm = comm;
   context->comm_changes++;
@@ -88,8 +88,8 @@ void ace_comm_close(ace_context *context) {
     MPI_Finalized(&finalized);
   if (!finalized) {
     MPI_Comm_free(&context->comm->world);
-    MPI_Type_free(&context->comm->ballot_type);
-    MPI_Op_free(&context->comm->merge_ballots);
+    MPI_Type_free(&context->comm->reduction_type);
+    MPI_Op_free(&context->comm->merge_reductions);
   }
   context->comm_changes += context->comm != NULL;
   free(context->comm);
@@ -113,12 +113,12 @@ static void reduce(ace_context *context, double *values, size_t count, bool sum)
                 context->comm->world);
 }
 
-static void vote(ace_context *context, ballot *mine) {
+static void reduce_all(ace_context *context, reduction *mine) {
   const struct ace_comm *comm = context->comm;
   if (!comm)
     return;
   count_message(context, sizeof *mine);
-  MPI_Allreduce(MPI_IN_PLACE, mine, 1, comm->ballot_type, comm->merge_ballots, comm->world);
+  MPI_Allreduce(MPI_IN_PLACE, mine, 1, comm->reduction_type, comm->merge_reductions, comm->world);
 }
 
 void ace_broadcast(ace_context *context, void *data, size_t bytes, int root) {
@@ -140,8 +140,8 @@ static void transpose(ace_context *context, size_t *items) {
                context->comm->world);
 }
 
-static void start_trade(ace_context *context, const ace_peers *to, const char *outgoing,
-                        const ace_peers *from, char *incoming, size_t bytes) {
+static void start_exchange(ace_context *context, const ace_peers *to, const char *outgoing,
+                           const ace_peers *from, char *incoming, size_t bytes) {
   struct ace_comm *comm = context->comm;
   MPI_Datatype unit = MPI_BYTE;
   size_t units = bytes; /* in an item; counting items, not bytes, lets a message pass 2 GB */
@@ -188,7 +188,7 @@ static void reduce(ace_context *context, double *values, size_t count, bool sum)
   (void)context, (void)values, (void)count, (void)sum;
 }
 
-static void vote(ace_context *context, ballot *mine) {
+static void reduce_all(ace_context *context, reduction *mine) {
   (void)context, (void)mine;
 }
 
@@ -224,7 +224,7 @@ void ace_exchange_start(ace_context *context, const ace_peers *to, const void *o
                         const ace_peers *from, void *incoming, size_t bytes) {
 #ifdef ACE_HAVE_MPI
   if (context->comm) {
-    start_trade(context, to, outgoing, from, incoming, bytes);
+    start_exchange(context, to, outgoing, from, incoming, bytes);
     return;
   }
 #endif
@@ -240,11 +240,11 @@ void ace_exchange(ace_context *context, const ace_peers *to, const void *outgoin
 }
 
 /* Small enough for a double to hold exactly. */
-static double digest_of_claims(const ace_context *context) {
+static double hash_of_common_values(const ace_context *context) {
   uint64_t digest = 0;
-  for (int c = 0; c < context->claims; c++) {
+  for (int c = 0; c < context->common_values; c++) {
     uint64_t bits;
-    memcpy(&bits, &context->claim[c].value, sizeof bits);
+    memcpy(&bits, &context->common[c].value, sizeof bits);
     digest = (digest ^ bits ^ digest >> 29 ^ bits >> 32) * 0x9E3779B97F4A7C15U + 1;
   }
   return (double)(digest >> 12);
@@ -252,46 +252,46 @@ static double digest_of_claims(const ace_context *context) {
 
 /* Fails with the first claim on which the ranks differ. */
 static void name_the_difference(ace_context *context) {
-  double range[ACE_MOST_CLAIMS][2] = {{0}}; /* the largest value, and minus the smallest */
-  for (int c = 0; c < context->claims; c++) {
-    range[c][0] = context->claim[c].value;
-    range[c][1] = -context->claim[c].value;
+  double range[ACE_MOST_COMMON_VALUES][2] = {{0}}; /* the largest value, and minus the smallest */
+  for (int c = 0; c < context->common_values; c++) {
+    range[c][0] = context->common[c].value;
+    range[c][1] = -context->common[c].value;
   }
-  take_largest(context, range[0], (size_t)2 * ACE_MOST_CLAIMS);
+  take_largest(context, range[0], (size_t)2 * ACE_MOST_COMMON_VALUES);
   int c = 0;
-  while (c < context->claims && range[c][0] == -range[c][1])
+  while (c < context->common_values && range[c][0] == -range[c][1])
     c++;
-  if (c == 0 || c == context->claims) /* each call first claims its own number */
+  if (c == 0 || c == context->common_values) /* each call first claims its own number */
     ace_record_failure(context, ACE_BAD_INPUT, "the ranks are in different calls of the library");
   else
     ace_record_failure(context, ACE_BAD_INPUT,
                        "the ranks differ in %s, from %.17g to %.17g; all must pass the same",
-                       context->claim[c].name, 0 - range[c][1], range[c][0]);
+                       context->common[c].name, 0 - range[c][1], range[c][0]);
 }
 
 ace_status ace_agree_and_tally(ace_context *context, ace_tally *tally) {
   if (context->agreed)
     return context->status;
-  const double digest = digest_of_claims(context);
-  ballot all = {*tally, {context->status ? context->ranks - context->rank : 0, digest, -digest}};
-  double *news = all.news;
-  for (int w = WISH; w < NEWS; w++)
-    news[w] = context->wishes >> (w - WISH) & 1;
-  vote(context, &all);
+  const double digest = hash_of_common_values(context);
+  reduction all = {*tally, {context->status ? context->ranks - context->rank : 0, digest, -digest}};
+  double *flag = all.flag;
+  for (int w = WANTED; w < FLAGS; w++)
+    flag[w] = context->wanted >> (w - WANTED) & 1;
+  reduce_all(context, &all);
   *tally = all.tally;
-  for (int w = WISH; w < NEWS; w++)
-    context->wishes |= (unsigned)news[w] << (w - WISH);
-  if (news[FAILED] == 0 && news[DIGEST] != -news[MINUS_DIGEST]) {
+  for (int w = WANTED; w < FLAGS; w++)
+    context->wanted |= (unsigned)flag[w] << (w - WANTED);
+  if (flag[FAILED] == 0 && flag[DIGEST] != -flag[MINUS_DIGEST]) {
     name_the_difference(context);
-    news[FAILED] = context->ranks;
+    flag[FAILED] = context->ranks;
   }
-  if (news[FAILED] > 0) {
-    const int first = context->ranks - (int)news[FAILED];
+  if (flag[FAILED] > 0) {
+    const int first = context->ranks - (int)flag[FAILED];
     ace_broadcast(context, &context->status, sizeof context->status, first);
     ace_broadcast(context, context->message, sizeof context->message, first);
     context->agreed = true;
   }
-  context->claims = 0;
+  context->common_values = 0;
   return context->status;
 }
 
@@ -319,8 +319,8 @@ ace_status ace_peers_from_counts(ace_pool *pool, const size_t *items, ace_peers 
   return ACE_OK;
 }
 
-static ace_status introduce(ace_pool *scratch, ace_pool *pool, const ace_peers *to,
-                            ace_peers *from) {
+static ace_status find_senders(ace_pool *scratch, ace_pool *pool, const ace_peers *to,
+                               ace_peers *from) {
   size_t *items = NULL;
   ACE_RESERVE(scratch, items, pool->context->ranks);
   for (int k = 0; k < to->count; k++)
@@ -333,9 +333,9 @@ static ace_status introduce(ace_pool *scratch, ace_pool *pool, const ace_peers *
   return ace_peers_from_counts(pool, items, from);
 }
 
-ace_status ace_introduce(ace_pool *pool, const ace_peers *to, ace_peers *from) {
+ace_status ace_find_senders(ace_pool *pool, const ace_peers *to, ace_peers *from) {
   ace_pool scratch = {.context = pool->context};
-  const ace_status status = introduce(&scratch, pool, to, from);
+  const ace_status status = find_senders(&scratch, pool, to, from);
   ace_pool_free(&scratch);
   return status;
 }

@@ -2,8 +2,7 @@
  *
  * Failures follow one rule: after anything that can fail on one rank alone, the next collective
  * call is ace_agree. A rank that failed returns to the public entry point, which calls it too. */
-#ifndef ACE_COMM_H
-#define ACE_COMM_H
+#pragma once
 
 #include "base/pool.h"
 
@@ -40,7 +39,7 @@ static inline size_t ace_peers_items(const ace_peers *peers) {
 }
 
 /* Tells each rank who will send to it, and how much. This is all-to-all: not for every step. */
-ace_status ace_introduce(ace_pool *pool, const ace_peers *to, ace_peers *from);
+ace_status ace_find_senders(ace_pool *pool, const ace_peers *to, ace_peers *from);
 
 /* Sends to `to` and receives from `from`, in items of `bytes` bytes. */
 void ace_exchange(ace_context *context, const ace_peers *to, const void *outgoing,
@@ -49,5 +48,3 @@ void ace_exchange(ace_context *context, const ace_peers *to, const void *outgoin
 void ace_exchange_start(ace_context *context, const ace_peers *to, const void *outgoing,
                         const ace_peers *from, void *incoming, size_t bytes);
 void ace_exchange_finish(ace_context *context);
-
-#endif

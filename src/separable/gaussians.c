@@ -5,7 +5,7 @@
 
 /* Within its band, what is left may differ by about this share from the Gaussians below the last
  * octave. So the top has no more error from its splines than the levels. */
-static const double freedom_of_the_top = 0.2;
+static const double freedom_of_remainder = 0.2;
 /* The fit runs from the k, over g, where the long range is 4e-19, to a quarter of the top's s. */
 static const double shortest_wave = 13;
 enum { EXTRA_OCTAVES = 6 };
@@ -38,9 +38,9 @@ static ace_status fit_shares(ace_pool *pool, ace_gaussians *self, double toleran
   ACE_RESERVE(pool, target, fit.rows);
   for (size_t m = 0; m < waves; m++) {
     const double k = shortest_wave * exp2(-(double)m / (double)per_octave);
-    const double top = exp(-ace_square(ldexp(k / 2, self->levels)));
-    const double importance = tolerance / (tolerance + freedom_of_the_top * top);
-    target[m] = importance * (exp(-k * k / 4) - top);
+    const double remainder = exp(-ace_square(ldexp(k / 2, self->levels)));
+    const double importance = tolerance / (tolerance + freedom_of_remainder * remainder);
+    target[m] = importance * (exp(-k * k / 4) - remainder);
     for (size_t n = 0; n < unknowns; n++) {
       const double y =
           ace_square(ldexp(k * self->split.g / (2 * self->s[n % count]), (int)(n / count)));
@@ -57,12 +57,12 @@ static ace_status fit_shares(ace_pool *pool, ace_gaussians *self, double toleran
 }
 
 ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *self, ace_split split,
-                             const ace_shape *shape) {
+                             const ace_mesh *mesh) {
   *self = (ace_gaussians){
-      .split = split, .levels = shape->levels - 1, .count = ace_gaussians_for(shape->tolerance)};
+      .split = split, .levels = mesh->levels - 1, .count = ace_gaussians_for(mesh->tolerance)};
   place_nodes(self);
   ace_pool scratch = {.context = context};
-  const ace_status status = self->levels ? fit_shares(&scratch, self, shape->tolerance) : ACE_OK;
+  const ace_status status = self->levels ? fit_shares(&scratch, self, mesh->tolerance) : ACE_OK;
   ace_pool_free(&scratch);
   for (int l = 0; l < self->levels; l++)
     for (int n = 0; n < self->count; n++) {
@@ -72,18 +72,18 @@ ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *self, ace_spli
   return status;
 }
 
-ace_rest ace_gaussians_rest(const ace_gaussians *self, double alpha2) {
+ace_rest ace_gaussians_remainder(const ace_gaussians *self, double alpha2) {
   const double of_all = 1 / ace_square(2 * self->split.g);
-  ace_rest rest = {1, 0};
+  ace_rest left = {1, 0};
   double per_level = 1;
   for (int l = 0; l < self->levels; l++, per_level *= 4)
     for (int n = 0; n < self->count; n++) {
       const double rate = per_level / ace_square(2 * self->s[n]), y = alpha2 * (rate - of_all);
       const double taken = 2 * self->share[l][n] * rate * exp(-y);
-      rest.value -= taken * alpha2;
-      rest.slope -= taken * (1 - y);
+      left.value -= taken * alpha2;
+      left.slope -= taken * (1 - y);
     }
-  return rest;
+  return left;
 }
 
 double ace_gaussians_integral(const ace_gaussians *self) {

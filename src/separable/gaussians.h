@@ -3,12 +3,11 @@
  * Level l takes a few Gaussians from the octave g/2^(l+1) < s < g/2^l, and the top takes all that
  * is left. The weights are fitted together, so that what is left has no waves too short for the
  * top. A level thus makes up for the one before, which saves a Gaussian on each. */
-#ifndef ACE_GAUSSIANS_H
-#define ACE_GAUSSIANS_H
+#pragma once
 
 #include "base/pool.h"
-#include "cell/split.h"
-#include "separable/shape.h"
+#include "kernel/kernel.h"
+#include "separable/mesh.h"
 
 enum { ACE_MAX_GAUSSIANS = 11 };
 
@@ -23,19 +22,17 @@ typedef struct {
 int ace_gaussians_for(double tolerance);
 
 ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *gaussians, ace_split split,
-                             const ace_shape *shape);
+                             const ace_mesh *mesh);
 
 /* The share of a wave of the long range that is left to the top, and its derivative by
  * alpha^2 = k^2 + kappa^2. */
 typedef struct {
   double value, slope;
 } ace_rest;
-ace_rest ace_gaussians_rest(const ace_gaussians *gaussians, double alpha2);
+ace_rest ace_gaussians_remainder(const ace_gaussians *gaussians, double alpha2);
 
 /* The integral over space of all that the levels take. */
 double ace_gaussians_integral(const ace_gaussians *gaussians);
 
 /* What one level gives a pair at the squared distance r2. */
 ace_radial ace_gaussians_at(const ace_gaussians *gaussians, int level, double r2);
-
-#endif

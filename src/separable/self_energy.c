@@ -1,7 +1,7 @@
 #include "separable/self_energy.h"
 
 #include "base/quadrature.h"
-#include "separable/taps.h"
+#include "separable/stencil.h"
 
 enum { RADII = 8, ANGLES = 6 };
 /* In units of g: the long range is 2e-16 there. */
@@ -20,7 +20,7 @@ static ace_rest transform_of(const grid *on, double k2) {
   if (on->level == all->levels) {
     const double alpha2 = k2 + ace_square(all->split.kappa),
                  rate = 1 / ace_square(2 * all->split.g);
-    const ace_rest rest = ace_gaussians_rest(all, alpha2);
+    const ace_rest rest = ace_gaussians_remainder(all, alpha2);
     const double whole = 4 * ACE_PI * exp(-rate * alpha2) / alpha2;
     return (ace_rest){whole * rest.value, whole * (rest.slope - rest.value * (rate + 1 / alpha2))};
   }
@@ -74,23 +74,23 @@ static void add_shell(const grid *on, double from, double to, ace_self_term *sum
   }
 }
 
-ace_self_term ace_self_term_of(const ace_shape *shape, const ace_spectrum *spectrum,
+ace_self_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influence,
                                const ace_lattice *lattice) {
   ace_self_term sum = {0, {0}};
-  for (int level = 0; level < shape->levels; level++) {
-    const bool is_top = level == shape->levels - 1;
-    grid on = {spectrum->below,
+  for (int level = 0; level < mesh->levels; level++) {
+    const bool is_coarsest = level == mesh->levels - 1;
+    grid on = {influence->below,
                level,
-               ace_shape_spline(shape),
+               ace_mesh_spline(mesh),
                {0},
-               is_top ? spectrum->extent.wavenumber : INFINITY};
+               is_coarsest ? influence->extent.wavenumber : INFINITY};
     double edge = on.longest_k;
     for (int a = 0; a < 3; a++) {
-      on.spacing[a] = ldexp(ace_shape_spacing(shape, lattice, a), level);
+      on.spacing[a] = ldexp(ace_mesh_spacing(mesh, lattice, a), level);
       edge = fmin(edge, ACE_PI / on.spacing[a]);
     }
     /* The integrand is smooth within the edge, and beyond the few percent that follow it. */
-    const double last = shortest_wave * spectrum->below->split.g;
+    const double last = shortest_wave * influence->below->split.g;
     add_shell(&on, 0.3 * edge, edge, &sum);
     add_shell(&on, edge, ace_last_mode * edge, &sum);
     const double first = ace_last_mode * edge, step = 1.5;

@@ -4,22 +4,19 @@
  * aliases. For a pair of charges that error has either sign. For a charge with itself it has one,
  * so it biases the energy and the pressure while no force shows it. Equation (12) of docs/method.md
  * gives its mean. */
-#ifndef ACE_SELF_ENERGY_H
-#define ACE_SELF_ENERGY_H
+#pragma once
 
-#include "separable/top/spectrum.h"
+#include "separable/coarsest/influence.h"
 
 /* What the grids miss, at a unit charge */
 typedef struct {
   double potential, virial[3];
 } ace_self_term;
 
-ace_self_term ace_self_term_of(const ace_shape *shape, const ace_spectrum *spectrum,
+ace_self_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influence,
                                const ace_lattice *lattice);
 
 /* A multiple of it, after the cell has changed `from` one `to` another. It follows a power of each
  * spacing, so that the virial remains the derivative of the energy. */
 ace_self_term ace_self_term_strained(ace_self_term term, double factor, const ace_lattice *from,
                                      const ace_lattice *to);
-
-#endif

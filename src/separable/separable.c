@@ -1,23 +1,23 @@
 #include "separable/separable.h"
 
-#include "separable/bands.h"
+#include "separable/missed_pairs.h"
 
-ace_status ace_separable_init(ace_context *context, ace_separable *self, const ace_shape *shape,
+ace_status ace_separable_init(ace_context *context, ace_separable *self, const ace_mesh *mesh,
                               ace_split split, bool background, const ace_system *system) {
   *self = (ace_separable){.split = split,
-                          .top.tree = &self->tree,
+                          .reciprocal.tree = &self->tree,
                           .background = background,
                           .lattice.periodic = -1,
                           .structure_factor = 1};
-  ACE_TRY(ace_tree_init(context, &self->tree, shape));
-  ACE_TRY(ace_octave_init(&self->tree.pool, &self->octave, split, shape, &system->lattice));
-  for (int l = 0; l < shape->levels - 1; l++)
+  ACE_TRY(ace_tree_init(context, &self->tree, mesh));
+  ACE_TRY(ace_m2l_stencils_init(&self->tree.pool, &self->shared, split, mesh, &system->lattice));
+  for (int l = 0; l < mesh->levels - 1; l++)
     self->translation[l] =
-        (ace_translation){.octave = &self->octave, .tree = &self->tree, .level = l};
-  ACE_TRY(ace_spectrum_init(&self->tree.pool, &self->top.spectrum, shape, &self->octave.gaussians,
-                            system));
+        (ace_translation){.shared = &self->shared, .tree = &self->tree, .level = l};
+  ACE_TRY(ace_influence_init(&self->tree.pool, &self->reciprocal.influence, mesh,
+                             &self->shared.gaussians, system));
   self->first_lattice = system->lattice;
-  self->self_term = ace_self_term_of(shape, &self->top.spectrum, &system->lattice);
+  self->self_term = ace_self_term_of(mesh, &self->reciprocal.influence, &system->lattice);
   return ACE_OK;
 }
 
@@ -27,8 +27,8 @@ void ace_separable_free(ace_separable *self) {
 
 bool ace_separable_covers(const ace_separable *self, const ace_system *system) {
   for (int a = system->lattice.periodic; a < 3; a++)
-    if (ace_system_span(system, a) > self->top.spectrum.extent.span[a] ||
-        fabs(system->lowest[a] - system->anchor[a]) > 1e9 * self->tree.shape.open_spacing)
+    if (ace_system_span(system, a) > self->reciprocal.influence.extent.span[a] ||
+        fabs(system->lowest[a] - system->anchor[a]) > 1e9 * self->tree.mesh.open_spacing)
       return false;
   return true;
 }
@@ -40,26 +40,26 @@ static void set_bulk_zero_mode(ace_separable *self) {
   const double volume = ace_lattice_measure(&self->lattice), y2 = ace_square(kappa / (2 * g));
   const double screened = self->background ? expm1(-y2) : exp(-y2);
   self->uniform_potential = ACE_PI / (g * g * volume) * (kappa > 0 ? screened / y2 : -1);
-  const double of_levels = ace_gaussians_integral(&self->octave.gaussians) / volume;
+  const double of_levels = ace_gaussians_integral(&self->shared.gaussians) / volume;
   /* The zero mode comes with four pairs of signs. */
-  const ace_spectrum *spectrum = &self->top.spectrum;
-  const bool has_it = spectrum->pencil[0] == 0 && ace_spectrum_own_rows(spectrum, 0) > 0 &&
-                      ace_spectrum_first_k(spectrum, 0, spectrum->pencil[1]) == 0;
-  for (size_t signs = 0; signs < spectrum->signs && has_it; signs++)
-    ace_real_set(spectrum->table[0], self->tree.shape.width, signs * spectrum->width,
+  const ace_influence *influence = &self->reciprocal.influence;
+  const bool has_it = influence->pencil[0] == 0 && ace_influence_own_rows(influence, 0) > 0 &&
+                      ace_influence_first_k(influence, 0, influence->pencil[1]) == 0;
+  for (size_t signs = 0; signs < influence->signs && has_it; signs++)
+    ace_real_set(influence->table[0], self->tree.mesh.precision, signs * influence->row_length,
                  -of_levels / (4 * g));
   for (int c = 0; c < 3; c++)
     self->uniform_virial[c] = self->uniform_potential;
 }
 
 static void set_open_zero_mode(ace_separable *self) {
-  const ace_spectrum *spectrum = &self->top.spectrum;
+  const ace_influence *influence = &self->reciprocal.influence;
   const ace_lattice *lattice = &self->lattice;
   const double kappa = self->split.kappa;
-  const ace_green green = {lattice->periodic, kappa, spectrum->extent.radius, 0, {0}};
+  const ace_green green = {lattice->periodic, kappa, influence->extent.radius, 0, {0}};
   const double screened = exp(-ace_square(kappa / (2 * self->split.g))) *
-                          ace_gaussians_rest(&self->octave.gaussians, kappa * kappa).value;
-  const double mode = screened * ace_green_zero_mode(&green) / ace_lattice_measure(&spectrum->box);
+                          ace_gaussians_remainder(&self->shared.gaussians, kappa * kappa).value;
+  const double mode = screened * ace_green_zero_mode(&green) / ace_lattice_measure(&influence->box);
   self->uniform_potential = mode + screened * ace_green_uniform(&green, lattice);
   for (int c = 0; c < 3; c++)
     self->uniform_virial[c] = c < lattice->periodic ? self->uniform_potential : mode;
@@ -72,29 +72,29 @@ static ace_status set_cell(ace_separable *self, const ace_lattice *lattice, bool
   ace_tree *tree = &self->tree;
   tree->pool.context->operator_builds++;
   self->lattice = *lattice;
-  for (int l = 0; l < tree->shape.levels - 1; l++)
+  for (int l = 0; l < tree->mesh.levels - 1; l++)
     *outgrown |= ace_translation_set_cell(&self->translation[l], lattice);
-  *outgrown |= !ace_pencils_fit(&self->top.pencils, lattice);
-  ACE_TRY(ace_spectrum_set_cell(&tree->pool, &self->top.spectrum, &tree->shape, lattice));
+  *outgrown |= !ace_pencils_fit(&self->reciprocal.pencils, lattice);
+  ACE_TRY(ace_influence_set_cell(&tree->pool, &self->reciprocal.influence, &tree->mesh, lattice));
   if (lattice->periodic == 3)
     set_bulk_zero_mode(self);
   else
     set_open_zero_mode(self);
-  return ace_top_set_tilt(&self->top);
+  return ace_reciprocal_set_tilt(&self->reciprocal);
 }
 
 static ace_status connect(ace_separable *self) {
-  ace_stencil m2l[ACE_MAX_LEVELS];
-  for (int l = 0; l < self->tree.shape.levels - 1; l++)
-    m2l[l] = ace_translation_stencil(&self->translation[l]);
+  ace_list_rule m2l[ACE_MAX_LEVELS];
+  for (int l = 0; l < self->tree.mesh.levels - 1; l++)
+    m2l[l] = ace_translation_list_rule(&self->translation[l]);
   ACE_TRY(ace_tree_connect(&self->tree, m2l));
-  ACE_TRY(ace_top_connect(&self->top));
+  ACE_TRY(ace_reciprocal_connect(&self->reciprocal));
   self->connected = true;
-  return ace_top_set_tilt(&self->top);
+  return ace_reciprocal_set_tilt(&self->reciprocal);
 }
 
 static ace_status refresh(ace_separable *self, const ace_system *system, unsigned want) {
-  for (int l = 0; l < self->tree.shape.levels - 1; l++)
+  for (int l = 0; l < self->tree.mesh.levels - 1; l++)
     ACE_TRY(ace_translation_refresh(&self->translation[l],
                                     want & (ACE_WANT_VIRIAL | ACE_WANT_POINT_VIRIAL)));
   if (want & ACE_WANT_POINT_VIRIAL)
@@ -106,14 +106,14 @@ static ace_status refresh(ace_separable *self, const ace_system *system, unsigne
 static ace_status update(ace_separable *self, const ace_system *system, unsigned want) {
   ace_tree *tree = &self->tree;
   bool outgrown = !self->connected;
-  const size_t *first = self->strata.first;
+  const size_t *first = self->entry.first;
   if (ace_lattice_strain(&system->lattice, &self->lattice) != 0)
     ACE_TRY(set_cell(self, &system->lattice, &outgrown));
-  for (int l = 0; l < tree->shape.levels; l++) {
-    const ace_entrants points = {first[l + 1] - first[l], system->x + first[l],
-                                 system->q + first[l]};
-    ACE_TRY(ace_tiles_map(&tree->pool, &tree->level[l].tiles, tree->kernels, &tree->shape, l,
-                          system, points, &outgrown));
+  for (int l = 0; l < tree->mesh.levels; l++) {
+    const ace_level_points points = {first[l + 1] - first[l], system->x + first[l],
+                                     system->q + first[l]};
+    ACE_TRY(ace_tiles_map(&tree->pool, &tree->level[l].tiles, tree->simd, &tree->mesh, l, system,
+                          points, &outgrown));
   }
   ACE_TRY(refresh(self, system, want));
   ACE_TRY(ace_agree(tree->pool.context, &outgrown));
@@ -125,24 +125,24 @@ static ace_status update(ace_separable *self, const ace_system *system, unsigned
 }
 
 static void observe(ace_separable *self, const ace_system *system, int l, ace_observers observers) {
-  const ace_shape *shape = &self->tree.shape;
-  observers.potential = observers.potential ? observers.potential + self->strata.first[l] : NULL;
-  observers.field = observers.field ? observers.field + self->strata.first[l] : NULL;
+  const ace_mesh *mesh = &self->tree.mesh;
+  observers.potential = observers.potential ? observers.potential + self->entry.first[l] : NULL;
+  observers.field = observers.field ? observers.field + self->entry.first[l] : NULL;
   observers.potential_unit = self->split.g * ace_system_rms_charge(system);
   for (int a = 0; a < 3; a++) /* a leaf is 2 wide in its own coordinates */
     observers.field_unit[a] =
         -observers.potential_unit * 2 /
-        ldexp(ace_shape_leaf_edge(shape) * ace_shape_spacing(shape, &self->lattice, a), l);
+        ldexp(ace_mesh_leaf_edge(mesh) * ace_mesh_spacing(mesh, &self->lattice, a), l);
   ace_tree_observe(&self->tree, l, &observers);
 }
 
 /* Top, L2L, M2L and L2O for the potential, or for component >= 0 for that of the virial. */
 static void descend(ace_separable *self, const ace_system *system, int component, double *virial,
                     ace_observers observers) {
-  const int top = self->tree.shape.levels - 1;
-  ace_top_synthesise(&self->top, component);
-  observe(self, system, top, observers);
-  for (int l = top - 1; l >= 0; l--) {
+  const int coarsest = self->tree.mesh.levels - 1;
+  ace_reciprocal_backward(&self->reciprocal, component);
+  observe(self, system, coarsest, observers);
+  for (int l = coarsest - 1; l >= 0; l--) {
     ace_tree_descend(&self->tree, l);
     if (virial)
       ace_translation_apply_with_virial(&self->translation[l], virial);
@@ -176,9 +176,9 @@ static ace_status add_tree(ace_separable *self, const ace_system *system, ace_fi
   double virial[6] = {0};
 
   ACE_TRY(update(self, system, fields->want));
-  for (int l = 0; l < self->tree.shape.levels; l++)
+  for (int l = 0; l < self->tree.mesh.levels; l++)
     ace_tree_ascend(&self->tree, l);
-  ace_top_analyse(&self->top);
+  ace_reciprocal_forward(&self->reciprocal);
   descend(self, system, -1, want_virial ? virial : NULL,
           (ace_observers){.potential = potential, .field = fields->field});
 
@@ -190,7 +190,7 @@ static ace_status add_tree(ace_separable *self, const ace_system *system, ace_fi
       potential[i] += self->uniform_potential * system->net_charge - own * system->q[i];
   }
   if (want_virial) {
-    ace_top_virial(&self->top, virial);
+    ace_reciprocal_virial(&self->reciprocal, virial);
     const double unit = self->split.g * ace_square(ace_system_rms_charge(system));
     const double net2 = context->rank == 0 ? ace_square(system->net_charge) : 0;
     for (int c = 0; c < 6; c++)
@@ -205,15 +205,16 @@ static ace_status add_tree(ace_separable *self, const ace_system *system, ace_fi
 
 ace_status ace_separable_add(ace_separable *self, const ace_system *system, ace_fields *fields) {
   ace_tree *tree = &self->tree;
-  ace_strata *strata = &self->strata;
-  if (!tree->shape.is_adaptive) {
-    for (int l = 1; l <= tree->shape.levels; l++)
-      strata->first[l] = system->count;
+  ace_entry_levels *entry = &self->entry;
+  if (!tree->mesh.is_adaptive) {
+    for (int l = 1; l <= tree->mesh.levels; l++)
+      entry->first[l] = system->count;
     return add_tree(self, system, fields);
   }
-  ACE_TRY(ace_strata_sort(&tree->pool, strata, &tree->shape, self->split.g, system, fields->want));
-  ACE_TRY(add_tree(self, &strata->system, &strata->fields));
-  ACE_TRY(ace_bands_add(tree->pool.context, strata, &tree->shape, &self->octave.gaussians));
-  ace_strata_return(strata, fields);
+  ACE_TRY(
+      ace_entry_levels_sort(&tree->pool, entry, &tree->mesh, self->split.g, system, fields->want));
+  ACE_TRY(add_tree(self, &entry->system, &entry->fields));
+  ACE_TRY(ace_missed_pairs_add(tree->pool.context, entry, &tree->mesh, &self->shared.gaussians));
+  ace_entry_levels_unsort(entry, fields);
   return ACE_OK;
 }

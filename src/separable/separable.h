@@ -1,19 +1,18 @@
 /* The long range by the separable backend. */
-#ifndef ACE_SEPARABLE_H
-#define ACE_SEPARABLE_H
+#pragma once
 
+#include "separable/coarsest/reciprocal.h"
+#include "separable/entry_levels.h"
 #include "separable/self_energy.h"
-#include "separable/strata.h"
-#include "separable/top/top.h"
 #include "separable/translation.h"
 
 typedef struct {
   ace_split split;
   ace_tree tree;
-  ace_octave octave;
+  ace_m2l_stencils shared;
   ace_translation translation[ACE_MAX_LEVELS];
-  ace_top top;
-  ace_strata strata; /* unless the shape is adaptive, all points are on level 0 as they come */
+  ace_reciprocal reciprocal;
+  ace_entry_levels entry; /* unless the shape is adaptive, all points are on level 0 as they come */
   bool background, connected;
 
   ace_lattice lattice; /* that the operators are for */
@@ -27,9 +26,8 @@ typedef struct {
   double structure_factor;
 } ace_separable;
 
-ace_status ace_separable_init(ace_context *context, ace_separable *separable,
-                              const ace_shape *shape, ace_split split, bool background,
-                              const ace_system *system);
+ace_status ace_separable_init(ace_context *context, ace_separable *separable, const ace_mesh *mesh,
+                              ace_split split, bool background, const ace_system *system);
 void ace_separable_free(ace_separable *separable);
 
 /* Whether the points still lie within what the top can serve. */
@@ -41,5 +39,3 @@ ace_self_term ace_separable_self_term(const ace_separable *separable, double str
 /* Collective: adds the long range of all charges, less each one's own, to `fields`. */
 ace_status ace_separable_add(ace_separable *separable, const ace_system *system,
                              ace_fields *fields);
-
-#endif

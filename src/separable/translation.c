@@ -1,14 +1,14 @@
 #include "separable/translation.h"
 
-ace_status ace_octave_init(ace_pool *pool, ace_octave *octave, ace_split split,
-                           const ace_shape *shape, const ace_lattice *lattice) {
-  const ace_gaussians *gaussians = &octave->gaussians;
-  ACE_TRY(ace_gaussians_fit(pool->context, &octave->gaussians, split, shape));
+ace_status ace_m2l_stencils_init(ace_pool *pool, ace_m2l_stencils *shared, ace_split split,
+                                 const ace_mesh *mesh, const ace_lattice *lattice) {
+  const ace_gaussians *gaussians = &shared->gaussians;
+  ACE_TRY(ace_gaussians_fit(pool->context, &shared->gaussians, split, mesh));
   for (int n = 0; n < gaussians->count; n++)
-    for (int a = 0; a < 3 && shape->levels > 1; a++)
-      ACE_TRY(ace_taps_init(pool, &octave->taps[n][a], ace_shape_spline(shape),
-                            gaussians->s[n] * ace_shape_spacing(shape, lattice, a),
-                            shape->tolerance));
+    for (int a = 0; a < 3 && mesh->levels > 1; a++)
+      ACE_TRY(ace_stencil_init(pool, &shared->stencil[n][a], ace_mesh_spline(mesh),
+                               gaussians->s[n] * ace_mesh_spacing(mesh, lattice, a),
+                               mesh->tolerance));
   return ACE_OK;
 }
 
@@ -35,23 +35,23 @@ static double offset_of(const ace_translation *t, int axis, const int image[3]) 
  */
 static double block_reach(const ace_translation *t, int axis) {
   int reach = 0;
-  for (int n = 0; n < t->octave->gaussians.count; n++)
-    reach = ace_imax(reach, t->octave->taps[n][axis].reach);
+  for (int n = 0; n < t->shared->gaussians.count; n++)
+    reach = ace_imax(reach, t->shared->stencil[n][axis].reach);
   return reach + ACE_EDGE - 0.5 + (t->listed[1][0] != 0 || offsets_before(t, 2, 2));
 }
 
 bool ace_translation_set_cell(ace_translation *t, const ace_lattice *lattice) {
-  const ace_shape *shape = &t->tree->shape;
+  const ace_mesh *mesh = &t->tree->mesh;
   double drift = 0;
   bool newly_tilted = false;
   t->lattice = *lattice;
   memset(t->current, 0, sizeof t->current);
   for (int a = 0; a < lattice->periodic; a++) {
-    t->period[a][a] = ldexp(shape->spacings[a], -t->level);
+    t->period[a][a] = ldexp(mesh->spacings[a], -t->level);
     for (int b = 0; b < a; b++) {
       t->period[a][b] =
-          ldexp(lattice->vector[a][b] / ace_shape_spacing(shape, lattice, b), -t->level);
-      const double images = 1 + (block_reach(t, a) + shape->span * ACE_EDGE) / t->period[a][a];
+          ldexp(lattice->vector[a][b] / ace_mesh_spacing(mesh, lattice, b), -t->level);
+      const double images = 1 + (block_reach(t, a) + mesh->span * ACE_EDGE) / t->period[a][a];
       drift += images * fabs(t->period[a][b] - t->listed[a][b]);
       newly_tilted |= t->period[a][b] != 0 && t->listed[a][b] == 0;
     }
@@ -66,7 +66,7 @@ static bool is_central(ace_key name) {
 
 /* The opposite distance and images have the back of the same operator. */
 static ace_status add_input(ace_translation *t, int axis, ace_key key, int source,
-                            const int image[3], ace_draft *draft) {
+                            const int image[3], ace_pass_builder *builder) {
   const int distance = key.at[axis] - source, tag = tag_of(image);
   const int sense = (tag ? tag : distance) < 0 ? -1 : 1;
   const ace_key name = {{axis, sense * distance, offsets_before(t, axis, axis)}, sense * tag};
@@ -77,22 +77,22 @@ static ace_status add_input(ace_translation *t, int axis, ace_key key, int sourc
   key.at[axis] = source;
   key.tag = tag_of(kept);
   if (is_central(name))
-    ACE_TRY(ace_draft_add(draft, key, op, ACE_BACK));
-  return ace_draft_add(draft, key, op, sense > 0 ? ACE_FRONT : ACE_BACK);
+    ACE_TRY(ace_pass_add(builder, key, op, ACE_BACK));
+  return ace_pass_add(builder, key, op, sense > 0 ? ACE_FRONT : ACE_BACK);
 }
 
-static ace_status inputs(void *data, int axis, ace_key output, ace_draft *draft) {
+static ace_status inputs(void *data, int axis, ace_key output, ace_pass_builder *builder) {
   ace_translation *t = data;
   int image[3];
   images_of(output.tag, image);
   const bool periodic = axis < t->lattice.periodic, apart = offsets_before(t, axis, axis);
   const double reach = block_reach(t, axis), period = t->period[axis][axis];
   const double centre = ACE_EDGE * (double)output.at[axis] - offset_of(t, axis, image);
-  const int last = periodic ? ace_shape_blocks(&t->tree->shape, axis, t->level) - 1 : INT32_MAX;
+  const int last = periodic ? ace_mesh_blocks(&t->tree->mesh, axis, t->level) - 1 : INT32_MAX;
   const int highest = periodic ? (int)floor((centre + reach) / period) : 0;
   const int lowest = periodic ? (int)ceil((centre - reach - ACE_EDGE * (double)last) / period) : 0;
   if (apart && highest - lowest > 2000)
-    return ACE_FAIL(draft->pool->context, ACE_UNSUPPORTED,
+    return ACE_FAIL(builder->pool->context, ACE_UNSUPPORTED,
                     "a tilted period of %g is too short beside the size of the system; replicate "
                     "the cell",
                     t->lattice.vector[axis][axis]);
@@ -105,33 +105,33 @@ static ace_status inputs(void *data, int axis, ace_key output, ace_draft *draft)
     const int to = ace_imin(last, (int)floor((centre - n * period + reach) / ACE_EDGE));
     image[axis] = apart ? n : 0;
     for (int source = ace_imax(from, next); source <= to; source++)
-      ACE_TRY(add_input(t, axis, output, source, image, draft));
+      ACE_TRY(add_input(t, axis, output, source, image, builder));
     next = apart ? 0 : ace_imax(next, to + 1);
   }
   return ACE_OK;
 }
 
-ace_stencil ace_translation_stencil(ace_translation *t) {
+ace_list_rule ace_translation_list_rule(ace_translation *t) {
   memcpy(t->listed, t->period, sizeof t->listed);
-  return (ace_stencil){inputs, t};
+  return (ace_list_rule){inputs, t};
 }
 
 /* The last fit along an axis; without tilt, it serves every operator. */
 typedef struct {
-  double offset, tap[2 * ACE_MAX_REACH + 1];
+  double offset, coefficient[2 * ACE_MAX_REACH + 1];
 } fit;
 
 static void build_operator(const ace_translation *t, int n, int power, int number, fit fits[3]) {
   const ace_key name = t->names.key[number];
   const int axis = name.at[0];
-  const ace_taps *taps = &t->octave->taps[n][axis];
-  const ace_gaussians *gaussians = &t->octave->gaussians;
-  const double sigma = gaussians->s[n] * ace_shape_spacing(&t->tree->shape, &t->lattice, axis);
+  const ace_stencil *stencil = &t->shared->stencil[n][axis];
+  const ace_gaussians *gaussians = &t->shared->gaussians;
+  const double sigma = gaussians->s[n] * ace_mesh_spacing(&t->tree->mesh, &t->lattice, axis);
   const bool sums_images = axis < t->lattice.periodic && !name.at[2];
   const double weight = axis == 2 ? gaussians->weight[t->level][n] / gaussians->split.g : 1;
   int image[3];
   images_of(name.tag, image);
-  const double period = t->period[axis][axis], reach = taps->reach + ACE_EDGE - 0.5;
+  const double period = t->period[axis][axis], reach = stencil->reach + ACE_EDGE - 0.5;
   const double distance = ACE_EDGE * (double)name.at[1] - offset_of(t, axis, image);
   /* Images this close are a uniform line: its first ripple is exp(-(pi/(sigma period))^2). */
   const bool is_uniform = sums_images && sigma * period < 0.5;
@@ -146,22 +146,22 @@ static void build_operator(const ace_translation *t, int n, int power, int numbe
     const double whole = round(distance - m * period), offset = whole - (distance - m * period);
     if (!(fabs(offset - fits[axis].offset) < 1e-13)) {
       fits[axis].offset = offset;
-      ace_taps_fit(taps, sigma, offset, power, fits[axis].tap);
+      ace_stencil_fit(stencil, sigma, offset, power, fits[axis].coefficient);
     }
     for (int j = 0; j < ACE_EDGE; j++)
       for (int i = 0; i < ACE_EDGE; i++)
-        if (fabs(whole + i - j) <= taps->reach)
-          element[j][i] += weight * fits[axis].tap[taps->reach + (int)whole + i - j];
+        if (fabs(whole + i - j) <= stencil->reach)
+          element[j][i] += weight * fits[axis].coefficient[stencil->reach + (int)whole + i - j];
   }
   if (is_central(name))
     memset(element[ACE_EDGE / 2], 0, sizeof element / 2);
-  ace_operator_set(&t->op[n][power][number], t->tree->shape.width, power == 1 ? -1 : 1, element);
+  ace_operator_set(&t->op[n][power][number], t->tree->mesh.precision, power == 1 ? -1 : 1, element);
 }
 
 ace_status ace_translation_refresh(ace_translation *t, bool with_virial) {
   ace_tree *tree = t->tree;
   for (int power = 0; power < (with_virial ? 3 : 1); power++) {
-    for (int n = 0; n < t->octave->gaussians.count; n++) {
+    for (int n = 0; n < t->shared->gaussians.count; n++) {
       fit fits[3];
       fits[0].offset = fits[1].offset = fits[2].offset = NAN;
       ACE_RESERVE(&tree->pool, t->op[n][power], t->names.count);
@@ -171,16 +171,16 @@ ace_status ace_translation_refresh(ace_translation *t, bool with_virial) {
     t->current[power] = t->names.count;
   }
   const size_t blocks = with_virial ? (size_t)tree->level[t->level].owned : 0;
-  return ace_reserve(&tree->pool, &t->product, blocks * ACE_BLOCK, tree->shape.width);
+  return ace_reserve(&tree->pool, &t->product, blocks * ACE_BLOCK, tree->mesh.precision);
 }
 
 static void run_pass(const ace_translation *t, int n, int axis, int power, void *out, bool add) {
   const ace_tree *tree = t->tree;
   const ace_level *level = &tree->level[t->level];
-  ace_pass_run(&level->m2l.pass[axis], tree->kernels, tree->pool.context->threads, t->op[n][power],
+  ace_pass_run(&level->m2l.pass[axis], tree->simd, tree->pool.context->threads, t->op[n][power],
                axis ? tree->between[axis - 1] : level->moments, out, add);
   if (axis < 2)
-    ace_route_fetch(tree->pool.context, &level->halo[axis + 1], out, out);
+    ace_grid_fetch(tree->pool.context, &level->halo[axis + 1], out, out);
 }
 
 /* Strain puts a factor u_a u_b on a Gaussian. */
@@ -191,7 +191,7 @@ static int power_along(int axis, int component) {
 }
 
 void ace_translation_apply(const ace_translation *t, int component) {
-  for (int n = 0; n < t->octave->gaussians.count; n++)
+  for (int n = 0; n < t->shared->gaussians.count; n++)
     for (int axis = 0; axis < 3; axis++)
       run_pass(t, n, axis, power_along(axis, component),
                axis < 2 ? t->tree->between[axis] : t->tree->level[t->level].locals, axis == 2);
@@ -201,7 +201,7 @@ void ace_translation_apply_with_virial(const ace_translation *t, double virial[6
   /* In this order, each component shares as many passes as it can with the one before. */
   static const int components[7] = {-1, 2, 5, 1, 4, 3, 0};
   const ace_level *level = &t->tree->level[t->level];
-  for (int n = 0; n < t->octave->gaussians.count; n++)
+  for (int n = 0; n < t->shared->gaussians.count; n++)
     for (int k = 0; k < 7; k++) {
       const int c = components[k];
       bool stale = k == 0;
@@ -213,6 +213,6 @@ void ace_translation_apply_with_virial(const ace_translation *t, double virial[6
       run_pass(t, n, 2, power_along(2, c), c < 0 ? level->locals : t->product, c < 0);
       if (c >= 0)
         virial[c] +=
-            t->tree->kernels->dot(level->moments, t->product, (size_t)level->owned * ACE_BLOCK);
+            t->tree->simd->dot(level->moments, t->product, (size_t)level->owned * ACE_BLOCK);
     }
 }

@@ -1,24 +1,23 @@
 /* M2L. A level takes a few of the kernel's Gaussians. Each is a product of three factors, and so is
  * one sweep. A periodic axis sums its factor over the images, and a tilt offsets the factors of the
  * axes before it. */
-#ifndef ACE_TRANSLATION_H
-#define ACE_TRANSLATION_H
+#pragma once
 
 #include "separable/gaussians.h"
-#include "separable/taps.h"
+#include "separable/stencil.h"
 #include "separable/tree/tree.h"
 
 /* What all levels share: s times the spacing is the same on each. */
 typedef struct {
   ace_gaussians gaussians;
-  ace_taps taps[ACE_MAX_GAUSSIANS][3];
-} ace_octave;
+  ace_stencil stencil[ACE_MAX_GAUSSIANS][3];
+} ace_m2l_stencils;
 
-ace_status ace_octave_init(ace_pool *pool, ace_octave *octave, ace_split split,
-                           const ace_shape *shape, const ace_lattice *lattice);
+ace_status ace_m2l_stencils_init(ace_pool *pool, ace_m2l_stencils *shared, ace_split split,
+                                 const ace_mesh *mesh, const ace_lattice *lattice);
 
 typedef struct {
-  const ace_octave *octave;
+  const ace_m2l_stencils *shared;
   ace_tree *tree;
   int level;
   ace_lattice lattice;
@@ -32,7 +31,7 @@ typedef struct {
 /* Takes note of a new cell. Returns whether the interaction lists must be drawn anew. */
 bool ace_translation_set_cell(ace_translation *translation, const ace_lattice *lattice);
 /* The stencil for the present cell. */
-ace_stencil ace_translation_stencil(ace_translation *translation);
+ace_list_rule ace_translation_list_rule(ace_translation *translation);
 /* Brings the operators up to date with the cell and the lists. */
 ace_status ace_translation_refresh(ace_translation *translation, bool with_virial);
 
@@ -41,5 +40,3 @@ ace_status ace_translation_refresh(ace_translation *translation, bool with_viria
 void ace_translation_apply(const ace_translation *translation, int component);
 /* The same for the potential, and adds moments * (virial kernel) * moments to `virial`. */
 void ace_translation_apply_with_virial(const ace_translation *translation, double virial[6]);
-
-#endif

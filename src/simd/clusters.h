@@ -1,13 +1,12 @@
 /* From clusters to vectors. A vector holds one cluster, or with 16 lanes two. */
-#ifndef ACE_SIMD_CLUSTERS_H
-#define ACE_SIMD_CLUSTERS_H
+#pragma once
 
 #include "simd/near_kernels.h"
 #include "simd/vector.h"
 
 enum { W = ROW_LANES, PER_VECTOR = LANES / W, ALL_LANES = (1 << W) - 1 };
 
-#if ACE_WIDTH == 4
+#if ACE_PRECISION == 4
 #define FIXED_PER_UNIT ((real)(1 << ACE_FIXED_BITS))
 typedef uint32_t fixed_row __attribute__((vector_size(sizeof(rvec))));
 #else
@@ -42,7 +41,7 @@ INLINE vec splat_coordinate(const real *x) {
   return (vec)(bits + (ivec){0});
 }
 
-#if ACE_WIDTH == 4
+#if ACE_PRECISION == 4
 INLINE vec to_reals(ivec v) {
 #ifdef __SSE2__
   typedef long long whole __attribute__((vector_size(VECTOR_BYTES)));
@@ -54,7 +53,7 @@ INLINE vec to_reals(ivec v) {
 #endif
 
 INLINE vec coordinate_difference(vec a, vec b) {
-#if ACE_WIDTH == 4
+#if ACE_PRECISION == 4
   return to_reals((ivec)((uvec)a - (uvec)b));
 #else
   return a - b;
@@ -63,7 +62,7 @@ INLINE vec coordinate_difference(vec a, vec b) {
 
 /* The coordinates of a cluster along one axis, less that at `origin`. */
 INLINE rvec row_from(const real *x, const real *origin) {
-#if ACE_WIDTH == 4
+#if ACE_PRECISION == 4
   uint32_t bits;
   memcpy(&bits, origin, sizeof bits);
   const fixed_row difference = (fixed_row)load_row(x) - bits;
@@ -87,7 +86,7 @@ INLINE rvec smaller_row(rvec a, rvec b) {
 
 /* A bit for each lane in which a < b. */
 INLINE unsigned lanes_less(rvec a, rvec b) {
-#if ACE_WIDTH == 4 && LANES >= 8
+#if ACE_PRECISION == 4 && LANES >= 8
   return (unsigned)_mm256_movemask_ps((rvec)(a < b));
 #elif VECTOR_BYTES == 64
   return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
@@ -115,7 +114,7 @@ INLINE unsigned lanes_less(rvec a, rvec b) {
 static _Alignas(64) const real start_of_r2[256][ACE_MOST_LANES] = {STARTS_64(0), STARTS_64(64),
                                                                    STARTS_64(128), STARTS_64(192)};
 
-#if ACE_WIDTH == 4 && LANES >= 8
+#if ACE_PRECISION == 4 && LANES >= 8
 /* Lanes a and b in the lower half, and c and d in the upper; two numbers of each. */
 INLINE __m256 two_numbers(const real *a, const real *b, const real *c, const real *d) {
   double bits[4];
@@ -126,11 +125,11 @@ INLINE __m256 two_numbers(const real *a, const real *b, const real *c, const rea
 }
 
 /* out[n][lane] = table[kind[lane] + n] for n < 2. The processor's gather is slower. */
-INLINE void look_up_two(const real *table, const void *const kinds[PER_VECTOR], vec out[2]) {
+INLINE void look_up_two(const real *table, const void *const types[PER_VECTOR], vec out[2]) {
   rvec half[2][PER_VECTOR];
   UNROLL
   for (int h = 0; h < PER_VECTOR; h++) {
-    const uint32_t *k = kinds[h];
+    const uint32_t *k = types[h];
     const __m256 a = two_numbers(table + k[0], table + k[1], table + k[4], table + k[5]);
     const __m256 b = two_numbers(table + k[2], table + k[3], table + k[6], table + k[7]);
     half[0][h] = _mm256_shuffle_ps(a, b, 0x88);
@@ -141,17 +140,15 @@ INLINE void look_up_two(const real *table, const void *const kinds[PER_VECTOR], 
     out[n] = load_clusters((const void *[2]){&half[n][0], &half[n][PER_VECTOR - 1]}, 0);
 }
 #else
-INLINE void look_up_two(const real *table, const void *const kinds[PER_VECTOR], vec out[2]) {
+INLINE void look_up_two(const real *table, const void *const types[PER_VECTOR], vec out[2]) {
   real number[2][LANES];
   UNROLL
   for (int lane = 0; lane < LANES; lane++) {
-    const real *record = table + ((const int32_t *)kinds[0])[lane];
+    const real *record = table + ((const int32_t *)types[0])[lane];
     number[0][lane] = record[0];
     number[1][lane] = record[1];
   }
   out[0] = load(number[0]);
   out[1] = load(number[1]);
 }
-#endif
-
 #endif

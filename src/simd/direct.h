@@ -37,7 +37,7 @@ INLINE vec alternate_series(vec x, const int first) {
 INLINE void cosine_and_sine(vec x, vec *cosine, vec *sine) {
   const vec rounded = x * (real)(1 / ACE_PI) + ROUNDER, n = rounded - ROUNDER;
   const vec rest = (x - n * (real)0x1.921fb544p+1) - n * (real)0x1.0b4611a626331p-33; /* pi */
-  const uvec sign = (uvec)rounded << (8 * ACE_WIDTH - 1);
+  const uvec sign = (uvec)rounded << (8 * ACE_PRECISION - 1);
   *cosine = (vec)((uvec)alternate_series(-rest * rest, 0) ^ sign);
   *sine = (vec)((uvec)(rest * alternate_series(-rest * rest, 1)) ^ sign);
 }
@@ -201,7 +201,7 @@ INLINE void add_real_leaves(const int kernel, const job *j) {
 }
 
 static void direct(const ace_direct *d, ace_span targets, const ace_source_leaf *leaf, int leaves) {
-  const ace_profile *p = d->close;
+  const ace_polynomial *p = d->close;
   job j = {d,
            {(real)ace_square(p->outer), (real)p->scale, (real)p->shift, .degree = p->degree},
            targets,
@@ -213,7 +213,7 @@ static void direct(const ace_direct *d, ace_span targets, const ace_source_leaf 
     j.close.value[n + 1] = (real)p->value[n + 1];
   }
   const bool is_coulomb = d->kappa[0] == 0 && d->kappa[1] == 0;
-  if (ACE_WIDTH == 8 && d->components == 2) /* complex strengths are always in double */
+  if (ACE_PRECISION == 8 && d->components == 2) /* complex strengths are always in double */
     is_coulomb ? add_leaves((variant){COULOMB, 2, true, false}, &j)
                : add_leaves((variant){HELMHOLTZ, 2, true, false}, &j);
   else

@@ -3,30 +3,30 @@
 #include <stdlib.h>
 #include <string.h>
 
-extern const ace_kernels ace_kernels_baseline_4, ace_kernels_baseline_8;
+extern const ace_simd ace_simd_baseline_4, ace_simd_baseline_8;
 #ifdef ACE_HAVE_X86
-extern const ace_kernels ace_kernels_avx2_4, ace_kernels_avx2_8;
-extern const ace_kernels ace_kernels_avx512_4, ace_kernels_avx512_8;
+extern const ace_simd ace_simd_avx2_4, ace_simd_avx2_8;
+extern const ace_simd ace_simd_avx512_4, ace_simd_avx512_8;
 #endif
 
-ace_status ace_kernels_choose(ace_context *context, size_t width, const ace_kernels **kernels) {
+ace_status ace_simd_choose(ace_context *context, size_t precision, const ace_simd **simd) {
   const struct {
-    const ace_kernels *in_float, *in_double;
+    const ace_simd *in_float, *in_double;
     bool runs;
   } fastest_first[] = {
 #ifdef ACE_HAVE_X86
-      {&ace_kernels_avx512_4, &ace_kernels_avx512_8,
+      {&ace_simd_avx512_4, &ace_simd_avx512_8,
        __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
            __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")},
-      {&ace_kernels_avx2_4, &ace_kernels_avx2_8,
+      {&ace_simd_avx2_4, &ace_simd_avx2_8,
        __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")},
 #endif
-      {&ace_kernels_baseline_4, &ace_kernels_baseline_8, true}};
+      {&ace_simd_baseline_4, &ace_simd_baseline_8, true}};
 
   const char *forced = getenv("ACE_PERIODIC_ISA");
   for (size_t i = 0; i < sizeof fastest_first / sizeof *fastest_first; i++) {
-    *kernels = width == sizeof(float) ? fastest_first[i].in_float : fastest_first[i].in_double;
-    if (forced && *forced && strcmp(forced, (*kernels)->name) != 0)
+    *simd = precision == sizeof(float) ? fastest_first[i].in_float : fastest_first[i].in_double;
+    if (forced && *forced && strcmp(forced, (*simd)->name) != 0)
       continue;
     if (fastest_first[i].runs)
       return ACE_OK;

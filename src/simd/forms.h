@@ -1,8 +1,7 @@
 /* What the van der Waals forms share. A form NAME defines NAME_units, and NAME(c, at), which gives
  * the energy and the force over r from a record of the table. What is not used is optimised away.
  */
-#ifndef ACE_SIMD_FORMS_H
-#define ACE_SIMD_FORMS_H
+#pragma once
 
 #include "simd/clusters.h"
 
@@ -56,5 +55,3 @@ static void radial(const ace_form_table *table, const void *const *record, const
     store((real *)slope + first, term.slope);
   }
 }
-
-#endif

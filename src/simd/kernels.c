@@ -1,4 +1,4 @@
-/* One table of kernels. The build defines ACE_ISA and ACE_WIDTH, and the flags to match. */
+/* One table of kernels. The build defines ACE_ISA and ACE_PRECISION, and the flags to match. */
 #include "simd/blocks.h"
 #include "simd/leaf.h"
 #include "simd/linear.h"
@@ -9,15 +9,15 @@
 #define QUOTE_NOW(text) #text
 #define QUOTE(text) QUOTE_NOW(text)
 
-extern const ace_near_kernels NAME_FOR_ISA(ace_near_kernels_);
-extern const ace_taylor_kernels NAME_FOR_ISA(ace_taylor_kernels_);
+extern const ace_simd_near NAME_FOR_ISA(ace_simd_near_);
+extern const ace_simd_taylor NAME_FOR_ISA(ace_simd_taylor_);
 
-const ace_kernels NAME_FOR_ISA(ace_kernels_) = {
+const ace_simd NAME_FOR_ISA(ace_simd_) = {
     .name = QUOTE(ACE_ISA),
-    .width = sizeof(real),
+    .precision = sizeof(real),
     .lanes = LANES,
-    .near = &NAME_FOR_ISA(ace_near_kernels_),
-    .taylor = &NAME_FOR_ISA(ace_taylor_kernels_),
+    .near = &NAME_FOR_ISA(ace_simd_near_),
+    .taylor = &NAME_FOR_ISA(ace_simd_taylor_),
     .sweep_block = sweep_block,
     .contract = contract,
     .multiply = multiply,

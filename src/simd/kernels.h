@@ -1,7 +1,6 @@
 /* The table of vector kernels. kernels.c is compiled once for each instruction set and precision;
  * `void *` stands for an array of that precision. */
-#ifndef ACE_KERNELS_H
-#define ACE_KERNELS_H
+#pragma once
 
 #include "base/context.h"
 
@@ -56,7 +55,7 @@ typedef struct {
 /* A run of samples along an axis */
 typedef struct {
   size_t first, count;
-} ace_hull;
+} ace_interval;
 
 /* Rows that start `stride` apart, forwards or backwards. */
 typedef struct {
@@ -71,9 +70,10 @@ typedef struct {
 } ace_observers;
 
 /* The modes (h, +-k, +-l) of the top for one h and k, as products of cosines and sines:
- * element [x][y][z][l] is at x * plane + (2 y + z) * width + l, where 0 is cos and 1 is sin. */
+ * element [x][y][z][l] is at x * plane + (2 y + z) * row_length + l, where 0 is cos and 1 is sin.
+ */
 typedef struct {
-  size_t plane, width;
+  size_t plane, row_length;
   /* The Green's function T, and twice its derivatives by k^2 along periodic and along open axes.
    * The signs (sk, sl), 0 for plus, are at (2 sk + sl) * sign_stride. */
   const void *green, *periodic_slope, *open_slope;
@@ -84,10 +84,10 @@ typedef struct {
 
 typedef struct {
   const char *name;
-  size_t width; /* bytes in a real */
+  size_t precision; /* bytes in a real */
   int lanes;
-  const struct ace_near_kernels *near;
-  const struct ace_taylor_kernels *taylor;
+  const struct ace_simd_near *near;
+  const struct ace_simd_taylor *taylor;
 
   /* For i < 4 and m < 64, with sums over the terms and their rows j,
    *     s = sum of (in[j][m] + mirror[-j][m]) op[j][i],        out[m][i] (+)= s + d,
@@ -124,7 +124,7 @@ typedef struct {
    * its window[16][16][16]. The order is 4, 6 or 8, and tap j is the sum of coefficient[k][j] t^k,
    * for t in [-1, 1]. Each row of 8 coefficients stands twice. `spread` takes at least one point,
    * and takes them slice by slice. It overwrites the rows that they may `reach` along x and y. */
-  void (*spread)(int order, const void *coefficient, ace_leaf tile, const ace_hull reach[2],
+  void (*spread)(int order, const void *coefficient, ace_leaf tile, const ace_interval reach[2],
                  void *window);
   void (*gather)(int order, const void *coefficient, ace_leaf tile, const void *window,
                  const ace_observers *observers);
@@ -136,10 +136,10 @@ typedef struct {
   void (*filter)(const ace_modes *modes, int component, const void *in, void *out);
   /* virial[ab] += sum of |mode|^2 (delta_ab T + slope k_a k_b) */
   void (*mode_virial)(const ace_modes *modes, const void *in, double virial[6]);
-} ace_kernels;
+} ace_simd;
 
 /* The fastest kernels that this processor runs, or those that ACE_PERIODIC_ISA names. */
-ace_status ace_kernels_choose(ace_context *context, size_t width, const ace_kernels **kernels);
+ace_status ace_simd_choose(ace_context *context, size_t precision, const ace_simd **simd);
 
 /* The direct leaves along z whose points together reach no more than 8 samples: a power of two. */
 static inline int ace_slice_of(int order) {
@@ -149,5 +149,3 @@ static inline int ace_slice_of(int order) {
 static inline size_t ace_leaf_row(int order) {
   return order <= 8 ? 8 : 16;
 }
-
-#endif

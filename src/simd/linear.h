@@ -118,7 +118,7 @@ static void butterfly(const ace_rows_at out[2], const ace_rows_at in[2], size_t 
 }
 
 /* Half a line is a multiple of 4 long. */
-typedef real quad __attribute__((vector_size(4 * ACE_WIDTH)));
+typedef real quad __attribute__((vector_size(4 * ACE_PRECISION)));
 
 static void fold(void *parts, void *lines, size_t count, size_t half, bool into_parts) {
   const size_t padded = (half + ACE_EDGE - 1) / ACE_EDGE * ACE_EDGE;

@@ -28,8 +28,8 @@ INLINE amplitude combine(const ace_modes *modes, const real *in, size_t signs) {
   rvec re[4], im[4]; /* cos cos, cos sin, sin cos, sin sin along y and z */
   UNROLL
   for (size_t yz = 0; yz < 4; yz++) {
-    re[yz] = load_row(in + yz * modes->width);
-    im[yz] = load_row(in + yz * modes->width + modes->plane);
+    re[yz] = load_row(in + yz * modes->row_length);
+    im[yz] = load_row(in + yz * modes->row_length + modes->plane);
   }
   return (amplitude){re[0] - sl * im[1] - sk * im[2] - sk * sl * re[3],
                      im[0] + sl * re[1] + sk * re[2] - sk * sl * im[3]};
@@ -50,7 +50,7 @@ INLINE rvec multiplier(const ace_modes *modes, size_t l, size_t signs, int compo
 }
 
 static void filter(const ace_modes *modes, int component, const void *in, void *out) {
-  for (size_t l = 0; l < modes->width; l += ROW_LANES) {
+  for (size_t l = 0; l < modes->row_length; l += ROW_LANES) {
     rvec re[4] = {{0}}, im[4] = {{0}};
     UNROLL
     for (size_t signs = 0; signs < 4; signs++) {
@@ -63,15 +63,15 @@ static void filter(const ace_modes *modes, int component, const void *in, void *
     }
     UNROLL
     for (size_t yz = 0; yz < 4; yz++) {
-      store_row((real *)out + l + yz * modes->width, re[yz]);
-      store_row((real *)out + l + yz * modes->width + modes->plane, im[yz]);
+      store_row((real *)out + l + yz * modes->row_length, re[yz]);
+      store_row((real *)out + l + yz * modes->row_length + modes->plane, im[yz]);
     }
   }
 }
 
 static void mode_virial(const ace_modes *modes, const void *in, double virial[6]) {
   rvec sum[6] = {{0}};
-  for (size_t l = 0; l < modes->width; l += ROW_LANES) {
+  for (size_t l = 0; l < modes->row_length; l += ROW_LANES) {
     UNROLL
     for (size_t signs = 0; signs < 4; signs++) {
       const amplitude z = combine(modes, (const real *)in + l, signs);

@@ -7,15 +7,14 @@
  *
  * Lengths are in a unit that no listed distance exceeds. In single precision, coordinates are
  * uint32_t in 2^-28 of that unit. They wrap around, so their differences are exact in any cell. */
-#ifndef ACE_NEAR_KERNELS_H
-#define ACE_NEAR_KERNELS_H
+#pragma once
 
 #include "ace_forms.h"
 #include "simd/kernels.h"
 
 enum {
   ACE_MOST_LANES = 8, /* in a cluster */
-  ACE_COMMON_KINDS = 4,
+  ACE_COMMON_TYPES = 4,
   ACE_FIXED_BITS = 28,
   ACE_MAX_DEGREE = 47 /* of the polynomials of the short range */
 };
@@ -39,14 +38,14 @@ typedef struct {
   int variable, degree; /* of the slope; the value has one more */
   double inner, outer, scale, shift, bare;
   double slope[ACE_MAX_DEGREE + 1], value[ACE_MAX_DEGREE + 2];
-} ace_profile;
+} ace_polynomial;
 
 /* A record of the table: a form's coefficients, then these. */
 enum { ACE_CUTOFF2 = ACE_COEFFICIENTS, ACE_SHIFT, ACE_RECORD = 8 };
 
 /* Atom types with the same terms are one kind. */
 typedef struct {
-  int form, kinds;
+  int form, types;
   const void *record; /* [kind][kind][ACE_RECORD] */
   bool one_cutoff;
   double switch_from, outer;
@@ -75,24 +74,24 @@ enum { ACE_SECTIONS = 2 };
  * end[(k * W + lane) * ACE_SECTIONS + s], where the next one starts. */
 typedef struct {
   const void *point;   /* [cluster][x, y, z, charge][W] */
-  const int32_t *kind; /* [cluster][W], times ACE_RECORD */
+  const int32_t *type; /* [cluster][W], times ACE_RECORD */
   void *sum;           /* [cluster][sums][W] */
   const uint32_t *own, *end, *entry;
   size_t owns;
   /* For the commonest kinds, or -1, their records with each point are laid out ready to load. */
-  int common[ACE_COMMON_KINDS];
-  const void *ready[ACE_COMMON_KINDS]; /* [cluster][ACE_SHIFT + 1][W] */
-} ace_rows;
+  int common[ACE_COMMON_TYPES];
+  const void *cached[ACE_COMMON_TYPES]; /* [cluster][ACE_SHIFT + 1][W] */
+} ace_pruned_list;
 
 typedef struct {
   double closest2; /* the least r^2 */
   /* Over the pairs, the squared forces of both terms; only with energies. */
   double coulomb_squares, van_der_waals_squares;
-} ace_row_survey;
+} ace_pair_statistics;
 
-typedef struct ace_near_kernels {
-  int cluster;      /* lanes in one */
-  int row_multiple; /* of the length of a section; fill up with entries that leave all out */
+typedef struct ace_simd_near {
+  int cluster;        /* lanes in one */
+  int entry_multiple; /* of the length of a section; fill up with entries that leave all out */
   const ace_form_units *units[ACE_FORM_COUNT];
 
   /* hit[s][n] gets a bit for each point of the cluster that candidate n comes within reach[s] of,
@@ -100,12 +99,10 @@ typedef struct ace_near_kernels {
   void (*prune)(const void *point, uint32_t cluster, const ace_candidate *candidate, size_t count,
                 const double reach[ACE_SECTIONS], uint8_t *const hit[ACE_SECTIONS]);
   /* Adds each pair to both its points. */
-  ace_row_survey (*interact)(const ace_profile *profile, const ace_form_table *table,
-                             const ace_rows *rows, int sums);
+  ace_pair_statistics (*interact)(const ace_polynomial *coulomb, const ace_form_table *table,
+                                  const ace_pruned_list *list, int sums);
   /* The form alone, for `count` pairs with these records, each [ACE_RECORD]. The arrays have room
    * for a whole last vector. */
   void (*radial)(const ace_form_table *table, const void *const *record, const void *r2,
                  size_t count, void *energy, void *slope);
-} ace_near_kernels;
-
-#endif
+} ace_simd_near;

@@ -10,11 +10,11 @@ enum { WINDOW = ACE_WINDOW, SPLINE_BATCH = 32 };
 
 typedef struct {
   _Alignas(64) real value[3][ACE_EDGE], slope[3][ACE_EDGE];
-} point_taps;
+} point_weights;
 
 /* For C2M, the taps along z hold the charge, and are rotated so that sample z is in lane z % 8. */
-INLINE void find_taps(const int order, const bool for_c2m, const real *coefficient,
-                      const real *local, size_t corner, point_taps *taps) {
+INLINE void find_weights(const int order, const bool for_c2m, const real *coefficient,
+                         const real *local, size_t corner, point_weights *weights) {
   const real *of_axis[3] = {coefficient, coefficient,
                             coefficient + (for_c2m ? ACE_EDGE - corner % ACE_EDGE : 0)};
   UNROLL
@@ -33,22 +33,22 @@ INLINE void find_taps(const int order, const bool for_c2m, const real *coefficie
     }
     UNROLL
     for (size_t a = 0; a < 3; a++) {
-      store_row(taps->value[a] + z, for_c2m && a == 2 ? value[a] * local[3] : value[a]);
+      store_row(weights->value[a] + z, for_c2m && a == 2 ? value[a] * local[3] : value[a]);
       if (!for_c2m)
-        store_row(taps->slope[a] + z, slope[a]);
+        store_row(weights->slope[a] + z, slope[a]);
     }
   }
 }
 
 INLINE size_t find_batch(const int order, const bool for_c2m, const real *coefficient,
-                         ace_leaf tile, size_t first, point_taps *taps, size_t *corner) {
+                         ace_leaf tile, size_t first, point_weights *weights, size_t *corner) {
   const size_t count = tile.count - first < SPLINE_BATCH ? tile.count - first : SPLINE_BATCH;
   for (size_t n = 0; n < count; n++) {
     const size_t point = tile.order[first + n];
     real local[4];
     memcpy(local, (const real *)tile.local + 4 * point, sizeof local);
     corner[n] = tile.corner[point];
-    find_taps(order, for_c2m, coefficient, local, corner[n], &taps[n]);
+    find_weights(order, for_c2m, coefficient, local, corner[n], &weights[n]);
   }
   return count;
 }
@@ -58,16 +58,16 @@ INLINE size_t find_batch(const int order, const bool for_c2m, const real *coeffi
  * z. After a slice no point reaches its lower samples any more, and they are set aside in the lower
  * half. What is added to their lanes from then on belongs to the upper ones. */
 
-INLINE void add_point(const int order, const point_taps *taps, real *sums) {
+INLINE void add_point(const int order, const point_weights *weights, real *sums) {
   UNROLL
   for (size_t z = 0; z < ACE_EDGE; z += ROW_LANES) {
     rvec plane[ACE_EDGE];
     UNROLL
     for (int j = 0; j < order; j++)
-      plane[j] = taps->value[1][j] * load_row(taps->value[2] + z);
+      plane[j] = weights->value[1][j] * load_row(weights->value[2] + z);
     UNROLL
     for (size_t i = 0; i < (size_t)order; i++) {
-      const real along_x = taps->value[0][i];
+      const real along_x = weights->value[0][i];
       UNROLL
       for (size_t j = 0; j < (size_t)order; j++) {
         real *row = sums + (i * WINDOW + j) * WINDOW + z;
@@ -93,9 +93,9 @@ INLINE void treat_row(const int task, const size_t slice, size_t done, real *row
   }
 }
 
-INLINE void treat_rows(const int task, const size_t slice, size_t done, const ace_hull reach[2],
+INLINE void treat_rows(const int task, const size_t slice, size_t done, const ace_interval reach[2],
                        real *window) {
-  const ace_hull x = reach[0], y = reach[1];
+  const ace_interval x = reach[0], y = reach[1];
   for (size_t i = x.first; i < x.first + x.count; i++) {
     _Pragma("GCC unroll 4") for (size_t j = y.first; j < y.first + y.count; j++) {
       treat_row(task, slice, done, window + (i * WINDOW + j) * WINDOW);
@@ -104,18 +104,18 @@ INLINE void treat_rows(const int task, const size_t slice, size_t done, const ac
 }
 
 INLINE void spread_order(const int order, const real *coefficient, ace_leaf tile,
-                         const ace_hull reach[2], real *window) {
+                         const ace_interval reach[2], real *window) {
   const size_t slice = (size_t)ace_slice_of(order);
-  point_taps taps[SPLINE_BATCH];
+  point_weights weights[SPLINE_BATCH];
   size_t corner[SPLINE_BATCH], done = tile.corner[tile.order[0]] % ACE_EDGE / slice * slice;
   treat_rows(CLEAR, slice, done, reach, window);
   for (size_t first = 0; first < tile.count; first += SPLINE_BATCH) {
-    const size_t count = find_batch(order, true, coefficient, tile, first, taps, corner);
+    const size_t count = find_batch(order, true, coefficient, tile, first, weights, corner);
     for (size_t n = 0; n < count; n++) {
       const size_t z = corner[n] % ACE_EDGE;
       for (; done + slice <= z; done += slice)
         treat_rows(SET_ASIDE, slice, done, reach, window);
-      add_point(order, &taps[n], window + corner[n] - z + ACE_EDGE);
+      add_point(order, &weights[n], window + corner[n] - z + ACE_EDGE);
     }
   }
   treat_rows(PART_HALVES, slice, done, reach, window);
@@ -126,7 +126,7 @@ INLINE void spread_order(const int order, const real *coefficient, ace_leaf tile
 enum { VALUE, ALONG_X, ALONG_Y, LINES };
 
 /* Sums a point's samples along x and y, for as many rows at a time as the registers hold. */
-INLINE void gather_lines(const int order, const point_taps *taps, const real *samples,
+INLINE void gather_lines(const int order, const point_weights *weights, const real *grid,
                          real line[LINES][ACE_EDGE]) {
   const size_t rows = (size_t)(order < ACE_EDGE || MANY_REGISTERS ? order : order / 2);
   ROLLED
@@ -135,27 +135,27 @@ INLINE void gather_lines(const int order, const point_taps *taps, const real *sa
     ROLLED
     for (size_t first = 0; first < (size_t)order; first += rows) {
       rvec value[ACE_EDGE], slope[ACE_EDGE];
-      const real *plane = samples + first * WINDOW + z;
+      const real *plane = grid + first * WINDOW + z;
       UNROLL
       for (size_t j = 0; j < rows; j++) {
         const rvec row = in_register(load_row(plane + j * WINDOW));
-        value[j] = taps->value[0][0] * row;
-        slope[j] = taps->slope[0][0] * row;
+        value[j] = weights->value[0][0] * row;
+        slope[j] = weights->slope[0][0] * row;
       }
       ROLLED
       for (size_t i = 1; i < (size_t)order; i++) {
         UNROLL
         for (size_t j = 0; j < rows; j++) {
           const rvec row = in_register(load_row(plane + (i * WINDOW + j) * WINDOW));
-          value[j] += taps->value[0][i] * row;
-          slope[j] += taps->slope[0][i] * row;
+          value[j] += weights->value[0][i] * row;
+          slope[j] += weights->slope[0][i] * row;
         }
       }
       UNROLL
       for (size_t j = 0; j < rows; j++) {
-        sum[ALONG_X] += taps->value[1][first + j] * slope[j];
-        sum[VALUE] += taps->value[1][first + j] * value[j];
-        sum[ALONG_Y] += taps->slope[1][first + j] * value[j];
+        sum[ALONG_X] += weights->value[1][first + j] * slope[j];
+        sum[VALUE] += weights->value[1][first + j] * value[j];
+        sum[ALONG_Y] += weights->slope[1][first + j] * value[j];
       }
     }
     UNROLL
@@ -166,7 +166,7 @@ INLINE void gather_lines(const int order, const point_taps *taps, const real *sa
 
 /* The sums of four rows. */
 INLINE void sum_rows(const rvec row[4], real sum[4]) {
-#if ROW_LANES == 8 && ACE_WIDTH == 4
+#if ROW_LANES == 8 && ACE_PRECISION == 4
   const __m256 a = _mm256_unpacklo_ps(row[0], row[1]) + _mm256_unpackhi_ps(row[0], row[1]);
   const __m256 b = _mm256_unpacklo_ps(row[2], row[3]) + _mm256_unpackhi_ps(row[2], row[3]);
   const __m256 halves = _mm256_blend_ps(a, b, 0xCC) + _mm256_shuffle_ps(a, b, 0x4E);
@@ -181,15 +181,15 @@ INLINE void sum_rows(const rvec row[4], real sum[4]) {
 }
 
 /* result = the gradient and the value */
-INLINE void gather_along_z(const int order, const point_taps *taps, real line[LINES][ACE_EDGE],
-                           real result[4]) {
+INLINE void gather_along_z(const int order, const point_weights *weights,
+                           real line[LINES][ACE_EDGE], real result[4]) {
   rvec total[4] = {-(rvec){0}, -(rvec){0}, -(rvec){0}, -(rvec){0}};
   UNROLL
   for (size_t z = 0; z < (size_t)order; z += ROW_LANES) {
-    const rvec value = load_row(taps->value[2] + z);
+    const rvec value = load_row(weights->value[2] + z);
     total[0] += load_row(line[ALONG_X] + z) * value;
     total[1] += load_row(line[ALONG_Y] + z) * value;
-    total[2] += load_row(line[VALUE] + z) * load_row(taps->slope[2] + z);
+    total[2] += load_row(line[VALUE] + z) * load_row(weights->slope[2] + z);
     total[3] += load_row(line[VALUE] + z) * value;
   }
   sum_rows(total, result);
@@ -198,18 +198,18 @@ INLINE void gather_along_z(const int order, const point_taps *taps, real line[LI
 INLINE void gather_order(const int order, const real *coefficient, ace_leaf tile,
                          const real *window, const ace_observers *observers) {
   const ace_observers o = *observers;
-  point_taps taps[SPLINE_BATCH];
+  point_weights weights[SPLINE_BATCH];
   size_t corner[SPLINE_BATCH];
   for (size_t first = 0; first < tile.count; first += SPLINE_BATCH) {
-    const size_t count = find_batch(order, false, coefficient, tile, first, taps, corner);
+    const size_t count = find_batch(order, false, coefficient, tile, first, weights, corner);
     const uint32_t *point = tile.order + first;
     _Alignas(64) real line[SPLINE_BATCH][LINES][ACE_EDGE], result[SPLINE_BATCH][4];
     for (size_t n = 0; n < count; n++) {
       __builtin_prefetch(o.field ? o.field[point[n]] : o.potential + point[n]);
-      gather_lines(order, &taps[n], window + corner[n], line[n]);
+      gather_lines(order, &weights[n], window + corner[n], line[n]);
     }
     for (size_t n = 0; n < count; n++)
-      gather_along_z(order, &taps[n], line[n], result[n]);
+      gather_along_z(order, &weights[n], line[n], result[n]);
     for (size_t n = 0; n < count && o.potential; n++)
       o.potential[point[n]] += o.potential_unit * result[n][3];
     for (size_t n = 0; n < count && o.field; n++) {
@@ -221,7 +221,7 @@ INLINE void gather_order(const int order, const real *coefficient, ace_leaf tile
 }
 
 static void spread_points(int order, const void *coefficient, ace_leaf tile,
-                          const ace_hull reach[2], void *window) {
+                          const ace_interval reach[2], void *window) {
   if (order == 4)
     spread_order(4, coefficient, tile, reach, window);
   else if (order == 6)

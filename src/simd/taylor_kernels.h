@@ -6,8 +6,7 @@
  *     moment[k] = sum of q (c - x)^k/k!,    local[k] = the derivative d^k of the potential at c.
  *
  * A panel holds the tensors of ACE_BATCH boxes across the lanes, as [element][box]. */
-#ifndef ACE_TAYLOR_KERNELS_H
-#define ACE_TAYLOR_KERNELS_H
+#pragma once
 
 #include "simd/near_kernels.h"
 
@@ -55,14 +54,14 @@ typedef struct {
 /* The kernel exp(-kappa r)/r, but within the range of `close` its polynomials. */
 typedef struct {
   const ace_slots *targets, *sources;
-  const ace_profile *close;
+  const ace_polynomial *close;
   double kappa[2];
   int components; /* only real strengths, of one component, have a strain */
   bool with_value, with_strain;
   double *sum[2][ACE_DERIVATIVES]; /* by slot */
 } ace_direct;
 
-typedef struct ace_taylor_kernels {
+typedef struct ace_simd_taylor {
   /* C2M, of one component. `scratch` is two panels. */
   void (*c2m)(const ace_tensors *tensors, const ace_slots *points, int component, ace_span leaf,
               void *moments, void *scratch);
@@ -87,7 +86,7 @@ typedef struct ace_taylor_kernels {
 
   void (*direct)(const ace_direct *direct, ace_span targets, const ace_source_leaf *leaf,
                  int leaves);
-} ace_taylor_kernels;
+} ace_simd_taylor;
 
 /* The monomials in three variables up to a total degree. */
 static inline int ace_terms(int degree) {
@@ -97,5 +96,3 @@ static inline int ace_terms(int degree) {
 static inline int ace_rank_of_sum(int sum) {
   return sum == ACE_VALUE ? 0 : (sum < ACE_STRAIN ? 1 : 2);
 }
-
-#endif

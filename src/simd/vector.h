@@ -1,7 +1,6 @@
 /* The vector type, and the few operations that differ between instruction sets.
- * ACE_WIDTH, 4 or 8, selects the precision; the compiler's flags select the instructions. */
-#ifndef ACE_VECTOR_H
-#define ACE_VECTOR_H
+ * ACE_PRECISION, 4 or 8, selects the precision; the compiler's flags select the instructions. */
+#pragma once
 
 #include "simd/kernels.h"
 
@@ -23,7 +22,7 @@
 #define INTRINSIC_PREFIX _mm_
 #endif
 
-#if ACE_WIDTH == 4
+#if ACE_PRECISION == 4
 typedef float real;
 typedef int32_t integer;
 typedef uint32_t bit_pattern;
@@ -37,10 +36,10 @@ typedef uint64_t bit_pattern;
 
 #define JOIN_NOW(a, b, c) a##b##c
 #define JOIN(a, b, c) JOIN_NOW(a, b, c)
-#define NAME_FOR_ISA(name) JOIN(name, ACE_ISA, JOIN(_, ACE_WIDTH, ))
+#define NAME_FOR_ISA(name) JOIN(name, ACE_ISA, JOIN(_, ACE_PRECISION, ))
 #define INTRINSIC(name) JOIN(INTRINSIC_PREFIX, name, INTRINSIC_SUFFIX)
 
-#define LANES (VECTOR_BYTES / ACE_WIDTH)
+#define LANES (VECTOR_BYTES / ACE_PRECISION)
 #define MANY_REGISTERS (VECTOR_BYTES == 64)
 #ifdef __SANITIZE_ADDRESS__ /* a checked copy of every special case takes ten minutes to compile   \
                              */
@@ -58,7 +57,7 @@ typedef integer ivec __attribute__((vector_size(VECTOR_BYTES)));
 
 /* A row of 8 reals is this many vectors of ROW_LANES each. */
 #define ROW_LANES (LANES < 8 ? LANES : 8)
-typedef real rvec __attribute__((vector_size(ROW_LANES * ACE_WIDTH)));
+typedef real rvec __attribute__((vector_size(ROW_LANES * ACE_PRECISION)));
 
 INLINE vec splat(real x) {
   return x - (vec){0};
@@ -147,8 +146,8 @@ INLINE vec newton_step(vec x, vec y) {
 INLINE vec inverse_sqrt(vec x) {
 #if VECTOR_BYTES == 64
   const vec y = newton_step(x, INTRINSIC(rsqrt14)(x));
-  return ACE_WIDTH == 4 ? y : newton_step(x, y);
-#elif defined(__SSE2__) && ACE_WIDTH == 4
+  return ACE_PRECISION == 4 ? y : newton_step(x, y);
+#elif defined(__SSE2__) && ACE_PRECISION == 4
   return newton_step(x, INTRINSIC(rsqrt)(x));
 #elif defined(__SSE2__)
   return 1 / INTRINSIC(sqrt)(x);
@@ -161,7 +160,7 @@ INLINE vec inverse_sqrt(vec x) {
 
 /* x^(-3/2). In float, a Newton step on the cube itself takes fewer products. */
 INLINE vec inverse_cube(vec x) {
-#if defined(__SSE2__) && ACE_WIDTH == 4 && VECTOR_BYTES < 64
+#if defined(__SSE2__) && ACE_PRECISION == 4 && VECTOR_BYTES < 64
   const vec y = INTRINSIC(rsqrt)(x), y2 = y * y;
   return (y2 * y) * (2.5F - 1.5F * (x * y2));
 #else
@@ -171,14 +170,14 @@ INLINE vec inverse_cube(vec x) {
 }
 
 #define LN_2 0.69314718055994530942
-#define MANTISSA (ACE_WIDTH == 4 ? 23 : 52)
+#define MANTISSA (ACE_PRECISION == 4 ? 23 : 52)
 /* Adding this leaves the nearest integer in the lowest bits. */
 #define ROUNDER ((real)1.5 * (real)((integer)1 << MANTISSA))
 
 /* 2^x for x up to 100: the nearest whole power, times the Taylor series of the rest. */
 INLINE vec power_of_two(vec x) {
-  enum { DEGREE = ACE_WIDTH == 4 ? 6 : 12 };
-  x = larger(x, splat(ACE_WIDTH == 4 ? -100 : -900));
+  enum { DEGREE = ACE_PRECISION == 4 ? 6 : 12 };
+  x = larger(x, splat(ACE_PRECISION == 4 ? -100 : -900));
   const vec rounded = x + ROUNDER, rest = x - (rounded - ROUNDER);
   double term[DEGREE + 1] = {1};
   UNROLL
@@ -256,5 +255,3 @@ INLINE real sum_lanes(vec v) {
   return sum;
 #endif
 }
-
-#endif

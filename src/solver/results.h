@@ -1,8 +1,7 @@
 /* From the fields at the points to what the caller asked for. */
-#ifndef ACE_RESULTS_H
-#define ACE_RESULTS_H
+#pragma once
 
-#include "cell/system.h"
+#include "system/system.h"
 
 unsigned ace_results_want(const ace_results *results);
 
@@ -19,5 +18,3 @@ ace_status ace_results_total(ace_context *context, const ace_system *system,
 /* `fields` is NULL if there is no charge anywhere. */
 void ace_results_fill(const ace_context *context, const ace_system *system,
                       const ace_fields *fields, const ace_totals *totals, ace_results *results);
-
-#endif

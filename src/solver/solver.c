@@ -12,12 +12,12 @@ ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_r
                             recipe->background, system));
   } else if (recipe->has_far) {
     ACE_RESERVE(&solver->pool, solver->far, 1);
-    ACE_TRY(ace_separable_init(context, solver->far, &recipe->shape, recipe->split,
+    ACE_TRY(ace_separable_init(context, solver->far, &recipe->mesh, recipe->split,
                                recipe->background, system));
   }
   if (recipe->has_near) {
     ACE_RESERVE(&solver->pool, solver->near, 1);
-    ACE_TRY(ace_near_init(context, solver->near, &recipe->near));
+    ACE_TRY(ace_short_range_init(context, solver->near, &recipe->near));
   }
   return ACE_OK;
 }
@@ -28,22 +28,22 @@ void ace_solver_free(ace_solver *solver) {
   if (solver->taylor)
     ace_taylor_free(&solver->taylor->taylor);
   if (solver->near)
-    ace_near_free(solver->near);
+    ace_short_range_free(solver->near);
   ace_pool_free(&solver->pool);
   *solver = (ace_solver){0};
 }
 
-const ace_kernels *ace_solver_kernels(const ace_solver *solver) {
+const ace_simd *ace_solver_kernels(const ace_solver *solver) {
   if (solver->taylor)
-    return solver->taylor->taylor.expansions.kernels;
+    return solver->taylor->taylor.expansions.simd;
   if (solver->far)
-    return solver->far->tree.kernels;
-  return solver->near ? solver->near->engine.kernels : NULL;
+    return solver->far->tree.simd;
+  return solver->near ? solver->near->engine.simd : NULL;
 }
 
 double ace_solver_boxes(const ace_solver *solver) {
   double boxes = solver->taylor ? solver->taylor->taylor.tree.own : 0;
-  for (int l = 0; solver->far && l < solver->recipe.shape.levels - 1; l++)
+  for (int l = 0; solver->far && l < solver->recipe.mesh.levels - 1; l++)
     boxes += solver->far->tree.level[l].owned;
   return boxes;
 }
@@ -90,6 +90,6 @@ ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned
     subtract_background(system, recipe->split.kappa, fields);
   sample_long_range(system, fields);
   if (solver->near)
-    ACE_TRY(ace_near_add(solver->near, system, fields));
+    ACE_TRY(ace_short_range_add(solver->near, system, fields));
   return ACE_OK;
 }

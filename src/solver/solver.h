@@ -1,10 +1,9 @@
 /* The long and the short range together, with every parameter given. */
-#ifndef ACE_SOLVER_H
-#define ACE_SOLVER_H
+#pragma once
 
 #include "ewald/ewald.h"
-#include "near/near.h"
 #include "separable/separable.h"
+#include "solver/short_range.h"
 #include "taylor/moving.h"
 
 typedef struct {
@@ -13,8 +12,8 @@ typedef struct {
   ace_split split; /* g = 0: screening leaves no long range */
   double cutoff;
   bool has_far, has_near;
-  ace_shape shape;         /* the tree of one backend, */
-  ace_moving_shape taylor; /* or of the other */
+  ace_mesh mesh;            /* the tree of one backend, */
+  ace_moving_layout taylor; /* or of the other */
   ace_engine_settings near;
 } ace_recipe;
 
@@ -29,7 +28,7 @@ typedef struct {
   ace_recipe recipe;
   ace_separable *far;
   ace_moving *taylor;
-  ace_near *near;
+  ace_short_range_sum *near;
 } ace_solver;
 
 /* Frees what `solver` held before, so it must be zeroed at first. */
@@ -38,7 +37,7 @@ ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_r
 void ace_solver_free(ace_solver *solver);
 
 /* Those of the long range if it has any, or else of the short range, or NULL. */
-const ace_kernels *ace_solver_kernels(const ace_solver *solver);
+const ace_simd *ace_solver_kernels(const ace_solver *solver);
 
 /* The boxes of this rank's tree, if their number decides its cost; else zero. */
 double ace_solver_boxes(const ace_solver *solver);
@@ -49,5 +48,3 @@ bool ace_solver_covers(const ace_solver *solver, const ace_system *system);
 /* Collective: sets `fields`, with arrays from `pool`. */
 ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned want,
                           ace_pool *pool, ace_fields *fields);
-
-#endif

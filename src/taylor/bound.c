@@ -3,7 +3,7 @@
  * From degree 3 on, the series is the sum of those of all images, and converges absolutely. By
  * Legendre's expansion, the term of degree n of an image at the distance R is at most
  * radius^n/R^(n+1). The two lower degrees depend on the background, and come from an Ewald sum. */
-#include "cell/split.h"
+#include "kernel/kernel.h"
 #include "taylor/operators.h"
 
 /* All terms from a degree of 3 or more on. Each image beyond the limit is within `half` of

@@ -1,13 +1,12 @@
 /* The moments and local expansions of all boxes, and the passes that stay within a family:
  * C2M, M2M, L2L and L2O. Each tensor is in the unit of its level. */
-#ifndef ACE_EXPANSIONS_H
-#define ACE_EXPANSIONS_H
+#pragma once
 
 #include "taylor/octree.h"
 #include "taylor/operators.h"
 
 typedef struct {
-  const ace_kernels *kernels;
+  const ace_simd *simd;
   ace_tensors tensors;
   size_t stride;  /* the elements, rounded up to whole vectors */
   int components; /* 1 for real strengths, 2 for complex ones */
@@ -22,12 +21,12 @@ typedef struct {
 } ace_taylor_sums;
 
 ace_status ace_expansions_init(ace_pool *pool, ace_expansions *expansions,
-                               const ace_taylor_shape *shape);
+                               const ace_grid_layout *layout);
 ace_status ace_expansions_reserve(ace_pool *pool, ace_expansions *expansions,
                                   const ace_octree *tree, int components);
 
 static inline void *ace_tensor_at(const ace_expansions *e, void *all, int box, int component) {
-  return ace_real_at(all, e->kernels->width,
+  return ace_real_at(all, e->simd->precision,
                      ((size_t)(box + 1) * (size_t)e->components + (size_t)component) * e->stride);
 }
 
@@ -52,5 +51,3 @@ void ace_expansions_ascend(const ace_context *context, const ace_expansions *exp
 void ace_expansions_descend(const ace_context *context, const ace_expansions *expansions,
                             const ace_grid *grid, const ace_octree *tree, int kernel,
                             const ace_leaf_points *targets, const ace_taylor_sums *sums);
-
-#endif

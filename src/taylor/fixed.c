@@ -5,14 +5,14 @@ static const double most_roots = 4096;
 /* In roots, a distance that is only rounding */
 static const double same_spot = 1e-13;
 
-ace_status ace_fixed_grid(ace_context *context, const ace_fixed_shape *s, ace_grid *grid) {
+ace_status ace_fixed_grid(ace_context *context, const ace_fixed_layout *s, ace_grid *grid) {
   const ace_lattice *lattice = &s->wave.lattice;
   const double root = ace_grid_root(lattice, s->lowest, s->highest);
-  ace_taylor_shape shape = {.order = s->order,
+  ace_grid_layout layout = {.order = s->order,
                             .rule = s->rule,
                             .levels = s->levels,
                             .unit = ldexp(root, 1 - s->levels),
-                            .width = sizeof(double)};
+                            .precision = sizeof(double)};
   double total = 1;
   for (int a = 0; a < 3; a++) {
     const double roots = a < lattice->periodic
@@ -24,9 +24,9 @@ ace_status ace_fixed_grid(ace_context *context, const ace_fixed_shape *s, ace_gr
                       "the points cover over %.0f cubes of edge %g, which is too many for the "
                       "taylor backend; use the ewald backend",
                       most_roots, root);
-    shape.leaves[a] = (int)roots << (s->levels - 1);
+    layout.leaves[a] = (int)roots << (s->levels - 1);
   }
-  ace_grid_init(grid, &shape, &s->wave);
+  ace_grid_init(grid, &layout, &s->wave);
   memcpy(grid->corner, s->lowest, sizeof s->lowest);
   return ACE_OK;
 }
@@ -53,14 +53,14 @@ static ace_status sort_points(ace_taylor *t, ace_leaf_points *points, bool **hol
   return ace_points_sort(&t->pool, points, t->tree.own, sizeof(double));
 }
 
-ace_status ace_fixed_init(ace_context *context, ace_fixed *fixed, const ace_fixed_shape *shape,
+ace_status ace_fixed_init(ace_context *context, ace_fixed *fixed, const ace_fixed_layout *layout,
                           const ace_system *sources, const ace_system *targets) {
   ace_taylor *t = &fixed->taylor;
   ace_grid grid;
   bool *is_source = NULL, *is_target = NULL;
-  ACE_TRY(ace_fixed_grid(context, shape, &grid));
+  ACE_TRY(ace_fixed_grid(context, layout, &grid));
   ACE_TRY(ace_taylor_init(context, t, &grid));
-  t->close.outer = ldexp(same_spot, shape->levels - 1); /* its polynomials are zero */
+  t->close.outer = ldexp(same_spot, layout->levels - 1); /* its polynomials are zero */
   t->targets = targets == sources ? &t->sources : &t->apart;
   fixed->source_phase = fixed->target_phase = NULL;
   ACE_TRY(add_points(t, &t->sources, sources, &fixed->source_phase));
@@ -72,7 +72,7 @@ ace_status ace_fixed_init(ace_context *context, ace_fixed *fixed, const ace_fixe
     ACE_TRY(sort_points(t, &t->apart, &is_target));
   ACE_TRY(ace_reserve(&t->pool, (void *)&t->sources.slots.q[1],
                       t->sources.first[t->tree.own] + ACE_LANES, sizeof(double)));
-  ACE_TRY(ace_interactions_aim(&t->pool, &t->lists, &t->grid, &t->tree, is_target));
+  ACE_TRY(ace_interactions_set_targets(&t->pool, &t->lists, &t->grid, &t->tree, is_target));
   ACE_TRY(ace_interactions_link(&t->pool, &t->lists, &t->grid, &t->tree, is_source));
   ACE_TRY(ace_neighbours_link(&t->pool, &t->neighbours, &t->grid, &t->tree));
   return ace_operators_build(&t->pool, &t->lists.operators, &t->grid, &t->expansions.tensors,
@@ -93,7 +93,7 @@ ace_status ace_fixed_apply(ace_fixed *fixed, int parts, const double (*strength)
   }
   ACE_TRY(ace_taylor_sum(t, (ace_taylor_task){parts, is_real ? 1 : 2, true, false}));
 
-  const double per_unit = 1 / t->grid.shape.unit;
+  const double per_unit = 1 / t->grid.layout.unit;
   const double complex *phase = fixed->target_phase ? fixed->target_phase : fixed->source_phase;
   for (size_t i = 0; i < t->targets->count; i++)
     for (int s = 0; s < ACE_STRAIN; s++) {

@@ -31,7 +31,7 @@ double ace_grid_diagonal(const ace_geometry *geometry) {
 }
 
 void ace_grid_set_cell(ace_grid *grid, const ace_wave *wave) {
-  for (int l = 0; l < grid->shape.levels; l++) {
+  for (int l = 0; l < grid->layout.levels; l++) {
     ace_geometry *now = &grid->level[l].now;
     now->wave = ace_wave_scaled(wave, ace_grid_unit(grid, l));
     for (int a = 0; a < 3; a++)
@@ -41,12 +41,12 @@ void ace_grid_set_cell(ace_grid *grid, const ace_wave *wave) {
   }
 }
 
-void ace_grid_init(ace_grid *grid, const ace_taylor_shape *shape, const ace_wave *wave) {
+void ace_grid_init(ace_grid *grid, const ace_grid_layout *layout, const ace_wave *wave) {
   /* In diagonals. For cubes, just under sqrt(4/3) is the paper's rule of one box between them. */
-  const double separation = sqrt(shape->rule == ACE_RULE_WIDE ? 2.97 : 1.33);
-  *grid = (ace_grid){.shape = *shape};
-  int boxes[3] = {shape->leaves[0], shape->leaves[1], shape->leaves[2]};
-  for (int l = shape->levels - 1; l >= 0; l--)
+  const double separation = sqrt(layout->rule == ACE_RULE_WIDE ? 2.97 : 1.33);
+  *grid = (ace_grid){.layout = *layout};
+  int boxes[3] = {layout->leaves[0], layout->leaves[1], layout->leaves[2]};
+  for (int l = layout->levels - 1; l >= 0; l--)
     for (int a = 0; a < 3; a++) {
       grid->level[l].boxes[a] = boxes[a];
       grid->level[l].halved[a] = l > 0 && boxes[a] % 2 == 0;
@@ -54,11 +54,11 @@ void ace_grid_init(ace_grid *grid, const ace_taylor_shape *shape, const ace_wave
     }
   ace_grid_set_cell(grid, wave);
   double least = 0; /* so that the parents of near boxes are near */
-  for (int l = shape->levels - 1; l >= 0; l--) {
+  for (int l = layout->levels - 1; l >= 0; l--) {
     ace_grid_level *level = &grid->level[l];
-    level->drawn = level->now;
-    level->far = fmax(least, separation * ace_grid_diagonal(&level->drawn));
-    least = (1 + 1e-9) * (level->far + diagonal_along(&level->drawn, level->halved)) / 2;
+    level->initial = level->now;
+    level->far = fmax(least, separation * ace_grid_diagonal(&level->initial));
+    least = (1 + 1e-9) * (level->far + diagonal_along(&level->initial, level->halved)) / 2;
   }
 }
 
@@ -66,8 +66,8 @@ ace_key ace_grid_locate(const ace_grid *grid, const double x[3], double from_cen
                         int image[3]) {
   const ace_grid_level *leaves = ace_grid_leaves(grid);
   const ace_lattice *lattice = &leaves->now.wave.lattice;
-  const double(*e)[3] = leaves->now.edge, per_unit = 1 / grid->shape.unit;
-  ace_key leaf = {.tag = grid->shape.levels - 1};
+  const double(*e)[3] = leaves->now.edge, per_unit = 1 / grid->layout.unit;
+  ace_key leaf = {.tag = grid->layout.levels - 1};
   double f[3];
   for (int a = 0; a < 3; a++)
     from_centre[a] = (x[a] - grid->corner[a]) * per_unit;
@@ -85,10 +85,10 @@ ace_key ace_grid_locate(const ace_grid *grid, const double x[3], double from_cen
 }
 
 ace_range ace_grid_near_offsets(const ace_grid_level *level) {
-  const ace_lattice *lattice = &level->drawn.wave.lattice;
+  const ace_lattice *lattice = &level->initial.wave.lattice;
   ace_range range = {.started = false};
   for (int a = 0; a < 3; a++) {
-    const double reach = level->far * ace_lattice_density_of_planes(lattice, a);
+    const double reach = level->far * ace_lattice_planes_per_length(lattice, a);
     range.high[a] = (int)fmin(a < lattice->periodic ? reach * level->boxes[a] : reach, 1e9);
     range.low[a] = -range.high[a];
   }
@@ -99,7 +99,7 @@ ace_range ace_grid_offsets(const ace_grid *grid, int l) {
   const ace_grid_level *level = &grid->level[l];
   ace_range range = ace_grid_near_offsets(l ? level - 1 : level);
   for (int a = 0; a < 3; a++) {
-    const int boxes = level->boxes[a], is_periodic = a < level->drawn.wave.lattice.periodic;
+    const int boxes = level->boxes[a], is_periodic = a < level->initial.wave.lattice.periodic;
     const int reach = l ? (range.high[a] << level->halved[a]) + level->halved[a] : boxes;
     range.low[a] = -ace_imin(reach, is_periodic ? (boxes - 1) / 2 : boxes - 1);
     range.high[a] = ace_imin(reach, is_periodic ? boxes / 2 : boxes - 1);
@@ -109,14 +109,14 @@ ace_range ace_grid_offsets(const ace_grid *grid, int l) {
 
 bool ace_grid_is_near(const ace_grid_level *level, const int offset[3]) {
   double r[3];
-  ace_grid_vector(&level->drawn, offset, r);
+  ace_grid_vector(&level->initial, offset, r);
   return 2 * ace_length(r) < level->far;
 }
 
 double ace_grid_distance(const ace_grid_level *level, const int halves[3], double beyond) {
-  const ace_wave *wave = &level->drawn.wave;
+  const ace_wave *wave = &level->initial.wave;
   double r[3], x[3], shortest = INFINITY;
-  ace_grid_vector(&level->drawn, halves, r);
+  ace_grid_vector(&level->initial, halves, r);
   for (int a = 2; a >= 0; a--) {
     if (a >= wave->lattice.periodic)
       continue;

@@ -3,11 +3,10 @@
  * Leaves divide each lattice vector evenly, so they lean with a tilted cell. Each level above joins
  * pairs of boxes along every axis that has an even number of them. Level 0 holds the roots. Lengths
  * on a level are in its own unit, which doubles from one level to the next. */
-#ifndef ACE_GRID_H
-#define ACE_GRID_H
+#pragma once
 
 #include "base/set.h"
-#include "cell/wave.h"
+#include "kernel/wave.h"
 
 enum {
   ACE_MAX_TAYLOR_LEVELS = 16, /* that can be asked for */
@@ -19,8 +18,8 @@ typedef struct {
   int leaves[3];    /* along a period. Along an open axis, no two are this many apart. */
   double unit;      /* of the leaves: their edge along an open axis */
   double tolerance; /* sets the order of each translation; 0: all have the highest */
-  size_t width;     /* bytes in a real */
-} ace_taylor_shape;
+  size_t precision; /* bytes in a real */
+} ace_grid_layout;
 
 typedef struct {
   ace_wave wave;
@@ -32,11 +31,11 @@ typedef struct {
   int halved[3]; /* 1 where the parent is twice as wide */
   double far;    /* the distance between centres at which boxes are far */
   /* Near and far go by the cell that the grid was drawn for, so that lists outlast a strain. */
-  ace_geometry drawn, now;
+  ace_geometry initial, now;
 } ace_grid_level;
 
 typedef struct {
-  ace_taylor_shape shape;
+  ace_grid_layout layout;
   ace_grid_level level[ACE_MOST_GRID_LEVELS];
   double corner[3]; /* of box 0, in the system's lengths */
 } ace_grid;
@@ -44,15 +43,15 @@ typedef struct {
 /* The shortest period, or without one a little more than the widest extent of the points. */
 double ace_grid_root(const ace_lattice *lattice, const double lowest[3], const double highest[3]);
 
-void ace_grid_init(ace_grid *grid, const ace_taylor_shape *shape, const ace_wave *wave);
+void ace_grid_init(ace_grid *grid, const ace_grid_layout *layout, const ace_wave *wave);
 void ace_grid_set_cell(ace_grid *grid, const ace_wave *wave);
 
 static inline double ace_grid_unit(const ace_grid *grid, int level) {
-  return ldexp(grid->shape.unit, grid->shape.levels - 1 - level);
+  return ldexp(grid->layout.unit, grid->layout.levels - 1 - level);
 }
 
 static inline const ace_grid_level *ace_grid_leaves(const ace_grid *grid) {
-  return &grid->level[grid->shape.levels - 1];
+  return &grid->level[grid->layout.levels - 1];
 }
 
 /* The vector of an offset that is given in halves of a box */
@@ -106,5 +105,3 @@ bool ace_grid_has_near_image(const ace_grid_level *level, const int offset[3]);
 double ace_grid_distance(const ace_grid_level *level, const int halves[3], double beyond);
 /* The same for an offset in whole boxes */
 double ace_grid_box_distance(const ace_grid_level *level, const int offset[3], double beyond);
-
-#endif

@@ -1,10 +1,9 @@
 /* The interaction lists, and M2L over them. A batch of targets stays in one panel while the rules
  * of its stencil pass. */
-#ifndef ACE_INTERACTIONS_H
-#define ACE_INTERACTIONS_H
+#pragma once
 
 #include "taylor/expansions.h"
-#include "taylor/stencil.h"
+#include "taylor/offsets.h"
 
 /* One rule for one batch */
 typedef struct {
@@ -12,7 +11,7 @@ typedef struct {
 } ace_step;
 
 typedef struct {
-  ace_taylor_stencil stencil[ACE_MOST_GRID_LEVELS][8];
+  ace_offsets offsets[ACE_MOST_GRID_LEVELS][8];
   ace_operators operators;
   ace_batches targets;
   size_t *first_step; /* [batches + 1] */
@@ -21,11 +20,13 @@ typedef struct {
 } ace_interactions;
 
 /* The first half of drawing the lists: chooses the targets among this rank's boxes. */
-ace_status ace_interactions_aim(ace_pool *pool, ace_interactions *lists, const ace_grid *grid,
-                                const ace_octree *tree, const bool *is_target);
+ace_status ace_interactions_set_targets(ace_pool *pool, ace_interactions *lists,
+                                        const ace_grid *grid, const ace_octree *tree,
+                                        const bool *is_target);
 /* Adds every box that would translate to them. */
-ace_status ace_interactions_want(ace_pool *pool, const ace_interactions *lists,
-                                 const ace_grid *grid, const ace_octree *tree, ace_set *wanted);
+ace_status ace_interactions_list_sources(ace_pool *pool, const ace_interactions *lists,
+                                         const ace_grid *grid, const ace_octree *tree,
+                                         ace_set *wanted);
 /* The second half: links them to the boxes that are sources, or to all if that is NULL. */
 ace_status ace_interactions_link(ace_pool *pool, ace_interactions *lists, const ace_grid *grid,
                                  const ace_octree *tree, const bool *is_source);
@@ -39,5 +40,3 @@ typedef struct {
 void ace_interactions_run(const ace_context *context, const ace_interactions *lists,
                           const ace_grid *grid, const ace_octree *tree,
                           const ace_expansions *expansions, ace_m2l m2l);
-
-#endif

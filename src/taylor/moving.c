@@ -1,6 +1,6 @@
 #include "taylor/moving.h"
 
-#include "near/profile.h"
+#include "kernel/polynomial.h"
 
 /* What diverges with 1/kappa stays out of the tree, and is added in double. */
 static ace_wave wave_on(const ace_moving *m, const ace_lattice *lattice) {
@@ -33,21 +33,21 @@ static ace_status check_cell(ace_context *context, const ace_lattice *lattice) {
   return ACE_OK;
 }
 
-ace_status ace_moving_init(ace_context *context, ace_moving *m, const ace_moving_shape *shape,
+ace_status ace_moving_init(ace_context *context, ace_moving *m, const ace_moving_layout *layout,
                            ace_split split, bool background, const ace_system *system) {
-  const double unit = shape->tree.unit;
+  const double unit = layout->tree.unit;
   ACE_TRY(check_cell(context, &system->lattice));
   m->split = split;
   m->background = background;
-  m->blending_tolerance = shape->blending_tolerance;
+  m->blending_tolerance = layout->blending_tolerance;
   m->lattice = system->lattice;
   const ace_wave wave = wave_on(m, &system->lattice);
   ace_grid grid;
-  ace_grid_init(&grid, &shape->tree, &wave);
+  ace_grid_init(&grid, &layout->tree, &wave);
   ACE_TRY(ace_taylor_init(context, &m->taylor, &grid));
   m->taylor.lists.operators.g = split.g;
-  ace_profile_fit_long_range(&m->taylor.close, (ace_split){split.g * unit, split.kappa * unit},
-                             shape->range / unit, shape->tolerance * unit * unit);
+  ace_polynomial_fit_long_range(&m->taylor.close, (ace_split){split.g * unit, split.kappa * unit},
+                                layout->range / unit, layout->tolerance * unit * unit);
   return ACE_OK;
 }
 
@@ -56,9 +56,9 @@ bool ace_moving_covers(const ace_moving *m, const ace_system *system) {
   const ace_grid_level *roots = &grid->level[0];
   for (int a = system->lattice.periodic; a < 3; a++)
     if (ace_system_span(system, a) >= (roots->boxes[a] - 1.001) * ace_grid_unit(grid, 0) ||
-        fabs(system->lowest[a] - system->anchor[a]) > 1e9 * grid->shape.unit)
+        fabs(system->lowest[a] - system->anchor[a]) > 1e9 * grid->layout.unit)
       return false;
-  return ace_lattice_is_tilted(&roots->drawn.wave.lattice) ||
+  return ace_lattice_is_tilted(&roots->initial.wave.lattice) ||
          !ace_lattice_is_tilted(&system->lattice);
 }
 
@@ -84,9 +84,10 @@ static ace_status connect(ace_taylor *t) {
   ACE_TRY(status);
   ACE_TRY(ace_octree_build(&t->pool, &t->tree, &t->grid));
   ace_points_find(context, &t->sources, &t->tree);
-  ACE_TRY(context->ranks > 1 ? ace_halo_connect(&t->pool, &t->halo, &t->grid, &t->tree,
-                                                &t->expansions, &t->lists, &t->neighbours)
-                             : ace_interactions_aim(&t->pool, &t->lists, &t->grid, &t->tree, NULL));
+  ACE_TRY(context->ranks > 1
+              ? ace_taylor_connect(&t->pool, &t->exchanges, &t->grid, &t->tree, &t->expansions,
+                                   &t->lists, &t->neighbours)
+              : ace_interactions_set_targets(&t->pool, &t->lists, &t->grid, &t->tree, NULL));
   ACE_TRY(ace_interactions_link(&t->pool, &t->lists, &t->grid, &t->tree, NULL));
   return ace_neighbours_link(&t->pool, &t->neighbours, &t->grid, &t->tree);
 }
@@ -96,9 +97,9 @@ static ace_status connect(ace_taylor *t) {
 static ace_status set_cell(ace_moving *m, const ace_lattice *lattice, bool with_strain) {
   ace_taylor *t = &m->taylor;
   ace_operators *operators = &t->lists.operators;
-  const size_t width = t->grid.shape.width;
+  const size_t precision = t->grid.layout.precision;
   const double tolerance =
-      width == sizeof(float)
+      precision == sizeof(float)
           ? m->blending_tolerance
           : fmin(m->blending_tolerance, 0.1 * ace_square(ace_lattice_strain(lattice, &m->lattice)));
   const ace_wave wave = wave_on(m, lattice);
@@ -108,7 +109,7 @@ static ace_status set_cell(ace_moving *m, const ace_lattice *lattice, bool with_
     if (operators->reals && operators->built[kernel] == operators->names.count &&
         !m->is_blended[kernel])
       ACE_TRY(ace_snapshots_keep(&t->pool, snapshots, &m->lattice, operators->data[kernel],
-                                 operators->reals, width));
+                                 operators->reals, precision));
     m->is_blended[kernel] = false;
     if (snapshots->reals == operators->reals && (kernel == ACE_KERNEL_G || with_strain))
       ACE_TRY(ace_snapshots_blend(t->pool.context, snapshots, lattice, tolerance,
@@ -131,7 +132,7 @@ static ace_status update(ace_moving *m, const ace_system *system, bool with_stra
   if (outgrown)
     ACE_TRY(connect(t));
   m->is_connected = true;
-  return ace_points_sort(&t->pool, &t->sources, t->tree.own, t->grid.shape.width);
+  return ace_points_sort(&t->pool, &t->sources, t->tree.own, t->grid.layout.precision);
 }
 
 /* What every point feels of a unit of net charge, apart from the tree */
@@ -146,7 +147,7 @@ static ace_source_term uniform_term(const ace_moving *m) {
 
 static void deposit(const ace_moving *m, const ace_system *system, ace_fields *fields) {
   double *const *sum = m->taylor.sums.of[0];
-  const double per_unit = 1 / m->taylor.grid.shape.unit, own = ace_long_range(m->split, 0).value;
+  const double per_unit = 1 / m->taylor.grid.layout.unit, own = ace_long_range(m->split, 0).value;
   const ace_source_term uniform = uniform_term(m);
   for (size_t i = 0; i < system->count; i++) {
     const size_t slot = m->taylor.sources.slot[i];

@@ -11,8 +11,8 @@ ace_status ace_neighbours_init(ace_pool *pool, ace_neighbours *n, const ace_grid
   return ACE_OK;
 }
 
-ace_status ace_neighbours_want(ace_pool *pool, const ace_neighbours *n, const ace_grid *grid,
-                               const ace_octree *tree, ace_set *wanted) {
+ace_status ace_neighbours_list_near(ace_pool *pool, const ace_neighbours *n, const ace_grid *grid,
+                                    const ace_octree *tree, ace_set *wanted) {
   for (int box = tree->first_leaf; box < tree->own; box++)
     for (int o = 0; o < n->offsets; o++)
       ACE_TRY(ace_set_add(pool, wanted,
@@ -65,8 +65,8 @@ static void set_phase(const ace_grid *grid, ace_key target, const int offset[3],
   phase[1] = cimag(turn);
 }
 
-void ace_neighbours_add(const ace_context *context, const ace_neighbours *n,
-                        const ace_kernels *kernels, const ace_grid *grid, const ace_octree *tree,
+void ace_neighbours_add(const ace_context *context, const ace_neighbours *n, const ace_simd *simd,
+                        const ace_grid *grid, const ace_octree *tree,
                         const ace_leaf_points *sources, const ace_leaf_points *targets,
                         ace_direct direct) {
   const ace_geometry *now = &ace_grid_leaves(grid)->now;
@@ -90,6 +90,6 @@ void ace_neighbours_add(const ace_context *context, const ace_neighbours *n,
         set_phase(grid, tree->boxes.key[box], n->offset[other->offset], leaf[count].phase);
       count += leaf[count].slots.end > leaf[count].slots.first;
     }
-    kernels->taylor->direct(&direct, ace_points_in(targets, box), leaf, count);
+    simd->taylor->direct(&direct, ace_points_in(targets, box), leaf, count);
   }
 }

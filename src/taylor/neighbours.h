@@ -1,6 +1,5 @@
 /* Near leaves, whose pairs are summed one by one. */
-#ifndef ACE_NEIGHBOURS_H
-#define ACE_NEIGHBOURS_H
+#pragma once
 
 #include "taylor/octree.h"
 
@@ -17,15 +16,13 @@ typedef struct {
 
 ace_status ace_neighbours_init(ace_pool *pool, ace_neighbours *neighbours, const ace_grid *grid);
 /* Adds every leaf that would be near one of this rank's. */
-ace_status ace_neighbours_want(ace_pool *pool, const ace_neighbours *neighbours,
-                               const ace_grid *grid, const ace_octree *tree, ace_set *wanted);
+ace_status ace_neighbours_list_near(ace_pool *pool, const ace_neighbours *neighbours,
+                                    const ace_grid *grid, const ace_octree *tree, ace_set *wanted);
 ace_status ace_neighbours_link(ace_pool *pool, ace_neighbours *neighbours, const ace_grid *grid,
                                const ace_octree *tree);
 
 /* `direct` needs no points and no kappa. */
 void ace_neighbours_add(const ace_context *context, const ace_neighbours *neighbours,
-                        const ace_kernels *kernels, const ace_grid *grid, const ace_octree *tree,
+                        const ace_simd *simd, const ace_grid *grid, const ace_octree *tree,
                         const ace_leaf_points *sources, const ace_leaf_points *targets,
                         ace_direct direct);
-
-#endif

@@ -19,7 +19,7 @@ ace_status ace_octree_build(ace_pool *pool, ace_octree *tree, const ace_grid *gr
 ace_status ace_octree_batch(ace_pool *pool, const ace_octree *tree, const ace_grid *grid,
                             const bool *chosen, ace_batches *batches) {
   int count = 0, b = 0;
-  for (int level = 0; level < grid->shape.levels; level++) {
+  for (int level = 0; level < grid->layout.levels; level++) {
     int filling[8] = {0}, lanes[8] = {0}; /* by child */
     for (; b < tree->own && tree->boxes.key[b].tag == level; b++) {
       const int child = ace_grid_child(grid, tree->boxes.key[b]);
@@ -71,7 +71,7 @@ ace_status ace_points_add_leaves(ace_pool *pool, const ace_leaf_points *points, 
   return ACE_OK;
 }
 
-ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, size_t width) {
+ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, size_t precision) {
   ACE_RESERVE(pool, points->first, boxes + 1);
   ACE_RESERVE(pool, points->slot, points->count);
   size_t *first = memset(points->first, 0, ((size_t)boxes + 1) * sizeof *first);
@@ -83,15 +83,15 @@ ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, s
   ace_slots *slots = &points->slots;
   void **column[4] = {&slots->x[0], &slots->x[1], &slots->x[2], &slots->q[0]};
   for (int c = 0; c < 4; c++) {
-    ACE_TRY(ace_reserve(pool, (void *)column[c], first[boxes] + ACE_LANES, width));
-    memset(*column[c], 0, (first[boxes] + ACE_LANES) * width);
+    ACE_TRY(ace_reserve(pool, (void *)column[c], first[boxes] + ACE_LANES, precision));
+    memset(*column[c], 0, (first[boxes] + ACE_LANES) * precision);
   }
   ACE_PARALLEL_FOR(pool->context->threads)
   for (size_t i = 0; i < points->count; i++) {
     const size_t slot = points->slot[i] += first[points->box[i]];
     for (int a = 0; a < 3; a++)
-      ace_real_set(slots->x[a], width, slot, points->point[i].x[a]);
-    ace_real_set(slots->q[0], width, slot, points->point[i].q);
+      ace_real_set(slots->x[a], precision, slot, points->point[i].x[a]);
+    ace_real_set(slots->q[0], precision, slot, points->point[i].q);
   }
   return ACE_OK;
 }

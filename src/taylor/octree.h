@@ -1,6 +1,5 @@
 /* The boxes that hold points, and their points leaf by leaf. */
-#ifndef ACE_OCTREE_H
-#define ACE_OCTREE_H
+#pragma once
 
 #include "simd/taylor_kernels.h"
 #include "taylor/grid.h"
@@ -53,10 +52,8 @@ ace_status ace_points_locate(ace_pool *pool, ace_leaf_points *points, const ace_
 bool ace_points_find(const ace_context *context, ace_leaf_points *points, const ace_octree *tree);
 ace_status ace_points_add_leaves(ace_pool *pool, const ace_leaf_points *points, ace_set *leaves);
 /* From `point` and `box` to the slots */
-ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, size_t width);
+ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, size_t precision);
 
 static inline ace_span ace_points_in(const ace_leaf_points *points, int box) {
   return (ace_span){points->first[box], points->first[box + 1]};
 }
-
-#endif

@@ -211,10 +211,10 @@ static int parts_of(const ace_grid *grid) {
   return ace_wave_is_real(&grid->level[0].now.wave) ? 1 : 2;
 }
 
-ace_status ace_operators_name(ace_pool *pool, ace_operators *operators, const ace_grid *grid,
+ace_status ace_operators_find(ace_pool *pool, ace_operators *operators, const ace_grid *grid,
                               ace_key halves, int order, int *number, int *mirror) {
   const int known = operators->names.count;
-  *mirror = mirror_of(&grid->level[0].drawn.wave, halves.at);
+  *mirror = mirror_of(&grid->level[0].initial.wave, halves.at);
   for (int a = 0; a < 3; a++)
     halves.at[a] *= *mirror >> a & 1 ? -1 : 1;
   ACE_TRY(ace_set_add(pool, &operators->names, halves, number));
@@ -229,16 +229,17 @@ ace_status ace_operators_name(ace_pool *pool, ace_operators *operators, const ac
 ace_status ace_operators_build(ace_pool *pool, ace_operators *operators, const ace_grid *grid,
                                const ace_tensors *tensors, int kernel) {
   ace_context *context = pool->context;
-  const size_t size = (2 + ACE_POINTS_AT_ONCE) * (size_t)tensors->count, width = grid->shape.width;
+  const size_t size = (2 + ACE_POINTS_AT_ONCE) * (size_t)tensors->count,
+               precision = grid->layout.precision;
   const int names = operators->names.count;
   if (operators->built[kernel] == names)
     return ACE_OK;
-  ACE_TRY(ace_reserve(pool, (void *)&operators->data[kernel], operators->reals, width));
+  ACE_TRY(ace_reserve(pool, (void *)&operators->data[kernel], operators->reals, precision));
   ACE_RESERVE(pool, operators->scratch, (size_t)context->threads * size);
   evaluation shared = {.tensors = tensors,
                        .kernel = kernel,
                        .parts = parts_of(grid),
-                       .decay = width == sizeof(float) ? 4 : 5.9};
+                       .decay = precision == sizeof(float) ? 4 : 5.9};
   ace_gauss_legendre(ACE_PANEL, 0, 1, shared.splitting.node, shared.splitting.weight);
   ACE_PARALLEL_FOR_UNEVEN(context->threads)
   for (int number = operators->built[kernel]; number < names; number++) {
@@ -255,7 +256,7 @@ ace_status ace_operators_build(ace_pool *pool, ace_operators *operators, const a
     e.term = e.sum + 2 * (size_t)tensors->count;
     evaluate(&e);
     for (size_t k = 0; k < (size_t)e.parts * e.count; k++)
-      ace_real_set(operators->data[kernel], width, place->first + k, e.sum[k]);
+      ace_real_set(operators->data[kernel], precision, place->first + k, e.sum[k]);
   }
   operators->built[kernel] = names;
   context->operator_builds++;

@@ -4,11 +4,10 @@
  *
  * The virial's kernel is delta_ab G + d_a d_b H, where H is G with each of its Gaussians divided by
  * 2 s^2. So H takes the radial derivatives of G, one step behind. */
-#ifndef ACE_OPERATORS_H
-#define ACE_OPERATORS_H
+#pragma once
 
+#include "kernel/derivatives.h"
 #include "taylor/grid.h"
-#include "taylor/radial.h"
 
 enum { ACE_KERNEL_G, ACE_KERNEL_H };
 
@@ -31,10 +30,8 @@ typedef struct {
 double ace_operators_eta(const ace_wave *wave);
 
 /* The number of the operator for an offset. Bit a of `mirror` tells if axis a is to be flipped. */
-ace_status ace_operators_name(ace_pool *pool, ace_operators *operators, const ace_grid *grid,
+ace_status ace_operators_find(ace_pool *pool, ace_operators *operators, const ace_grid *grid,
                               ace_key halves, int order, int *number, int *mirror);
 /* Computes those that are still missing. */
 ace_status ace_operators_build(ace_pool *pool, ace_operators *operators, const ace_grid *grid,
                                const ace_tensors *tensors, int kernel);
-
-#endif

@@ -28,13 +28,13 @@ static double strain_between(const ace_lattice *from, const ace_lattice *to,
 }
 
 ace_status ace_snapshots_keep(ace_pool *pool, ace_snapshots *s, const ace_lattice *cell,
-                              const void *operators, size_t reals, size_t width) {
+                              const void *operators, size_t reals, size_t precision) {
   s->count = reals == s->reals ? s->count : 0;
   s->reals = reals;
-  s->width = width;
+  s->precision = precision;
   int place = s->count;
   if (place == ACE_MOST_SNAPSHOTS ||
-      (place > 0 && (double)place * (double)(reals * width) > most_bytes)) {
+      (place > 0 && (double)place * (double)(reals * precision) > most_bytes)) {
     double strain[STRAINS], farthest = -1;
     for (int n = 0; n < s->count; n++) {
       const double away = strain_between(cell, &s->cell[n], strain);
@@ -42,8 +42,8 @@ ace_status ace_snapshots_keep(ace_pool *pool, ace_snapshots *s, const ace_lattic
       farthest = fmax(farthest, away);
     }
   }
-  ACE_TRY(ace_reserve(pool, (void *)&s->data[place], reals, width));
-  memcpy(s->data[place], operators, reals * width);
+  ACE_TRY(ace_reserve(pool, (void *)&s->data[place], reals, precision));
+  memcpy(s->data[place], operators, reals * precision);
   s->cell[place] = *cell;
   s->count += place == s->count;
   return ACE_OK;
@@ -59,7 +59,7 @@ static void fill_column(const ace_snapshots *s, int n, const ace_lattice *cell, 
       for (int c = b; c <= STRAINS; c++)
         column[row++] = factor[a] * factor[b] * factor[c];
   column[CUBICS + n] =
-      pow(away, 4) + (s->width == sizeof(float) ? noise_in_float : noise_in_double);
+      pow(away, 4) + (s->precision == sizeof(float) ? noise_in_float : noise_in_double);
 }
 
 /* At the cell itself all monomials are zero, but for the constant. */
@@ -86,7 +86,7 @@ static ace_status fit_weights(ace_pool *scratch, const ace_snapshots *s, const a
   return ACE_OK;
 }
 
-static inline void blend(const size_t width, const ace_snapshots *s, const double *weight,
+static inline void blend(const size_t precision, const ace_snapshots *s, const double *weight,
                          void *operators) {
   enum { CHUNK = 256 };
   for (size_t first = 0; first < s->reals; first += CHUNK) {
@@ -94,9 +94,9 @@ static inline void blend(const size_t width, const ace_snapshots *s, const doubl
     double sum[CHUNK] = {0};
     for (int n = 0; n < s->count; n++)
       for (size_t i = 0; i < some; i++)
-        sum[i] += weight[n] * ace_real_get(s->data[n], width, first + i);
+        sum[i] += weight[n] * ace_real_get(s->data[n], precision, first + i);
     for (size_t i = 0; i < some; i++)
-      ace_real_set(operators, width, first + i, sum[i]);
+      ace_real_set(operators, precision, first + i, sum[i]);
   }
 }
 
@@ -108,7 +108,7 @@ ace_status ace_snapshots_blend(ace_context *context, const ace_snapshots *s,
   const ace_status status = s->count ? fit_weights(&scratch, s, cell, weight, &error) : ACE_OK;
   ace_pool_free(&scratch);
   *is_done = error <= tolerance;
-  if (*is_done && s->width == sizeof(float))
+  if (*is_done && s->precision == sizeof(float))
     blend(sizeof(float), s, weight, operators);
   else if (*is_done)
     blend(sizeof(double), s, weight, operators);

@@ -4,8 +4,7 @@
  * that reproduce every cubic in the strain also reproduce the operators. The weights are a
  * least-squares fit, whose residual bounds the error. Only where that is too large are the
  * operators summed anew, and they then become another snapshot. */
-#ifndef ACE_SNAPSHOTS_H
-#define ACE_SNAPSHOTS_H
+#pragma once
 
 #include "base/pool.h"
 #include "cell/lattice.h"
@@ -13,7 +12,7 @@
 enum { ACE_MOST_SNAPSHOTS = 40 };
 
 typedef struct {
-  size_t reals, width; /* in one */
+  size_t reals, precision; /* in one */
   int count;
   ace_lattice cell[ACE_MOST_SNAPSHOTS];
   void *data[ACE_MOST_SNAPSHOTS];
@@ -21,11 +20,9 @@ typedef struct {
 
 /* Adds exact operators. If there are more of them than before, it starts anew. */
 ace_status ace_snapshots_keep(ace_pool *pool, ace_snapshots *snapshots, const ace_lattice *cell,
-                              const void *operators, size_t reals, size_t width);
+                              const void *operators, size_t reals, size_t precision);
 
 /* Sets the operators for a cell, if their relative error is then within the tolerance. */
 ace_status ace_snapshots_blend(ace_context *context, const ace_snapshots *snapshots,
                                const ace_lattice *cell, double tolerance, void *operators,
                                bool *is_done);
-
-#endif

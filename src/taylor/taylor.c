@@ -2,16 +2,16 @@
 
 ace_status ace_taylor_init(ace_context *context, ace_taylor *t, const ace_grid *grid) {
   ace_taylor_free(t);
-  t->pool.context = t->halo.pool.context = context;
+  t->pool.context = t->exchanges.pool.context = context;
   t->grid = *grid;
   t->targets = &t->sources;
-  ACE_TRY(ace_expansions_init(&t->pool, &t->expansions, &grid->shape));
+  ACE_TRY(ace_expansions_init(&t->pool, &t->expansions, &grid->layout));
   return ace_neighbours_init(&t->pool, &t->neighbours, grid);
 }
 
 void ace_taylor_free(ace_taylor *t) {
   ace_pool_free(&t->pool);
-  ace_pool_free(&t->halo.pool);
+  ace_pool_free(&t->exchanges.pool);
   memset(t, 0, sizeof *t);
 }
 
@@ -37,7 +37,7 @@ static void descend(ace_taylor *t, ace_m2l m2l, const ace_taylor_sums *sums) {
   const ace_context *context = t->pool.context;
   ace_interactions_run(context, &t->lists, &t->grid, &t->tree, &t->expansions, m2l);
   if (context->ranks > 1)
-    ace_halo_trade_locals(&t->halo, &t->expansions);
+    ace_taylor_exchange_locals(&t->exchanges, &t->expansions);
   ace_expansions_descend(context, &t->expansions, &t->grid, &t->tree, m2l.kernel, t->targets, sums);
 }
 
@@ -70,13 +70,14 @@ ace_status ace_taylor_sum(ace_taylor *t, ace_taylor_task task) {
 
   ace_expansions_ascend(context, &t->expansions, &t->grid, &t->tree, &t->sources);
   if (is_shared)
-    ace_halo_trade_moments(&t->halo, &t->expansions);
+    ace_taylor_exchange_moments(&t->exchanges, &t->expansions);
   add_expansions(t, task);
   if (is_shared)
-    ACE_TRY(ace_halo_trade_points(&t->halo, &t->tree, &t->sources, t->grid.shape.width));
+    ACE_TRY(
+        ace_taylor_exchange_points(&t->exchanges, &t->tree, &t->sources, t->grid.layout.precision));
   memcpy(direct.sum, t->sums.of, sizeof direct.sum);
   if (task.parts & ACE_NEAR)
-    ace_neighbours_add(context, &t->neighbours, t->expansions.kernels, &t->grid, &t->tree,
-                       is_shared ? &t->halo.around : &t->sources, t->targets, direct);
+    ace_neighbours_add(context, &t->neighbours, t->expansions.simd, &t->grid, &t->tree,
+                       is_shared ? &t->exchanges.around : &t->sources, t->targets, direct);
   return ace_agree(context, NULL);
 }

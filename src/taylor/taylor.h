@@ -1,9 +1,8 @@
 /* The taylor backend: the periodic ACE of Baczewski and Shanker. This is what its two users share,
  * moving.c and fixed.c. */
-#ifndef ACE_TAYLOR_H
-#define ACE_TAYLOR_H
+#pragma once
 
-#include "taylor/halo.h"
+#include "taylor/exchange.h"
 
 typedef struct {
   ace_pool pool;
@@ -14,8 +13,8 @@ typedef struct {
   ace_expansions expansions;
   ace_interactions lists;
   ace_neighbours neighbours;
-  ace_halo halo;     /* on several ranks */
-  ace_profile close; /* the kernel between close pairs, in the leaves' unit */
+  ace_taylor_exchange exchanges; /* on several ranks */
+  ace_polynomial close;          /* the kernel between close pairs, in the leaves' unit */
   /* In that unit, by the targets' slots. The potential and the strain are there if wanted. */
   ace_taylor_sums sums;
   double *sum_data;
@@ -32,5 +31,3 @@ typedef struct {
 
 /* Collective: all passes, once the points are sorted and the lists drawn. */
 ace_status ace_taylor_sum(ace_taylor *taylor, ace_taylor_task task);
-
-#endif

@@ -1,6 +1,5 @@
 /* The tables of Cartesian tensors, whose layout simd/taylor_kernels.h describes. */
-#ifndef ACE_TENSOR_H
-#define ACE_TENSOR_H
+#pragma once
 
 #include "base/pool.h"
 #include "simd/taylor_kernels.h"
@@ -13,5 +12,3 @@ enum { ACE_POINTS_AT_ONCE = 8 };
  * x[axis][], in radial[n][] = (-1/r d/dr)^n of their function, and in derivative[element][]. */
 void ace_tensor_of_radials(const ace_tensors *tensors, int order, int points, const double *x,
                            const double *radial, double *derivative);
-
-#endif

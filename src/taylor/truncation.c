@@ -7,17 +7,17 @@ static double moment_along(double a, double b, int n) {
 }
 
 ace_truncation ace_truncation_on(const ace_grid_level *level, bool from_parent, int highest) {
-  const double(*edge)[3] = level->drawn.edge, wider = from_parent ? 2 : 1;
+  const double(*edge)[3] = level->initial.edge, wider = from_parent ? 2 : 1;
   /* A leaning box counts as an upright one with its longest diagonal. */
   const double stretch =
-      ace_grid_diagonal(&level->drawn) /
+      ace_grid_diagonal(&level->initial) /
       sqrt(ace_dot(edge[0], edge[0]) + ace_dot(edge[1], edge[1]) + ace_dot(edge[2], edge[2]));
   ace_truncation t = {.volume = 1, .spread = {1}};
   for (int a = 0; a < 3; a++) {
-    const double width = stretch * ace_length(edge[a]);
+    const double length = stretch * ace_length(edge[a]);
     double along[ACE_MAX_TAYLOR_ORDER + 1];
     for (int n = 1; n <= highest; n++)
-      along[n] = moment_along(width, wider * width, n);
+      along[n] = moment_along(length, wider * length, n);
     for (int p = highest; p > 0; p--) { /* the binomial theorem adds this axis */
       double binomial = 1;
       for (int n = 1; n <= p; n++) {

@@ -1,7 +1,6 @@
 /* What a translation leaves out, and so the order that each distance needs: equation (11) of
  * docs/method.md. Lengths are in the unit of the level. */
-#ifndef ACE_TRUNCATION_H
-#define ACE_TRUNCATION_H
+#pragma once
 
 #include "simd/taylor_kernels.h"
 #include "taylor/grid.h"
@@ -24,5 +23,3 @@ int ace_truncation_order(const ace_truncation *truncation, double distance, doub
 
 /* Of one translation: its multiply-adds, and as much as its transposition takes. */
 double ace_translation_work(int order);
-
-#endif

@@ -105,8 +105,8 @@ static void charged_sheets(void) {
                n % 2 ? 1 : -1);
     }
     solve_exactly((ace_options){0}, &s, &exact);
-    for (int rung = 0; rung < 4; rung++)
-      compare("charged sheets", 2e-4 / (1 << rung), 10);
+    for (int n = 0; n < 4; n++)
+      compare("charged sheets", 2e-4 / (1 << n), 10);
   }
 }
 

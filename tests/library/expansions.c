@@ -7,8 +7,8 @@
 
 enum { ORDER = 6, TERMS = 84, ROW = 96, POINTS = 28, ROOM = 64 };
 
-static const ace_kernels *kernels;
-static const ace_taylor_kernels *taylor;
+static const ace_simd *simd;
+static const ace_simd_taylor *taylor;
 static ace_tensors tensors;
 /* These hold floats in turn. */
 static double column[5][ROOM], rows[2][ACE_BATCH][ROW], cube[343];
@@ -17,12 +17,12 @@ static const ace_slots points = {{column[0], column[1], column[2]}, {column[3], 
 static double error, size;
 
 static double get(const void *array, size_t i) {
-  return ace_real_get(array, kernels->width, i);
+  return ace_real_get(array, simd->precision, i);
 }
 
 static void randomise(void *array, size_t count) {
   for (size_t i = 0; i < count; i++)
-    ace_real_set(array, kernels->width, i, uniform(-1, 1));
+    ace_real_set(array, simd->precision, i, uniform(-1, 1));
 }
 
 static void compare(double got, double exact) {
@@ -31,8 +31,8 @@ static void compare(double got, double exact) {
 }
 
 static void conclude(const char *name) {
-  check_below(error / size, kernels->width == 4 ? 3e-6 : 1e-14, "%s, %zu bytes: %s", kernels->name,
-              kernels->width, name);
+  check_below(error / size, simd->precision == 4 ? 3e-6 : 1e-14, "%s, %zu bytes: %s", simd->name,
+              simd->precision, name);
   error = size = 0;
 }
 
@@ -121,12 +121,12 @@ static void translation(int lowest, int order, int mirror) {
 }
 
 static void direct(double complex kappa, int components, bool with_value, bool with_strain) {
-  static const ace_profile close = {.degree = 1,
-                                    .outer = 1.25,
-                                    .scale = 1.28,
-                                    .shift = -1,
-                                    .slope = {0.5, 2},
-                                    .value = {1, 2, 3}};
+  static const ace_polynomial close = {.degree = 1,
+                                       .outer = 1.25,
+                                       .scale = 1.28,
+                                       .shift = -1,
+                                       .slope = {0.5, 2},
+                                       .value = {1, 2, 3}};
   const double complex phase = components == 2 ? 0.6 + 0.8 * I : 1;
   const ace_source_leaf leaf[2] = {
       {{0, 12}, {0.5, 0, -1}, {creal(phase), cimag(phase)}, true},
@@ -168,9 +168,9 @@ int main(int argc, char **argv) {
   check(ace_tensors_init(&pool, &tensors, ORDER) == ACE_OK, "the tables");
   for (int n = 0; n < 2 * COUNT(sets); n++) {
     setenv("ACE_PERIODIC_ISA", sets[n / 2], 1);
-    if (ace_kernels_choose(&context, n % 2 ? 8 : 4, &kernels) != ACE_OK)
+    if (ace_simd_choose(&context, n % 2 ? 8 : 4, &simd) != ACE_OK)
       continue;
-    taylor = kernels->taylor;
+    taylor = simd->taylor;
     for (int c = 0; c < 5; c++)
       randomise(column[c], ROOM);
     CASE(exact_shifts());
@@ -178,7 +178,7 @@ int main(int argc, char **argv) {
     CASE(translation(2, ORDER - 1, 5));
     for (int kind = 0; kind < 8; kind++)
       CASE(direct(kind & 1 ? 1.7 : 0, 1, kind & 2, kind & 4));
-    for (int kind = 0; kind < 2 && kernels->width == 8; kind++)
+    for (int kind = 0; kind < 2 && simd->precision == 8; kind++)
       CASE(direct(kind ? 0.4 - 9 * I : 0, 2, true, false));
   }
   ace_pool_free(&pool);

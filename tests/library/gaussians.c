@@ -12,13 +12,13 @@ static double long_range(double kappa, double r) {
 }
 
 /* The inverse transform, by the midpoint rule */
-static double of_the_top(const ace_gaussians *gaussians, double band, double r) {
+static double of_coarsest_grid(const ace_gaussians *gaussians, double band, double r) {
   enum { NODES = 200 };
   double sum = 0;
   for (int n = 0; n < NODES; n++) {
     const double k = band * (n + 0.5) / NODES, alpha2 = k * k + pow(gaussians->split.kappa, 2);
     sum += k * sin(k * r) / (r * alpha2) * exp(-alpha2 / (4 * g * g)) *
-           ace_gaussians_rest(gaussians, alpha2).value;
+           ace_gaussians_remainder(gaussians, alpha2).value;
   }
   return 2 / ACE_PI * band / NODES * sum;
 }
@@ -27,13 +27,13 @@ static void add_up(int levels, double tolerance, bool is_screened) {
   const double s = ldexp(g, 1 - levels), kappa = is_screened ? uniform(1, 3) * s : 0;
   ace_context context = {0};
   ace_gaussians gaussians;
-  const ace_shape shape = {.levels = levels, .tolerance = tolerance};
-  check(ace_gaussians_fit(&context, &gaussians, (ace_split){g, kappa}, &shape) == ACE_OK, "a fit");
+  const ace_mesh mesh = {.levels = levels, .tolerance = tolerance};
+  check(ace_gaussians_fit(&context, &gaussians, (ace_split){g, kappa}, &mesh) == ACE_OK, "a fit");
 
   double worst = 0, largest_share = 0;
   for (int step = 0; step < 2 * levels + 11; step++) { /* up to 6/s */
     const double r = 0.1 / g * exp2(step / 2.0);
-    double sum = of_the_top(&gaussians, 2 * s * sqrt(-log(tolerance)), r);
+    double sum = of_coarsest_grid(&gaussians, 2 * s * sqrt(-log(tolerance)), r);
     for (int l = 0; l < levels - 1; l++)
       sum += ace_gaussians_at(&gaussians, l, r * r).value;
     const double error = fabs(sum - long_range(kappa, r)) * (r + 1 / g);
@@ -46,9 +46,9 @@ static void add_up(int levels, double tolerance, bool is_screened) {
   check_below(largest_share, log(2), "no Gaussian weighs more than its octave");
 
   const double alpha2 = pow(uniform(0.5, 3) * s, 2), h = 1e-5 * alpha2;
-  const double rise = ace_gaussians_rest(&gaussians, alpha2 + h).value -
-                      ace_gaussians_rest(&gaussians, alpha2 - h).value;
-  check_below(ace_gaussians_rest(&gaussians, alpha2).slope * h - rise / 2, 1e-12, "the slope");
+  const double rise = ace_gaussians_remainder(&gaussians, alpha2 + h).value -
+                      ace_gaussians_remainder(&gaussians, alpha2 - h).value;
+  check_below(ace_gaussians_remainder(&gaussians, alpha2).slope * h - rise / 2, 1e-12, "the slope");
 }
 
 static void random_case(int number) {

@@ -9,17 +9,17 @@
 
 enum { SIZE = 8192 };
 
-static const ace_kernels *kernels;
+static const ace_simd *simd;
 static double a[SIZE], b[SIZE], c[SIZE], plain[SIZE]; /* the first three hold floats in turn */
 
 static double get(const void *array, size_t i) {
-  return ace_real_get(array, kernels->width, i);
+  return ace_real_get(array, simd->precision, i);
 }
 static void set(void *array, size_t i, double x) {
-  ace_real_set(array, kernels->width, i, x);
+  ace_real_set(array, simd->precision, i, x);
 }
 static void *at(void *array, size_t i) {
-  return ace_real_at(array, kernels->width, i);
+  return ace_real_at(array, simd->precision, i);
 }
 
 static void randomise(void) {
@@ -31,14 +31,14 @@ static void randomise(void) {
   }
 }
 
-static void agree(const char *name, const void *got, size_t width) {
+static void agree(const char *name, const void *got, size_t precision) {
   double error = 0, size = 0;
   for (size_t i = 0; i < SIZE; i++) {
-    error += fabs(ace_real_get(got, width, i) - plain[i]);
+    error += fabs(ace_real_get(got, precision, i) - plain[i]);
     size += fabs(plain[i]);
   }
-  check_below(error / size, kernels->width == 4 ? 3e-6 : 1e-14, "%s, %zu bytes: %s", kernels->name,
-              kernels->width, name);
+  check_below(error / size, simd->precision == 4 ? 3e-6 : 1e-14, "%s, %zu bytes: %s", simd->name,
+              simd->precision, name);
 }
 
 static void sweep(int parity, bool add) {
@@ -53,8 +53,8 @@ static void sweep(int parity, bool add) {
   }
   const ace_mirrored_term term[2] = {{a, at(a, 2560), b, 8},
                                      {at(a, 512), at(a, 2048), at(b, 64), 5}};
-  kernels->sweep_block(&(ace_block_job){c, term, 2, parity, add, a, c});
-  agree("sweep_block", c, kernels->width);
+  simd->sweep_block(&(ace_block_job){c, term, 2, parity, add, a, c});
+  agree("sweep_block", c, simd->precision);
 }
 
 static void linear(void) {
@@ -62,8 +62,8 @@ static void linear(void) {
   memset(plain, 0, sizeof plain), memset(c, 0, sizeof c);
   for (size_t n = 0; n < (size_t)13 * 64 * 16; n++)
     plain[n / 16 % 64 * 24 + n % 16] += get(a, n / 16) * get(b, n / 1024 * 16 + n % 16);
-  kernels->contract(c, 24, 64, (ace_term[]){{a, b, 8}, {at(a, 512), at(b, 128), 5}}, 2);
-  agree("contract", c, kernels->width);
+  simd->contract(c, 24, 64, (ace_term[]){{a, b, 8}, {at(a, 512), at(b, 128), 5}}, 2);
+  agree("contract", c, simd->precision);
 
   for (size_t columns = 8; columns <= 80; columns += 8) {
     randomise();
@@ -73,8 +73,8 @@ static void linear(void) {
         for (size_t k = 0; k < 7; k++)
           plain[m * 96 + n] += get(a, m + 20 * k) * get(b, k * 80 + n);
       }
-    kernels->multiply(c, 96, (ace_matrix){a, 1, 20}, b, 80, 11, columns, 7);
-    agree("multiply", c, kernels->width);
+    simd->multiply(c, 96, (ace_matrix){a, 1, 20}, b, 80, 11, columns, 7);
+    agree("multiply", c, simd->precision);
   }
 
   randomise();
@@ -83,13 +83,12 @@ static void linear(void) {
     plain[n / 64 * 256 + n / 8 % 8 * 16 + n % 8] += get(a, n);
     dot += get(a, n) * get(a, n);
   }
-  kernels->move(c, (size_t[]){256, 16}, a, (size_t[]){64, 8}, (size_t[]){8, 8, 8}, true);
+  simd->move(c, (size_t[]){256, 16}, a, (size_t[]){64, 8}, (size_t[]){8, 8, 8}, true);
   for (size_t n = 0; n < (size_t)2 * 3 * 24; n++)
     plain[4000 + n / 72 * 100 + n / 24 % 3 * 30 + n % 24] = get(b, n);
-  kernels->move(at(c, 4000), (size_t[]){100, 30}, b, (size_t[]){72, 24}, (size_t[]){2, 3, 24},
-                false);
-  agree("move", c, kernels->width);
-  check_below(kernels->dot(a, a, 512) / dot - 1, 1e-6, "dot");
+  simd->move(at(c, 4000), (size_t[]){100, 30}, b, (size_t[]){72, 24}, (size_t[]){2, 3, 24}, false);
+  agree("move", c, simd->precision);
+  check_below(simd->dot(a, a, 512) / dot - 1, 1e-6, "dot");
 }
 
 static void symmetry(void) {
@@ -98,9 +97,9 @@ static void symmetry(void) {
     const double up = get(a, (5 + n / 24) * 32 + n % 24), down = get(a, (4 - n / 24) * 32 + n % 24);
     plain[n] = up + down, plain[200 + n] = up - down;
   }
-  kernels->butterfly((ace_rows_at[]){{c, 24}, {at(c, 200), 24}},
-                     (ace_rows_at[]){{at(a, 160), 32}, {at(a, 128), -32}}, 5, 24);
-  agree("butterfly", c, kernels->width);
+  simd->butterfly((ace_rows_at[]){{c, 24}, {at(c, 200), 24}},
+                  (ace_rows_at[]){{at(a, 160), 32}, {at(a, 128), -32}}, 5, 24);
+  agree("butterfly", c, simd->precision);
 
   for (size_t n = 0; n < (size_t)3 * 12; n++) {
     const size_t line = n / 12, i = n % 12;
@@ -108,9 +107,9 @@ static void symmetry(void) {
     plain[32 * line + i] = up + down, plain[32 * line + 16 + i] = up - down;
     plain[500 + 24 * line + 12 + i] = 2 * up, plain[500 + 24 * line + 11 - i] = 2 * down;
   }
-  kernels->fold(c, a, 3, 12, true);
-  kernels->fold(c, at(c, 500), 3, 12, false);
-  agree("fold", c, kernels->width);
+  simd->fold(c, a, 3, 12, true);
+  simd->fold(c, at(c, 500), 3, 12, false);
+  agree("fold", c, simd->precision);
 }
 
 static void locate(void) {
@@ -121,7 +120,7 @@ static void locate(void) {
   int32_t leaf[N][3];
   for (size_t i = 0; i < N; i++)
     x[i][0] = uniform(-20, 20), x[i][1] = uniform(-20, 20), x[i][2] = q[i] = uniform(-20, 20);
-  kernels->locate(&grid, (const double(*)[3])x, q, N, leaf, c);
+  simd->locate(&grid, (const double(*)[3])x, q, N, leaf, c);
   for (size_t i = 0; i < N; i++) {
     const double rows = floor((x[i][1] - 2) / 5), along = x[i][0] - 1 - rows;
     const double u[3] = {along - 4 * floor(along / 4), x[i][1] - 2 - 5 * rows, x[i][2] - 3};
@@ -154,7 +153,7 @@ static void leaves(int order, size_t count) {
     index[i] = (uint32_t)(7 * i % 101);
   const ace_leaf leaf = {a, index, count, NULL};
   randomise();
-  kernels->c2m(order, leaf, c);
+  simd->c2m(order, leaf, c);
   for (size_t n = 0; n < row * row * row; n++) {
     plain[n] = 0;
     if (n / row / row >= p || n / row % row >= p || n % row >= p)
@@ -163,7 +162,7 @@ static void leaves(int order, size_t count) {
       for (size_t i = 0; i < count; i++)
         plain[n] += get(a, 4 * index[i] + 3) * chebyshev(index[i], n, row, -1);
   }
-  agree("c2m", c, kernels->width);
+  agree("c2m", c, simd->precision);
 
   memset(plain, 0, sizeof plain);
   memset(observed, 0, sizeof observed);
@@ -175,8 +174,8 @@ static void leaves(int order, size_t count) {
       for (int k = -1; k < 3 && get(b, n) != 0; k++)
         plain[k < 0 ? index[i] : 200 + 3 * index[i] + (size_t)k] +=
             (k + 2) * get(b, n) * chebyshev(index[i], n, 16, k);
-  kernels->l2o(order, leaf, b,
-               &(ace_observers){observed, (double(*)[3])(observed + 200), 1, {2, 3, 4}});
+  simd->l2o(order, leaf, b,
+            &(ace_observers){observed, (double(*)[3])(observed + 200), 1, {2, 3, 4}});
   agree("l2o", observed, sizeof(double));
 }
 
@@ -203,9 +202,9 @@ static void modes(void) {
           creal(conj(in_mode(xyz, signs)) * z) * (get(b, n) + get(b, 128 + n) * kz * kz);
     expected += pow(cabs(z), 2) * get(b, 64 + n) * m.kx * m.ky[signs / 2];
   }
-  kernels->filter(&m, 2, a, c);
-  agree("filter", c, kernels->width);
-  kernels->mode_virial(&m, a, virial);
+  simd->filter(&m, 2, a, c);
+  agree("filter", c, simd->precision);
+  simd->mode_virial(&m, a, virial);
   check_below(virial[3] - expected, 1e-4, "mode_virial");
 
   randomise();
@@ -214,8 +213,8 @@ static void modes(void) {
         (plain[i] + I * plain[32 + i]) * (get(a, i) - I * get(b, i)) * (0.6 - 0.8 * I);
     plain[i] = creal(z), plain[32 + i] = cimag(z);
   }
-  kernels->rotate(c, at(c, 32), a, b, (double[]){0.6, 0.8}, -1, 32);
-  agree("rotate", c, kernels->width);
+  simd->rotate(c, at(c, 32), a, b, (double[]){0.6, 0.8}, -1, 32);
+  agree("rotate", c, simd->precision);
 }
 
 /* With any polynomials for taps. Gathering is the transpose of spreading, and gives its gradient.
@@ -246,7 +245,7 @@ static void direct_leaves(int order, unsigned layers) {
     index[i] = (uint32_t)(7 * i % POINTS);
     corner[index[i]] = (uint16_t)(256 * (unsigned)uniform(0, 8) + 16 * (unsigned)uniform(2, 8) + z);
   }
-  const ace_hull reach[2] = {{0, (size_t)order + 7}, {2, (size_t)order + 5}};
+  const ace_interval reach[2] = {{0, (size_t)order + 7}, {2, (size_t)order + 5}};
   for (size_t n = 0; n < 4096; n++) {
     if (n / 256 < reach[0].count && n / 16 % 16 - reach[1].first < reach[1].count)
       plain[n] = 0;
@@ -255,8 +254,8 @@ static void direct_leaves(int order, unsigned layers) {
                   tap(i, 1, n / 16 % 16, order, false) * tap(i, 2, n % 16, order, false);
   }
   const ace_leaf tile = {a, index, POINTS, corner};
-  kernels->spread(order, b, tile, reach, c);
-  agree("spread", c, kernels->width);
+  simd->spread(order, b, tile, reach, c);
+  agree("spread", c, simd->precision);
 
   memset(plain, 0, sizeof plain);
   memset(observed, 0, sizeof observed);
@@ -266,8 +265,8 @@ static void direct_leaves(int order, unsigned layers) {
       plain[m] += get(b, 128 + n) * tap(i, 0, n / 256, order, axis == 0) *
                   tap(i, 1, n / 16 % 16, order, axis == 1) * tap(i, 2, n % 16, order, axis == 2);
   }
-  kernels->gather(order, b, tile, at(b, 128),
-                  &(ace_observers){observed, (double(*)[3])(observed + POINTS), 1, {1, 1, 1}});
+  simd->gather(order, b, tile, at(b, 128),
+               &(ace_observers){observed, (double(*)[3])(observed + POINTS), 1, {1, 1, 1}});
   agree("gather", observed, sizeof(double));
 }
 
@@ -277,9 +276,9 @@ int main(int argc, char **argv) {
   ace_context context = {0};
   for (int n = 0; n < 2 * COUNT(sets); n++) {
     setenv("ACE_PERIODIC_ISA", sets[n / 2], 1);
-    if (ace_kernels_choose(&context, n % 2 ? 8 : 4, &kernels) != ACE_OK)
+    if (ace_simd_choose(&context, n % 2 ? 8 : 4, &simd) != ACE_OK)
       continue;
-    check(strcmp(kernels->name, sets[n / 2]) == 0, "the environment forces the instruction set");
+    check(strcmp(simd->name, sets[n / 2]) == 0, "the environment forces the instruction set");
     CASE(sweep(1, false));
     CASE(sweep(-1, true));
     CASE(linear());
@@ -294,6 +293,6 @@ int main(int argc, char **argv) {
     CASE(modes());
   }
   setenv("ACE_PERIODIC_ISA", "abacus", 1);
-  check(ace_kernels_choose(&context, 4, &kernels) == ACE_UNSUPPORTED, "an unknown set is refused");
+  check(ace_simd_choose(&context, 4, &simd) == ACE_UNSUPPORTED, "an unknown set is refused");
   return verdict();
 }

@@ -35,7 +35,7 @@ static double switch_at(double r, double from, double to) {
 }
 
 /* Unshifted, and with the force switch left out. */
-static double wall(const ace_type_pair *p, double r) {
+static double repulsion(const ace_type_pair *p, double r) {
   const ace_van_der_waals *v = &c.options.van_der_waals;
   if (v->form == ACE_FORM_BORN)
     return p->c[0] * exp(-p->c[1] * r) - p->c[2] / pow(r, 6) + p->c[3] / pow(r, 8);
@@ -46,9 +46,10 @@ static double wall(const ace_type_pair *p, double r) {
 static void van_der_waals(const ace_type_pair *p, double r, double *energy, double *force) {
   const ace_van_der_waals *v = &c.options.van_der_waals;
   const double h = 1e-4 * r, from = v->switch_from, to = p->cutoff;
-  *energy = wall(p, r) - (v->shifted ? wall(p, to) : 0);
-  *force =
-      (8 * (wall(p, r - h) - wall(p, r + h)) - wall(p, r - 2 * h) + wall(p, r + 2 * h)) / (12 * h);
+  *energy = repulsion(p, r) - (v->shifted ? repulsion(p, to) : 0);
+  *force = (8 * (repulsion(p, r - h) - repulsion(p, r + h)) - repulsion(p, r - 2 * h) +
+            repulsion(p, r + 2 * h)) /
+           (12 * h);
   if (v->form != ACE_FORM_CHARMM_FORCE)
     return;
   *force *= switch_at(r, from, to);

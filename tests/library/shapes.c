@@ -2,7 +2,7 @@
  * halos and strata that the planner would not choose for so few charges. */
 #include "support.h"
 
-#include "accuracy/planner.h"
+#include "planner/planner.h"
 
 #include <mpi.h>
 
@@ -27,16 +27,16 @@ static void deal(void) {
   }
 }
 
-static void compare(const char *what, ace_shape shape, ace_split split, const double spacings[3]) {
+static void compare(const char *what, ace_mesh mesh, ace_split split, const double spacings[3]) {
   ace_pool pool = {.context = &context};
   ace_system system = {0};
   ace_solver solver = {0};
   ace_fields got = {0}, exact = {0};
   ace_anchor anchor;
-  shape.tile_leaves = 1, shape.span = 2, shape.width = sizeof(double), shape.tolerance = 1e-8;
-  memcpy(shape.spacings, spacings, sizeof shape.spacings);
-  shape.open_spacing = 0.25 / split.g;
-  const ace_recipe recipe = {.split = split, .has_far = true, .shape = shape};
+  mesh.tile_leaves = 1, mesh.span = 2, mesh.precision = sizeof(double), mesh.tolerance = 1e-8;
+  memcpy(mesh.spacings, spacings, sizeof mesh.spacings);
+  mesh.open_spacing = 0.25 / split.g;
+  const ace_recipe recipe = {.split = split, .has_far = true, .mesh = mesh};
   const ace_ewald_options ewald = ace_recipe_for_ewald(&recipe, 0);
   for (unsigned round = 0; round < 2; round++) { /* the second outgrows the rooms of the first */
     const unsigned want = ACE_WANT_POTENTIAL | (round ? ACE_WANT_POINT_VIRIAL : ACE_WANT_VIRIAL);
@@ -46,7 +46,7 @@ static void compare(const char *what, ace_shape shape, ace_split split, const do
     const ace_atoms atoms = atoms_of(&mine);
     must(ace_system_load(&pool, &system, &mine.cell, &atoms, false));
     if (round == 0) {
-      ace_anchor_drop(&anchor, &system, 1);
+      ace_anchor_place(&anchor, &system, 1);
       must(ace_solver_init(&context, &solver, &recipe, &system));
     }
     must(ace_solver_run(&solver, &system, want, &pool, &got));
@@ -65,8 +65,8 @@ static void compare(const char *what, ace_shape shape, ace_split split, const do
     ace_sum(&context, virial, 6);
     for (int c = 0; c < 6; c++)
       worst[1] += fabs(virial[c]);
-    check_below(worst[0], 2e-6, "%s, %d levels, %d x %d pencils: fields", what, shape.levels,
-                shape.pencils[0], shape.pencils[1]);
+    check_below(worst[0], 2e-6, "%s, %d levels, %d x %d pencils: fields", what, mesh.levels,
+                mesh.pencils[0], mesh.pencils[1]);
     check_below(worst[1] / (double)s.count, 2e-6, "and virial");
   }
   ace_solver_free(&solver);
@@ -77,18 +77,18 @@ static void dense(const char *boundary, double tilt, int levels, int a, int b, d
   box(&s, boundary, 40, 19, 23);
   s.cell.vector[1][0] = s.cell.vector[2][0] = s.cell.vector[2][1] = tilt;
   scatter(&s, 60, 1, 0.1, 1);
-  compare(boundary, (ace_shape){.order = 8, .is_direct = true, .levels = levels, .pencils = {a, b}},
+  compare(boundary, (ace_mesh){.order = 8, .is_direct = true, .levels = levels, .pencils = {a, b}},
           (ace_split){0.3, 0}, (double[]){levels > 1 ? 52 : 49, 24, nz});
 }
 
 static void thin(const char *boundary, double tilt, double kappa, bool is_direct) {
   drop_in_vapour(&s, boundary, tilt, 70, 30);
   compare("vapour",
-          (ace_shape){.order = is_direct ? 8 : 14,
-                      .is_direct = is_direct,
-                      .levels = 4,
-                      .is_adaptive = true,
-                      .pencils = {2, 2}},
+          (ace_mesh){.order = is_direct ? 8 : 14,
+                     .is_direct = is_direct,
+                     .levels = 4,
+                     .is_adaptive = true,
+                     .pencils = {2, 2}},
           (ace_split){0.3, kappa}, (double[]){368, 368, 368});
 }
 

@@ -2,7 +2,7 @@
  */
 #include "support.h"
 
-#include "cell/wave.h"
+#include "kernel/wave.h"
 
 enum { POINTS = 400, BOTH = ACE_NEAR | ACE_FAR };
 

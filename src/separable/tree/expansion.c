@@ -35,16 +35,16 @@ static void lobatto_nodes(int p, double *node) {
 }
 
 /* coefficient[k][j]: sum over k of it times T_k interpolates spline j at the nodes of a leaf. */
-static void interpolate_splines(const ace_shape *shape, int leaf,
+static void interpolate_splines(const ace_mesh *mesh, int leaf,
                                 double coefficient[ACE_MAX_ORDER][MAX_WINDOW]) {
-  const int p = shape->order;
+  const int p = mesh->order;
   double node[ACE_MAX_ORDER];
   lobatto_nodes(p, node);
   memset(coefficient, 0, ACE_MAX_ORDER * sizeof *coefficient);
   for (int i = 0; i < p; i++) {
     double spline[MAX_WINDOW + 1];
-    spline_values(ace_shape_spline(shape),
-                  (leaf + (node[i] + 1) / 2) * ACE_EDGE / shape->tile_leaves, spline);
+    spline_values(ace_mesh_spline(mesh), (leaf + (node[i] + 1) / 2) * ACE_EDGE / mesh->tile_leaves,
+                  spline);
     /* The Lagrange polynomial of node i, analysed at the Chebyshev points. */
     for (int c = 0; c < p; c++) {
       const double angle = ACE_PI * (c + 0.5) / p, x = cos(angle);
@@ -61,44 +61,44 @@ static void interpolate_splines(const ace_shape *shape, int leaf,
 }
 
 /* The recurrence of spline_values, on polynomials in t - 1/2, which is half the place in a leaf. */
-static ace_status set_taps(ace_pool *pool, ace_expansion *expansion) {
-  const size_t width = expansion->kernels->width;
+static ace_status set_spline_pieces(ace_pool *pool, ace_expansion *expansion) {
+  const size_t precision = expansion->simd->precision;
   double b[ACE_EDGE][ACE_EDGE] = {{1}}; /* [tap][power] */
-  for (int k = 1; k < expansion->shape.order; k++)
+  for (int k = 1; k < expansion->mesh.order; k++)
     for (int j = k; j >= 0; j--)
       for (int power = k; power >= 0; power--) {
         const double before = j ? b[j - 1][power] : 0, lower = power ? b[j][power - 1] : 0;
         const double before_lower = j && power ? b[j - 1][power - 1] : 0;
         b[j][power] = ((k - j + 0.5) * before + before_lower + (j + 0.5) * b[j][power] - lower) / k;
       }
-  ACE_TRY(ace_reserve(pool, &expansion->taps, (size_t)ACE_EDGE * ACE_WINDOW, width));
+  ACE_TRY(ace_reserve(pool, &expansion->spline_pieces, (size_t)ACE_EDGE * ACE_WINDOW, precision));
   for (int n = 0; n < ACE_EDGE * ACE_WINDOW; n++)
-    ace_real_set(expansion->taps, width, (size_t)n,
+    ace_real_set(expansion->spline_pieces, precision, (size_t)n,
                  ldexp(b[n % ACE_EDGE][n / ACE_WINDOW], -(n / ACE_WINDOW)));
   return ACE_OK;
 }
 
-ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ace_kernels *kernels,
-                              const ace_shape *shape) {
-  const size_t width = kernels->width;
-  *expansion = (ace_expansion){.kernels = kernels, .shape = *shape};
-  ACE_TRY(ace_reserve(pool, &expansion->to_samples, (size_t)2 * WIDE * WIDE, width));
-  ACE_TRY(ace_reserve(pool, &expansion->to_polynomials, (size_t)MAX_WINDOW * WIDE, width));
-  ACE_TRY(
-      ace_reserve(pool, &expansion->scratch, (size_t)pool->context->threads * 4 * STAGE, width));
-  if (shape->is_direct)
-    return set_taps(pool, expansion);
-  for (size_t leaf = 0; leaf < (size_t)shape->tile_leaves; leaf++) {
+ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ace_simd *simd,
+                              const ace_mesh *mesh) {
+  const size_t precision = simd->precision;
+  *expansion = (ace_expansion){.simd = simd, .mesh = *mesh};
+  ACE_TRY(ace_reserve(pool, &expansion->to_grid, (size_t)2 * WIDE * WIDE, precision));
+  ACE_TRY(ace_reserve(pool, &expansion->to_polynomials, (size_t)MAX_WINDOW * WIDE, precision));
+  ACE_TRY(ace_reserve(pool, &expansion->scratch, (size_t)pool->context->threads * 4 * STAGE,
+                      precision));
+  if (mesh->is_direct)
+    return set_spline_pieces(pool, expansion);
+  for (size_t leaf = 0; leaf < (size_t)mesh->tile_leaves; leaf++) {
     double coefficient[ACE_MAX_ORDER][MAX_WINDOW];
-    interpolate_splines(shape, (int)leaf, coefficient);
-    for (size_t k = 0; k < (size_t)shape->order; k++)
+    interpolate_splines(mesh, (int)leaf, coefficient);
+    for (size_t k = 0; k < (size_t)mesh->order; k++)
       for (size_t j = 0; j < MAX_WINDOW; j++) {
         /* The cube of a smaller number would be subnormal in float, and slow. */
-        const double c = width == 4 && fabs(coefficient[k][j]) < 1e-10 ? 0 : coefficient[k][j];
+        const double c = precision == 4 && fabs(coefficient[k][j]) < 1e-10 ? 0 : coefficient[k][j];
         const size_t polynomial = 8 * leaf + k;
-        ace_real_set(expansion->to_polynomials, width, j * WIDE + polynomial, c);
+        ace_real_set(expansion->to_polynomials, precision, j * WIDE + polynomial, c);
         for (size_t panel = j >= WIDE; panel <= (j >= 8); panel++)
-          ace_real_set(expansion->to_samples, width,
+          ace_real_set(expansion->to_grid, precision,
                        (panel * WIDE + polynomial) * WIDE + j - 8 * panel, c);
       }
   }
@@ -111,24 +111,25 @@ typedef struct {
   const ace_expansion *expansion;
   const ace_tiles *tiles;
   int tile;
-  size_t width, leaves, row, window; /* bytes in a real; leaves, polynomials, samples per axis */
-  uint32_t reach[2];                 /* the samples in use along x and y */
+  size_t precision, leaves, row,
+      window;        /* bytes in a real; leaves, polynomials, samples per axis */
+  uint32_t reach[2]; /* the samples in use along x and y */
   void *stage[4];
 } workspace;
 
 static workspace open_tile(const ace_expansion *expansion, const ace_tiles *tiles, int tile) {
-  const ace_shape *shape = &expansion->shape;
+  const ace_mesh *mesh = &expansion->mesh;
   workspace w = {expansion,
                  tiles,
                  tile,
-                 expansion->kernels->width,
-                 (size_t)shape->tile_leaves,
-                 ace_leaf_row(shape->order),
-                 (size_t)shape->span * ACE_EDGE,
-                 {ace_tiles_reach(tiles, shape, tile, 0), ace_tiles_reach(tiles, shape, tile, 1)},
+                 expansion->simd->precision,
+                 (size_t)mesh->tile_leaves,
+                 ace_leaf_row(mesh->order),
+                 (size_t)mesh->span * ACE_EDGE,
+                 {ace_tiles_reach(tiles, mesh, tile, 0), ace_tiles_reach(tiles, mesh, tile, 1)},
                  {NULL}};
   for (size_t s = 0; s < 4; s++)
-    w.stage[s] = ace_real_at(expansion->scratch, w.width, (4 * ace_thread() + s) * STAGE);
+    w.stage[s] = ace_real_at(expansion->scratch, w.precision, (4 * ace_thread() + s) * STAGE);
   return w;
 }
 
@@ -142,18 +143,18 @@ static void move_window(const workspace *w, void *blocks, bool into_blocks) {
       for (size_t z = 0; z < w->window; z += ACE_EDGE, number++) {
         if (*number < 0)
           continue;
-        const ace_hull i = ace_hull_of(w->reach[0] >> x & ACE_WHOLE_EDGE);
-        const ace_hull j = ace_hull_of(w->reach[1] >> y & ACE_WHOLE_EDGE);
+        const ace_interval i = ace_interval_of(w->reach[0] >> x & ACE_WHOLE_EDGE);
+        const ace_interval j = ace_interval_of(w->reach[1] >> y & ACE_WHOLE_EDGE);
         const size_t size[3] = {i.count, j.count, ACE_EDGE};
-        void *block = ace_real_at(blocks, w->width,
+        void *block = ace_real_at(blocks, w->precision,
                                   (size_t)*number * ACE_BLOCK + i.first * in_block[0] +
                                       j.first * in_block[1]);
-        void *part = ace_real_at(w->stage[3], w->width,
+        void *part = ace_real_at(w->stage[3], w->precision,
                                  (x + i.first) * in_window[0] + (y + j.first) * in_window[1] + z);
         if (into_blocks)
-          w->expansion->kernels->move(block, in_block, part, in_window, size, true);
+          w->expansion->simd->move(block, in_block, part, in_window, size, true);
         else
-          w->expansion->kernels->move(part, in_window, block, in_block, size, false);
+          w->expansion->simd->move(part, in_window, block, in_block, size, false);
       }
 }
 
@@ -166,13 +167,13 @@ static bool merge(const workspace *w, int stage, size_t length, const bool *fill
     for (size_t leaf = 0; leaf < w->leaves; leaf++)
       if (filled[leaf])
         term[terms++] = (ace_term){
-            ace_real_at(w->stage[stage], w->width, leaf * w->row * length),
-            ace_real_at(w->expansion->to_samples, w->width, (panel * WIDE + 8 * leaf) * WIDE),
-            (size_t)w->expansion->shape.order};
+            ace_real_at(w->stage[stage], w->precision, leaf * w->row * length),
+            ace_real_at(w->expansion->to_grid, w->precision, (panel * WIDE + 8 * leaf) * WIDE),
+            (size_t)w->expansion->mesh.order};
     if (!terms)
       return false;
-    w->expansion->kernels->contract(ace_real_at(out, w->width, 8 * panel), w->window, length, term,
-                                    terms);
+    w->expansion->simd->contract(ace_real_at(out, w->precision, 8 * panel), w->window, length, term,
+                                 terms);
   }
   return true;
 }
@@ -187,10 +188,10 @@ static ace_leaf whole_tile(const workspace *w) {
 
 static void tile_c2m(const workspace *w, void *blocks) {
   const size_t row = w->row, window = w->window;
-  if (w->expansion->shape.is_direct) {
-    const ace_hull reach[2] = {ace_hull_of(w->reach[0]), ace_hull_of(w->reach[1])};
-    w->expansion->kernels->spread(w->expansion->shape.order, w->expansion->taps, whole_tile(w),
-                                  reach, w->stage[3]);
+  if (w->expansion->mesh.is_direct) {
+    const ace_interval reach[2] = {ace_interval_of(w->reach[0]), ace_interval_of(w->reach[1])};
+    w->expansion->simd->spread(w->expansion->mesh.order, w->expansion->spline_pieces, whole_tile(w),
+                               reach, w->stage[3]);
     move_window(w, blocks, true);
     return;
   }
@@ -200,37 +201,37 @@ static void tile_c2m(const workspace *w, void *blocks) {
       for (size_t x = 0; x < w->leaves; x++) {
         const ace_leaf leaf = leaf_at(w, x, y, z);
         filled[x] = leaf.count > 0;
-        w->expansion->kernels->c2m(w->expansion->shape.order, leaf,
-                                   ace_real_at(w->stage[0], w->width, x * row * row * row));
+        w->expansion->simd->c2m(w->expansion->mesh.order, leaf,
+                                ace_real_at(w->stage[0], w->precision, x * row * row * row));
       }
       line[y] = merge(w, 0, row * row, filled,
-                      ace_real_at(w->stage[1], w->width, y * row * row * window));
+                      ace_real_at(w->stage[1], w->precision, y * row * row * window));
     }
     plane[z] = merge(w, 1, row * window, line,
-                     ace_real_at(w->stage[2], w->width, z * row * window * window));
+                     ace_real_at(w->stage[2], w->precision, z * row * window * window));
   }
   if (merge(w, 2, window * window, plane, w->stage[3]))
     move_window(w, blocks, true);
 }
 
 static void tile_l2o(const workspace *w, const void *blocks, const ace_observers *observers) {
-  const ace_kernels *kernels = w->expansion->kernels;
+  const ace_simd *simd = w->expansion->simd;
   const size_t window = w->window,
                length[3] = {window * window, window * WIDE, (size_t)WIDE * WIDE};
   move_window(w, (void *)blocks, false);
-  if (w->expansion->shape.is_direct) {
-    kernels->gather(w->expansion->shape.order, w->expansion->taps, whole_tile(w), w->stage[3],
-                    observers);
+  if (w->expansion->mesh.is_direct) {
+    simd->gather(w->expansion->mesh.order, w->expansion->spline_pieces, whole_tile(w), w->stage[3],
+                 observers);
     return;
   }
   for (int axis = 0; axis < 3; axis++) /* to and fro between two stages, which stay in the cache */
-    kernels->contract(w->stage[axis % 2 ? 3 : 2], WIDE, length[axis],
-                      &(ace_term){w->stage[axis % 2 ? 2 : 3], w->expansion->to_polynomials, window},
-                      1);
+    simd->contract(w->stage[axis % 2 ? 3 : 2], WIDE, length[axis],
+                   &(ace_term){w->stage[axis % 2 ? 2 : 3], w->expansion->to_polynomials, window},
+                   1);
   for (size_t n = 0; n < w->leaves * w->leaves * w->leaves; n++) {
     const size_t x = n / 4, y = n / 2 % 2, z = n % 2;
-    kernels->l2o(w->expansion->shape.order, leaf_at(w, x, y, z),
-                 ace_real_at(w->stage[2], w->width, 8 * ((x * WIDE + y) * WIDE + z)), observers);
+    simd->l2o(w->expansion->mesh.order, leaf_at(w, x, y, z),
+              ace_real_at(w->stage[2], w->precision, 8 * ((x * WIDE + y) * WIDE + z)), observers);
   }
 }
 
@@ -271,7 +272,7 @@ static void run_colour(const ace_expansion *expansion, const ace_tiles *tiles, i
 /* Columns of one colour share no block, so threads never meet and sums repeat exactly. */
 void ace_expansion_c2m(const ace_expansion *expansion, const ace_tiles *tiles, int threads,
                        void *blocks) {
-  const int span = threads > 1 ? expansion->shape.span : 1;
+  const int span = threads > 1 ? expansion->mesh.span : 1;
   for (int colour = 0; colour < span * span; colour++)
     run_colour(expansion, tiles, threads, colour, span, blocks, NULL);
 }

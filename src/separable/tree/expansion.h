@@ -1,25 +1,24 @@
 /* C2M and L2O, equation (2) of docs/method.md, with the change from a leaf's polynomials to the
  * samples around it. Both work a tile at a time, so the expansions of the leaves never leave the
  * cache. */
-#ifndef ACE_EXPANSION_H
-#define ACE_EXPANSION_H
+#pragma once
 
 #include "separable/tree/tiles.h"
 
 enum { ACE_MAX_SPAN = 3 };
 
 typedef struct {
-  const ace_kernels *kernels;
-  ace_shape shape;
+  const ace_simd *simd;
+  ace_mesh mesh;
   /* Along an axis a tile has 16 polynomials: those of one leaf, or 8 of each of two. */
-  void *to_samples;     /* [2][polynomial][16]: the samples from 0 on, and from 8 on */
+  void *to_grid;        /* [2][polynomial][16]: the samples from 0 on, and from 8 on */
   void *to_polynomials; /* [sample][polynomial] */
-  void *taps;           /* for direct leaves instead: [power][2][8] */
+  void *spline_pieces;  /* for direct leaves instead: [power][2][8] */
   void *scratch;
 } ace_expansion;
 
-ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ace_kernels *kernels,
-                              const ace_shape *shape);
+ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ace_simd *simd,
+                              const ace_mesh *mesh);
 
 /* Adds the moments of all points to `blocks`. */
 void ace_expansion_c2m(const ace_expansion *expansion, const ace_tiles *tiles, int threads,
@@ -27,5 +26,3 @@ void ace_expansion_c2m(const ace_expansion *expansion, const ace_tiles *tiles, i
 /* Adds the potential whose samples are `blocks`, and its gradient, to the observers. */
 void ace_expansion_l2o(const ace_expansion *expansion, const ace_tiles *tiles, int threads,
                        const void *blocks, const ace_observers *observers);
-
-#endif

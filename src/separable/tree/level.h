@@ -3,40 +3,37 @@
  * Moments add, so each rank expands its own points wherever they are. Below the top, every block
  * then has one owner, which completes its moments and computes its local expansion. The halos of
  * M2L are traded before each pass and along its axis alone, so a rank has few peers. */
-#ifndef ACE_LEVEL_H
-#define ACE_LEVEL_H
+#pragma once
 
-#include "parallel/route.h"
+#include "parallel/grid_exchange.h"
 #include "separable/tree/sweep.h"
 #include "separable/tree/tiles.h"
 
 /* What a rank adds to a block */
 typedef struct {
-  double bid;         /* how much */
-  uint8_t samples[2]; /* a bit for each, along x and y */
-} ace_touch;
+  double weight;   /* how much */
+  uint8_t bits[2]; /* a bit for each, along x and y */
+} ace_contribution;
 
 typedef struct {
   ace_tiles tiles;
   /* First those that this rank owns, then others that it adds to, then the halo along x. */
   ace_set blocks;
   int owned, touched;
-  ace_touch *touch;        /* at the top: [touched] */
-  void *moments, *locals;  /* [block][8][8][8]; at the top they are one array */
-  ace_sweep m2m, m2l, l2l; /* each has its outputs on this level */
-  ace_route to_owners, halo[3];
+  ace_contribution *contribution; /* at the top: [touched] */
+  void *moments, *locals;         /* [block][8][8][8]; at the top they are one array */
+  ace_sweep m2m, m2l, l2l;        /* each has its outputs on this level */
+  ace_grid_exchange to_owners, halo[3];
   int inputs[3]; /* of each pass of M2L, with its halo */
 } ace_level;
 
 /* The part of a block that is touched, where it starts in the block. */
-ace_parcel ace_touched_part(ace_touch touch);
+ace_patch ace_contribution_patch(ace_contribution contribution);
 
 /* Collective: finds the owner of each block that this rank touches. */
-ace_status ace_level_divide(ace_pool *pool, ace_level *level, const ace_kernels *kernels,
-                            const ace_set *touched, const ace_touch *touch);
+ace_status ace_level_divide(ace_pool *pool, ace_level *level, const ace_simd *simd,
+                            const ace_set *touched, const ace_contribution *contribution);
 
 /* Collective: draws M2L and its halos. */
-ace_status ace_level_connect(ace_pool *pool, ace_level *level, const ace_kernels *kernels,
-                             ace_stencil m2l);
-
-#endif
+ace_status ace_level_connect(ace_pool *pool, ace_level *level, const ace_simd *simd,
+                             ace_list_rule m2l);

@@ -2,15 +2,15 @@
 
 enum { HALF = ACE_EDGE / 2, PLANE = ACE_EDGE * ACE_EDGE };
 
-void ace_operator_set(ace_operator *op, size_t width, int parity,
+void ace_operator_set(ace_operator *op, size_t precision, int parity,
                       double element[ACE_EDGE][ACE_EDGE]) {
   op->first = op->rows = 0;
   op->parity = parity;
   for (size_t j = 0; j < ACE_EDGE; j++)
     for (size_t i = 0; i < HALF; i++) {
       const double lower = element[j][i], upper = parity * element[j][ACE_EDGE - 1 - i];
-      ace_real_set(op->halves, width, j * ACE_EDGE + i, (lower + upper) / 2);
-      ace_real_set(op->halves, width, j * ACE_EDGE + HALF + i, (lower - upper) / 2);
+      ace_real_set(op->halves, precision, j * ACE_EDGE + i, (lower + upper) / 2);
+      ace_real_set(op->halves, precision, j * ACE_EDGE + HALF + i, (lower - upper) / 2);
       if (lower != 0 || upper != 0) {
         op->first = op->rows ? op->first : j;
         op->rows = j + 1 - op->first;
@@ -20,28 +20,28 @@ void ace_operator_set(ace_operator *op, size_t width, int parity,
 
 /* The other side of an operator is among the last few entries, except under many tilted images.
  * If it is missed there, the two only take twice the time. */
-ace_status ace_draft_add(ace_draft *draft, ace_key input, int op, int side) {
+ace_status ace_pass_add(ace_pass_builder *builder, ace_key input, int op, int side) {
   enum { LOOK_BACK = 16 };
-  ace_pass *pass = draft->pass;
-  int e = ace_imax(draft->first, pass->entries - LOOK_BACK);
+  ace_pass *pass = builder->pass;
+  int e = ace_imax(builder->first, pass->entries - LOOK_BACK);
   while (e < pass->entries && (pass->entry[e].op != op || pass->entry[e].source[side] >= 0))
     e++;
   if (e == pass->entries) {
-    ACE_RESERVE(draft->pool, pass->entry, pass->entries + 1);
+    ACE_RESERVE(builder->pool, pass->entry, pass->entries + 1);
     pass->entry[pass->entries++] = (ace_entry){op, {-1, -1}};
   }
-  return ace_set_add(draft->pool, draft->inputs, input, &pass->entry[e].source[side]);
+  return ace_set_add(builder->pool, builder->inputs, input, &pass->entry[e].source[side]);
 }
 
-ace_status ace_pass_draw(ace_pool *pool, ace_pass *pass, int axis, const ace_key *output,
-                         int outputs, ace_stencil stencil, ace_set *want) {
-  ace_draft draft = {pool, pass, want, 0};
+ace_status ace_pass_build(ace_pool *pool, ace_pass *pass, int axis, const ace_key *output,
+                          int outputs, ace_list_rule rule, ace_set *want) {
+  ace_pass_builder builder = {pool, pass, want, 0};
   *want = (ace_set){0};
   *pass = (ace_pass){.outputs = outputs};
   ACE_RESERVE(pool, pass->first, outputs + 1);
   for (int b = 0; b < outputs; b++) {
-    ACE_TRY(stencil.inputs(stencil.data, axis, output[b], &draft));
-    draft.first = pass->first[b + 1] = pass->entries;
+    ACE_TRY(rule.inputs(rule.data, axis, output[b], &builder));
+    builder.first = pass->first[b + 1] = pass->entries;
   }
   return ACE_OK;
 }
@@ -101,11 +101,11 @@ ace_status ace_pass_bind(ace_pool *pool, ace_pass *pass, const ace_set *want,
 }
 
 /* Back from the outputs to all that they want, then on from the sources to all that exists. */
-ace_status ace_sweep_draw(ace_pool *pool, ace_sweep *sweep, const ace_key *output, int outputs,
-                          ace_stencil stencil, const ace_set *sources, int count) {
+ace_status ace_sweep_build(ace_pool *pool, ace_sweep *sweep, const ace_key *output, int outputs,
+                           ace_list_rule rule, const ace_set *sources, int count) {
   ace_set want[3], made[2] = {{0}};
   for (int axis = 2; axis >= 0; axis--) {
-    ACE_TRY(ace_pass_draw(pool, &sweep->pass[axis], axis, output, outputs, stencil, &want[axis]));
+    ACE_TRY(ace_pass_build(pool, &sweep->pass[axis], axis, output, outputs, rule, &want[axis]));
     output = want[axis].key;
     outputs = want[axis].count;
   }
@@ -119,38 +119,38 @@ ace_status ace_sweep_draw(ace_pool *pool, ace_sweep *sweep, const ace_key *outpu
 }
 
 /* Row j of a block, or of zeros if there is none */
-static const void *row_of(const void *blocks, size_t width, int block, size_t j) {
+static const void *row_of(const void *blocks, size_t precision, int block, size_t j) {
   static const _Alignas(64) char zeros[ACE_BLOCK * sizeof(double)] = {0};
-  return block < 0 ? ace_real_at(zeros, width, j * PLANE)
-                   : ace_real_at(blocks, width, (size_t)block * ACE_BLOCK + j * PLANE);
+  return block < 0 ? ace_real_at(zeros, precision, j * PLANE)
+                   : ace_real_at(blocks, precision, (size_t)block * ACE_BLOCK + j * PLANE);
 }
 
-void ace_pass_run(const ace_pass *pass, const ace_kernels *kernels, int threads,
-                  const ace_operator *op, const void *in, void *out, bool add) {
+void ace_pass_run(const ace_pass *pass, const ace_simd *simd, int threads, const ace_operator *op,
+                  const void *in, void *out, bool add) {
   enum { TERMS = 16, WORTH_A_THREAD = 32 };
-  const size_t width = kernels->width;
+  const size_t precision = simd->precision;
   threads = ace_imin(threads, pass->outputs > WORTH_A_THREAD ? threads : 1);
   ACE_PARALLEL_FOR(threads)
   for (int b = 0; b < pass->outputs; b++) {
     ace_mirrored_term term[TERMS];
-    ace_block_job job = {.out = ace_real_at(out, width, (size_t)b * ACE_BLOCK),
+    ace_block_job job = {.out = ace_real_at(out, precision, (size_t)b * ACE_BLOCK),
                          .term = term,
                          .parity = op->parity,
                          .add = add,
-                         .next_in = row_of(in, width, pass->ahead[b], 0),
-                         .next_out = row_of(out, width, ace_imin(b + 1, pass->outputs - 1), 0)};
+                         .next_in = row_of(in, precision, pass->ahead[b], 0),
+                         .next_out = row_of(out, precision, ace_imin(b + 1, pass->outputs - 1), 0)};
     int e = pass->first[b];
     do {
       for (job.terms = 0; e < pass->first[b + 1] && job.terms < TERMS; e++) {
         const ace_operator *o = &op[pass->entry[e].op];
         const int *source = pass->entry[e].source;
         term[job.terms] =
-            (ace_mirrored_term){row_of(in, width, source[ACE_FRONT], o->first),
-                                row_of(in, width, source[ACE_BACK], ACE_EDGE - 1 - o->first),
-                                ace_real_at(o->halves, width, o->first * ACE_EDGE), o->rows};
+            (ace_mirrored_term){row_of(in, precision, source[ACE_FRONT], o->first),
+                                row_of(in, precision, source[ACE_BACK], ACE_EDGE - 1 - o->first),
+                                ace_real_at(o->halves, precision, o->first * ACE_EDGE), o->rows};
         job.terms += o->rows > 0;
       }
-      kernels->sweep_block(&job);
+      simd->sweep_block(&job);
       job.add = true;
     } while (e < pass->first[b + 1]);
   }

@@ -1,7 +1,6 @@
 /* A separable operator between two sparse sets of blocks: one pass along x, y and z in turn.
  * M2M, M2L and L2L are sweeps, and the entries of their passes are the interaction lists. */
-#ifndef ACE_SWEEP_H
-#define ACE_SWEEP_H
+#pragma once
 
 #include "base/set.h"
 #include "simd/kernels.h"
@@ -19,7 +18,7 @@ typedef struct {
 
 enum { ACE_FRONT, ACE_BACK, ACE_SIDES };
 
-void ace_operator_set(ace_operator *op, size_t width, int parity,
+void ace_operator_set(ace_operator *op, size_t precision, int parity,
                       double element[ACE_EDGE][ACE_EDGE]);
 
 typedef struct {
@@ -44,30 +43,28 @@ typedef struct {
   ace_pass *pass;
   ace_set *inputs;
   int first; /* of the present output's entries */
-} ace_draft;
+} ace_pass_builder;
 
-ace_status ace_draft_add(ace_draft *draft, ace_key input, int op, int side);
+ace_status ace_pass_add(ace_pass_builder *builder, ace_key input, int op, int side);
 
-/* Calls ace_draft_add for every block that can reach `output` along `axis`. The tags of the keys
+/* Calls ace_pass_add for every block that can reach `output` along `axis`. The tags of the keys
  * are the stencil's to use; they are zero before the first pass and after the last. */
 typedef struct {
-  ace_status (*inputs)(void *data, int axis, ace_key output, ace_draft *draft);
+  ace_status (*inputs)(void *data, int axis, ace_key output, ace_pass_builder *builder);
   void *data;
-} ace_stencil;
+} ace_list_rule;
 
 /* Draws one pass, and finds the inputs that it may `want`. */
-ace_status ace_pass_draw(ace_pool *pool, ace_pass *pass, int axis, const ace_key *output,
-                         int outputs, ace_stencil stencil, ace_set *want);
+ace_status ace_pass_build(ace_pool *pool, ace_pass *pass, int axis, const ace_key *output,
+                          int outputs, ace_list_rule rule, ace_set *want);
 /* Drops the entries whose input is not among the first `count` members of `sources`. With `made`,
  * it also drops the outputs that are left without one, and lists the others there. */
 ace_status ace_pass_bind(ace_pool *pool, ace_pass *pass, const ace_set *want,
                          const ace_set *sources, int count, const ace_key *output, ace_set *made);
 
 /* All three passes, on one rank. */
-ace_status ace_sweep_draw(ace_pool *pool, ace_sweep *sweep, const ace_key *output, int outputs,
-                          ace_stencil stencil, const ace_set *sources, int count);
+ace_status ace_sweep_build(ace_pool *pool, ace_sweep *sweep, const ace_key *output, int outputs,
+                           ace_list_rule rule, const ace_set *sources, int count);
 
-void ace_pass_run(const ace_pass *pass, const ace_kernels *kernels, int threads,
-                  const ace_operator *op, const void *in, void *out, bool add);
-
-#endif
+void ace_pass_run(const ace_pass *pass, const ace_simd *simd, int threads, const ace_operator *op,
+                  const void *in, void *out, bool add);

@@ -4,8 +4,8 @@ enum { CHUNK = 256 };
 
 typedef struct {
   ace_tiles *tiles;
-  const ace_kernels *kernels;
-  ace_entrants points;
+  const ace_simd *simd;
+  ace_level_points points;
   ace_leaf_grid grid;
   int slice_shift; /* a tile's leaves along z are 2^this cells wide */
   int upper_half;  /* the bit of a cell that tells two leaves along x or y apart, or zero */
@@ -13,13 +13,13 @@ typedef struct {
 
 static size_t locate_chunk(const mapping *m, size_t first, size_t end, int32_t cell[CHUNK][3]) {
   const size_t count = end - first < CHUNK ? end - first : CHUNK;
-  m->kernels->locate(&m->grid, m->points.x + first, m->points.q + first, count, cell,
-                     ace_real_at(m->tiles->local, m->kernels->width, 4 * first));
+  m->simd->locate(&m->grid, m->points.x + first, m->points.q + first, count, cell,
+                  ace_real_at(m->tiles->local, m->simd->precision, 4 * first));
   return count;
 }
 
 /* Counts some points by leaf. False if one lies in no known tile, or outside its room. */
-static bool tally_points(const mapping *m, size_t from, size_t to, bool has_rooms,
+static bool tally_points(const mapping *m, size_t from, size_t to, bool checks_cells,
                          uint32_t *tally) {
   const ace_set set = m->tiles->set;
   const int leaves = m->tiles->leaves, half = m->upper_half, shift = m->slice_shift;
@@ -31,8 +31,8 @@ static bool tally_points(const mapping *m, size_t from, size_t to, bool has_room
     for (size_t i = 0; i < count; i++) {
       const int32_t x = cell[i][0], y = cell[i][1], z = cell[i][2];
       const int tile = ace_set_look_up(&set, x >> 3, y >> 3, z >> 3);
-      if (tile < 0 || (has_rooms && (1U << (x & 7) | 0x100U << (y & 7) | 0x10000U << (z & 7)) &
-                                        ~m->tiles->room[tile]))
+      if (tile < 0 || (checks_cells && (1U << (x & 7) | 0x100U << (y & 7) | 0x10000U << (z & 7)) &
+                                           ~m->tiles->allowed[tile]))
         return false;
       corner[i] = (uint16_t)(((x & 7) * ACE_WINDOW + (y & 7)) * ACE_WINDOW + (z & 7));
       leaf_of[i] = (uint32_t)(leaves * tile + (x & half) + (y & half) / 2 + ((z & 7) >> shift));
@@ -90,15 +90,15 @@ static int wrapped(const mapping *m, int axis, int cell) {
 
 /* A rank's room reaches one cell beyond those that it has seen, since atoms stray over the faces of
  * their subdomain. A rank that is alone has it all. */
-static uint32_t room_along(const mapping *m, int axis, int layer, bool is_alone) {
-  uint32_t room = 0;
+static uint32_t allowed_along(const mapping *m, int axis, int layer, bool is_alone) {
+  uint32_t allowed = 0;
   for (int c = 0, cell = ACE_EDGE * layer; c < ACE_EDGE && wrapped(m, axis, cell) == cell;
        c++, cell++)
     for (int next = cell - 1; next <= cell + 1; next++)
       if (is_alone ||
           ace_set_find(&m->tiles->seen[axis], (ace_key){{wrapped(m, axis, next)}, 0}) >= 0)
-        room |= 1U << c;
-  return room;
+        allowed |= 1U << c;
+  return allowed;
 }
 
 /* The corners of a subdomain are slivers of tiles that an atom enters now and then. Each would cost
@@ -134,7 +134,7 @@ static ace_status add_around(ace_pool *pool, const mapping *m, size_t point,
   int32_t layer[3][2];
   int twofold = 0; /* a bit for each axis */
   for (int a = 0; a < 3; a++) {
-    const double in_leaf = ace_real_get(m->tiles->local, m->kernels->width, 4 * point + (size_t)a);
+    const double in_leaf = ace_real_get(m->tiles->local, m->simd->precision, 4 * point + (size_t)a);
     const double in_cell = (in_leaf + 1) * edge / 2 - (cell[a] & (edge - 1));
     layer[a][0] = cell[a] >> 3;
     layer[a][1] = wrapped(m, a, cell[a] + (in_cell < 0.5 ? -1 : 1)) >> 3;
@@ -174,15 +174,16 @@ static ace_status arrange_tiles(ace_pool *pool, const mapping *m) {
   ace_set_sort_along(&tiles->set, 0);
   ACE_TRY(ace_set_tabulate(pool, &tiles->set));
   ACE_RESERVE(pool, tiles->column_first, tiles->set.count + 1);
-  ACE_RESERVE(pool, tiles->room, tiles->set.count);
+  ACE_RESERVE(pool, tiles->allowed, tiles->set.count);
   const ace_key *key = tiles->set.key;
   tiles->columns = 0;
   for (int t = 0; t < tiles->set.count; t++) {
     if (t == 0 || key[t].at[2] != key[t - 1].at[2] || key[t].at[1] != key[t - 1].at[1])
       tiles->column_first[tiles->columns++] = t;
-    tiles->room[t] = 0;
+    tiles->allowed[t] = 0;
     for (int a = 0; a < 3; a++)
-      tiles->room[t] |= room_along(m, a, key[t].at[a], pool->context->ranks == 1) << ACE_EDGE * a;
+      tiles->allowed[t] |= allowed_along(m, a, key[t].at[a], pool->context->ranks == 1)
+                           << ACE_EDGE * a;
   }
   tiles->column_first[tiles->columns] = tiles->set.count;
   return ACE_OK;
@@ -195,30 +196,30 @@ static int empty_tiles(const ace_tiles *tiles) {
   return empty;
 }
 
-ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_kernels *kernels,
-                         const ace_shape *shape, int level, const ace_system *system,
-                         ace_entrants points, bool *changed) {
-  const int edge = ace_shape_leaf_edge(shape);
-  const int slice = shape->is_direct ? ace_slice_of(shape->order) : edge;
+ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_simd *simd,
+                         const ace_mesh *mesh, int level, const ace_system *system,
+                         ace_level_points points, bool *changed) {
+  const int edge = ace_mesh_leaf_edge(mesh);
+  const int slice = mesh->is_direct ? ace_slice_of(mesh->order) : edge;
   mapping m = {tiles,
-               kernels,
+               simd,
                points,
                .grid.leaf_edge = edge,
                .slice_shift = __builtin_ctz((unsigned)slice),
-               .upper_half = shape->tile_leaves == 2 ? edge : 0};
-  tiles->leaves = shape->tile_leaves * shape->tile_leaves * ACE_EDGE / slice;
+               .upper_half = mesh->tile_leaves == 2 ? edge : 0};
+  tiles->leaves = mesh->tile_leaves * mesh->tile_leaves * ACE_EDGE / slice;
   m.grid.per_charge = 1 / ace_system_rms_charge(system);
   m.grid.periodic = system->lattice.periodic;
   memcpy(m.grid.vector, system->lattice.vector, sizeof m.grid.vector);
   for (int a = 0; a < 3; a++) {
     m.grid.corner[a] = system->anchor[a];
-    m.grid.per_spacing[a] = ldexp(1 / ace_shape_spacing(shape, &system->lattice, a), -level);
-    m.grid.cells[a] = ace_shape_cells(shape, a, level);
+    m.grid.per_spacing[a] = ldexp(1 / ace_mesh_spacing(mesh, &system->lattice, a), -level);
+    m.grid.cells[a] = ace_mesh_cells(mesh, a, level);
   }
   ACE_RESERVE(pool, tiles->order, points.count);
   ACE_RESERVE(pool, tiles->leaf_of, points.count);
   ACE_RESERVE(pool, tiles->corner, points.count);
-  ACE_TRY(ace_reserve(pool, &tiles->local, 4 * points.count, kernels->width));
+  ACE_TRY(ace_reserve(pool, &tiles->local, 4 * points.count, simd->precision));
 
   /* Tiles that emptied are kept, since points often come back, until they are half of all. */
   bool complete;

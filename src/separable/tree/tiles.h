@@ -1,10 +1,9 @@
 /* Which leaf each point is in. Only tiles that hold points, lately did, or soon may, exist. */
-#ifndef ACE_TILES_H
-#define ACE_TILES_H
+#pragma once
 
 #include "base/set.h"
-#include "cell/system.h"
-#include "separable/shape.h"
+#include "separable/mesh.h"
+#include "system/system.h"
 
 enum { ACE_WHOLE_EDGE = (1 << ACE_EDGE) - 1 };
 
@@ -12,7 +11,7 @@ enum { ACE_WHOLE_EDGE = (1 << ACE_EDGE) - 1 };
 typedef struct {
   size_t count;
   const double (*x)[3], *q;
-} ace_entrants;
+} ace_level_points;
 
 typedef struct {
   ace_set set;       /* sorted by z, y and x, as LAMMPS sorts its atoms */
@@ -21,10 +20,10 @@ typedef struct {
 
   /* A rank may hold only a sliver of a tile. Its points stay within its room: for each axis, 8 bits
    * for its cells. Only the samples that those reach are cleared, moved and sent. */
-  uint32_t *room;  /* [tiles] */
-  ace_set seen[3]; /* the cells that have held points, along each axis */
-  int spare;       /* tiles that were empty from the start */
-  int *block;      /* [tiles][span^3]: the blocks that each reaches, or -1. The tree sets it. */
+  uint32_t *allowed; /* [tiles] */
+  ace_set seen[3];   /* the cells that have held points, along each axis */
+  int spare;         /* tiles that were empty from the start */
+  int *block;        /* [tiles][span^3]: the blocks that each reaches, or -1. The tree sets it. */
 
   int leaves;           /* in a tile; for direct leaves, its slices along z stand in for them */
   uint32_t *leaf_first; /* [tiles * leaves + 1], into `order` */
@@ -36,25 +35,25 @@ typedef struct {
 } ace_tiles;
 
 /* Sorts the points into leaves. Sets `changed` if the tiles or their rooms had to change. */
-ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_kernels *kernels,
-                         const ace_shape *shape, int level, const ace_system *system,
-                         ace_entrants points, bool *changed);
+ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_simd *simd,
+                         const ace_mesh *mesh, int level, const ace_system *system,
+                         ace_level_points points, bool *changed);
 
 /* A bit for each sample along an axis that a tile reaches, from its corner on. */
-static inline uint32_t ace_tiles_reach(const ace_tiles *tiles, const ace_shape *shape, int tile,
+static inline uint32_t ace_tiles_reach(const ace_tiles *tiles, const ace_mesh *mesh, int tile,
                                        int axis) {
-  if (!shape->is_direct)
-    return (1U << ACE_EDGE * shape->span) - 1;
-  uint32_t samples = 0;
-  for (int tap = 0; tap < shape->order; tap++)
-    samples |= (tiles->room[tile] >> ACE_EDGE * axis & ACE_WHOLE_EDGE) << tap;
-  return samples;
+  if (!mesh->is_direct)
+    return (1U << ACE_EDGE * mesh->span) - 1;
+  uint32_t bits = 0;
+  for (int j = 0; j < mesh->order; j++)
+    bits |= (tiles->allowed[tile] >> ACE_EDGE * axis & ACE_WHOLE_EDGE) << j;
+  return bits;
 }
 
 /* From the lowest bit that is set to the highest */
-static inline ace_hull ace_hull_of(uint32_t bits) {
+static inline ace_interval ace_interval_of(uint32_t bits) {
   const size_t first = (size_t)__builtin_ctz(bits);
-  return (ace_hull){first, 32 - (size_t)__builtin_clz(bits) - first};
+  return (ace_interval){first, 32 - (size_t)__builtin_clz(bits) - first};
 }
 
 /* The points of `count` leaves of a tile, from `leaf` on */
@@ -75,5 +74,3 @@ static inline size_t ace_tiles_weight(const ace_tiles *tiles, int column) {
 static inline size_t ace_tiles_points(const ace_tiles *tiles, int tile) {
   return ace_tiles_leaves(tiles, tile, 0, tiles->leaves).count;
 }
-
-#endif

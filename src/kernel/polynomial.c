@@ -1,0 +1,108 @@
+#include "kernel/polynomial.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { TERMS = ACE_MAX_DEGREE + 1, NODES = 64 };
+
+static double horner(const double *coefficient, int degree, double t) {
+  double sum = 0;
+  for (int k = degree; k >= 0; k--)
+    sum = sum * t + coefficient[k];
+  return sum;
+}
+
+/* Adds weight * T_k to a polynomial; `t` holds T_(k-1) and T_k, and moves on by one. */
+static void add_chebyshev(double *polynomial, double weight, double t[2][TERMS + 1]) {
+  double next[TERMS + 1];
+  for (int i = 0; i <= TERMS; i++)
+    next[i] = (i ? 2 * t[1][i - 1] : 0) - t[0][i];
+  for (int i = 0; i < TERMS; i++)
+    polynomial[i] += weight * t[1][i];
+  memcpy(t[0], t[1], sizeof next);
+  memcpy(t[1], next, sizeof next);
+}
+
+/* At a Chebyshev node: the distance, the share of the volume, and what the polynomials should be.
+ */
+typedef struct {
+  double t, r, weight, value, slope;
+} node;
+
+static node node_at(const ace_polynomial *p, ace_split split, int number) {
+  const double angle = ACE_PI * (number + 0.5) / NODES, t = cos(angle);
+  const double x = (t - p->shift) / p->scale, r = p->variable == ACE_IN_R2 ? sqrt(x) : x;
+  const double weight = sin(angle) * (p->variable == ACE_IN_R2 ? r : r * r);
+  if (p->bare == 0) {
+    const ace_radial u = ace_short_range(split, r);
+    return (node){t, r, weight, -u.value, -u.slope * r};
+  }
+  const ace_radial far = ace_long_range(split, r);
+  if (p->variable == ACE_IN_R2)
+    return (node){t, r, weight, far.value, far.slope};
+  const double y = split.kappa * r, screened = -expm1(-y); /* Coulomb less Yukawa, times r */
+  return (node){t, r, weight, far.value + screened / r,
+                far.slope * r + (screened - y * exp(-y)) / (r * r)};
+}
+
+/* The value is the integral of the slope, with no mean error. */
+static void integrate(ace_polynomial *p, const node *nodes) {
+  const double per_t = -1 / (p->scale * (p->variable == ACE_IN_R2 ? 2 : 1));
+  double missing = 0, volume = 0;
+  p->value[0] = 0;
+  for (int k = 0; k <= p->degree; k++)
+    p->value[k + 1] = per_t * p->slope[k] / (k + 1);
+  for (const node *n = nodes; n < nodes + NODES; n++) {
+    missing += n->weight * (n->value - horner(p->value, p->degree + 1, n->t));
+    volume += n->weight;
+  }
+  p->value[0] = missing / volume;
+}
+
+static void fit(ace_polynomial *p, ace_split split, double tolerance) {
+  const bool is_even = p->variable == ACE_IN_R2;
+  node nodes[NODES];
+  for (int i = 0; i < NODES; i++)
+    nodes[i] = node_at(p, split, i);
+
+  double slope[TERMS] = {0}, t[2][TERMS + 1] = {{0, 1}, {1}}, least_error = INFINITY;
+  for (int degree = 0; degree < TERMS && least_error > tolerance; degree++) {
+    double weight = 0, squares = 0, volume = 0;
+    for (int i = 0; i < NODES; i++)
+      weight += nodes[i].slope * cos(ACE_PI * (degree * (2 * i + 1) % (4 * NODES)) / (2 * NODES));
+    add_chebyshev(slope, weight * (degree ? 2 : 1) / NODES, t);
+    for (const node *n = nodes; n < nodes + NODES; n++) {
+      squares +=
+          n->weight * ace_square((horner(slope, degree, n->t) - n->slope) * (is_even ? n->r : 1));
+      volume += n->weight;
+    }
+    if (sqrt(squares / volume) < least_error) {
+      least_error = sqrt(squares / volume);
+      p->degree = degree;
+      memcpy(p->slope, slope, sizeof slope);
+    }
+  }
+  integrate(p, nodes);
+}
+
+void ace_polynomial_fit_long_range(ace_polynomial *p, ace_split split, double outer,
+                                   double tolerance) {
+  *p = (ace_polynomial){
+      .variable = ACE_IN_R2, .outer = outer, .scale = 2 / (outer * outer), .shift = -1, .bare = 1};
+  fit(p, split, tolerance);
+}
+
+void ace_polynomial_fit(ace_polynomial *p, ace_split split, double inner, double outer,
+                        double tolerance) {
+  if (split.kappa == 0 && inner == 0) {
+    ace_polynomial_fit_long_range(p, split, outer, tolerance);
+    return;
+  }
+  *p = (ace_polynomial){.variable = ACE_IN_R,
+                        .inner = inner,
+                        .outer = outer,
+                        .scale = 2 / (outer - inner),
+                        .shift = -(outer + inner) / (outer - inner),
+                        .bare = inner == 0};
+  fit(p, split, tolerance);
+}

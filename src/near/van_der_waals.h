@@ -1,0 +1,36 @@
+/* The van der Waals terms as the kernels want them. Atom types with the same terms are one kind,
+ * which keeps the table of a large force field in the cache. */
+#pragma once
+
+#include "near/clusters.h"
+#include "simd/near_kernels.h"
+
+typedef struct {
+  int form, types, count;
+  int *of_type;        /* [types] */
+  bool *has_terms;     /* [count] */
+  ace_type_pair *pair; /* [count][count]; all zero where there is no term */
+  double longest, switch_from;
+  bool one_cutoff, shifted;
+
+  ace_form_table table, exact; /* for the kernels, and in double */
+  bool fits_float;
+  void *record;
+  double *exact_record;
+
+  /* As in ace_pruned_list */
+  int32_t *of_slot;
+  int common[ACE_COMMON_TYPES];
+  void *cached[ACE_COMMON_TYPES];
+  size_t *tally;
+} ace_vdw_terms;
+
+ace_status ace_vdw_merge_types(ace_pool *pool, ace_vdw_terms *vdw, const ace_van_der_waals *given);
+
+/* Fills both tables, in these units. */
+ace_status ace_vdw_tabulate(ace_pool *pool, ace_vdw_terms *vdw, const ace_simd *simd, double length,
+                            double energy);
+
+/* After that, and after the clusters have changed: the kind of each slot, and the ready records. */
+ace_status ace_vdw_lay_out(ace_pool *pool, ace_vdw_terms *vdw, const ace_clusters *clusters,
+                           const ace_near_points *points, size_t precision);

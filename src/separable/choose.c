@@ -1,0 +1,138 @@
+#include "separable/choose.h"
+
+#include "models/errors.h"
+#include "separable/coarsest/influence.h"
+
+/* The range of g * spacing. Below it the taps grow too long, and above it float suffers. */
+static const double finest = 0.08, coarsest = 0.75;
+/* Of the usual tolerance. It costs about one more Gaussian on each level. */
+static const double share_against_bias = 0.06;
+
+/* The orders are those that fill the kernels. */
+static const ace_mesh kinds[] = {{.order = 4, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                 {.order = 6, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                 {.order = 8, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                 {.order = 6, .tile_leaves = 1, .span = 2},
+                                 {.order = 6, .tile_leaves = 2, .span = 2},
+                                 {.order = 8, .tile_leaves = 1, .span = 2},
+                                 {.order = 8, .tile_leaves = 2, .span = 2},
+                                 {.order = 12, .tile_leaves = 1, .span = 2},
+                                 {.order = 12, .tile_leaves = 1, .span = 3},
+                                 {.order = 16, .tile_leaves = 1, .span = 2},
+                                 {.order = 16, .tile_leaves = 1, .span = 3}};
+
+typedef struct {
+  ace_mesh mesh;
+  double cost;
+} candidate;
+
+static void keep_cheaper(candidate *best, candidate other) {
+  *best = other.cost < best->cost ? other : *best;
+}
+
+static double widest_spacing(const ace_density *census, ace_split split, const ace_mesh *mesh,
+                             double budget) {
+  double low = finest / split.g, high = coarsest / split.g;
+  if (!(ace_estimate_tree(census, split, mesh, low) <= budget))
+    return 0;
+  for (int halving = 0; halving < 10; halving++) {
+    const double spacing = sqrt(low * high);
+    *(ace_estimate_tree(census, split, mesh, spacing) > budget ? &high : &low) = spacing;
+  }
+  return low;
+}
+
+/* A period that is a whole number of leaves, and of spacings on every level, makes the energy
+ * continuous across the faces of the cell. A period that would need a third more for that just
+ * takes the spacing. The top works on whole blocks along z, so there a finer spacing is free. */
+static void fit_periods(const ace_demands *d, double spacing, ace_mesh *mesh) {
+  const double most_waste = 1.35;
+  const ace_lattice *lattice = &d->job.system->lattice;
+  mesh->open_spacing = spacing;
+  for (int a = 0; a < lattice->periodic; a++) {
+    const double unit = a == 2 && mesh->levels == 1
+                            ? ACE_EDGE
+                            : fmax(ace_mesh_leaf_edge(mesh), ldexp(1, mesh->levels - 1));
+    const double needed = d->period_room * lattice->vector[a][a] / spacing;
+    const double whole = unit * ceil(needed / unit);
+    mesh->spacings[a] = mesh->levels == 1 || whole < most_waste * needed ? whole : needed;
+  }
+}
+
+static int next_count(int count) {
+  return count + 1 + count / 8;
+}
+
+/* More ranks at the top share its work, and trade more messages. */
+static candidate share_the_top(const ace_job *job, double g, ace_mesh mesh) {
+  enum { MOST_PARTS = 512 };
+  candidate best = {mesh, INFINITY};
+  int *parts = mesh.pencils;
+  for (parts[1] = 1; parts[1] <= ace_imin(job->ranks, MOST_PARTS);
+       parts[1] = next_count(parts[1])) {
+    const int most = ace_imin(job->ranks / parts[1], MOST_PARTS);
+    for (int trial = 1; trial < next_count(most); trial = next_count(trial)) {
+      ace_work work = {{0}};
+      parts[0] = ace_imin(trial, most);
+      ace_count_reciprocal(job, &mesh, g, &work);
+      keep_cheaper(&best, (candidate){mesh, ace_cost_of(job, &work)});
+    }
+  }
+  return best;
+}
+
+/* A point that changes its level makes a small step in the energy, so that must be well worth it.
+ */
+static candidate choose_adaptivity(const ace_job *job, double g, ace_mesh mesh) {
+  const double least_gain = 1.1, least_saving = 1e6; /* nanoseconds */
+  const candidate top = share_the_top(job, g, mesh);
+  candidate best = {mesh, INFINITY};
+  mesh = top.mesh;
+  for (int is_adaptive = 0; is_adaptive <= (mesh.levels > 1); is_adaptive++) {
+    ace_work work = {{0}};
+    mesh.is_adaptive = is_adaptive;
+    ace_count_tree(job, &mesh, g, &work);
+    const double cost = top.cost + ace_cost_of(job, &work);
+    keep_cheaper(&best, (candidate){mesh, is_adaptive ? least_gain * cost + least_saving : cost});
+  }
+  return best;
+}
+
+/* Levels end where the top would have less than two spacings. Those that were asked for go three
+ * further, and any beyond would only repeat the same few blocks. */
+static candidate choose_levels(const ace_demands *d, double g, double spacing, ace_mesh mesh) {
+  const double most_spacings = 1e9; /* they are numbered by 32-bit integers */
+  candidate best = {mesh, INFINITY};
+  for (mesh.levels = 1; mesh.levels <= (d->levels ? d->levels : ACE_MAX_LEVELS); mesh.levels++) {
+    fit_periods(d, spacing, &mesh);
+    double widest = 0;
+    for (int a = 0; a < 3; a++)
+      widest = fmax(widest, ace_costs_breadth(&d->job, &mesh, a));
+    if (widest > most_spacings ||
+        (mesh.levels > 1 && ldexp(1, mesh.levels - (d->levels ? 3 : 0)) > widest))
+      break;
+    best.cost = d->levels ? INFINITY : best.cost;
+    const ace_mode_extent top = ace_mode_extent_of(&mesh, g, d->job.system);
+    if (d->levels || ace_mode_extent_fits(&top))
+      keep_cheaper(&best, choose_adaptivity(&d->job, g, mesh));
+  }
+  return best;
+}
+
+double ace_choose_shape(const ace_demands *d, ace_split split, double budget, ace_mesh *mesh) {
+  candidate best = {*mesh, INFINITY};
+  for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
+    ace_mesh trial = kinds[i];
+    if (d->order && trial.order != (trial.is_direct ? d->order : (int)ace_leaf_row(d->order)))
+      continue;
+    trial.order = d->order ? d->order : trial.order;
+    trial.precision = d->job.precision;
+    trial.tolerance = ace_estimate_tolerance(d->job.census, split.g,
+                                             d->minds_bias ? share_against_bias * budget : budget);
+    const double spacing = widest_spacing(d->job.census, split, &trial, budget / d->screening);
+    if (spacing > 0)
+      keep_cheaper(&best, choose_levels(d, split.g, spacing, trial));
+  }
+  *mesh = best.mesh;
+  return best.cost;
+}

@@ -1,0 +1,33 @@
+/* One Gaussian along one axis, as a short convolution between the samples of a level, which is
+ * equation (5) of docs/method.md:
+ *
+ *     sum over i, j of B(x - i) tap[i - j] B(y - j)  ~  u^power exp(-u^2/2),
+ *     u = sqrt(2) sigma (x - y - offset),
+ *
+ * in units of the spacing. The taps are a least-squares fit over frequencies. The fit is linear, so
+ * it is factored once, and a new sigma or offset costs only a few exponentials. */
+#pragma once
+
+#include "base/least_squares.h"
+
+enum { ACE_MAX_REACH = 96 };
+
+typedef struct {
+  int reach, most; /* taps run from -reach to reach; the factors allow up to `most` */
+  int frequencies;
+  double (*share)[2]; /* [frequency]: the weights of the frequency and of its alias */
+  ace_fit fit[2];     /* of the cosines and of the sines */
+} ace_stencil;
+
+/* The reach is the shortest that meets `tolerance` for a sigma like this one. */
+ace_status ace_stencil_init(ace_pool *pool, ace_stencil *stencil, int spline, double sigma,
+                            double tolerance);
+
+/* tap[reach + d] for |d| <= reach, with |offset| <= 1/2 and power 0, 1 or 2 */
+void ace_stencil_fit(const ace_stencil *stencil, double sigma, double offset, int power,
+                     double *coefficient);
+
+/* The squared transform of the B-spline of order n at theta, in radians per spacing. */
+double ace_spline_power(int n, double theta);
+/* That of its nearest alias, over it. */
+double ace_spline_alias(int n, double theta);

@@ -1,0 +1,35 @@
+#include "system/anchor.h"
+
+#include <math.h>
+
+/* Boxes that start where the matter does are the fewest, on every level. A filled cell keeps to its
+ * origin, so that similar systems get the same grid. */
+void ace_anchor_place(ace_anchor *anchor, ace_system *system, double margin) {
+  double corner[3];
+  for (int a = 0; a < 3; a++)
+    corner[a] = (system->gap[a] > 2 * margin ? system->gap[a] : system->lowest[a]) - margin;
+  ace_to_fraction(&system->lattice, corner, anchor->fraction);
+  anchor->charges = 0;
+  ace_anchor_follow(anchor, system);
+}
+
+void ace_anchor_follow(ace_anchor *anchor, ace_system *system) {
+  double sum[3];
+  ace_to_fraction(&system->lattice, system->position_sum, sum);
+  for (int a = 0; a < 3; a++) {
+    double change = sum[a] - anchor->fraction_sum[a];
+    if (a < system->lattice.periodic)
+      change -= round(change); /* whole periods come from atoms that were wrapped */
+    if (system->charges == anchor->charges && system->charges > 0)
+      anchor->fraction[a] += change / system->charges;
+    anchor->fraction_sum[a] = sum[a];
+  }
+  anchor->charges = system->charges;
+  ace_anchor_apply(anchor, system);
+}
+
+void ace_anchor_apply(const ace_anchor *anchor, ace_system *system) {
+  ace_from_fraction(&system->lattice, anchor->fraction, system->anchor);
+  for (int a = 0; a < 3; a++)
+    system->anchor[a] += system->lattice.origin[a];
+}

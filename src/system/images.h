@@ -1,0 +1,21 @@
+/* Which images of a special partner get its weight. */
+#pragma once
+
+#include "system/system.h"
+
+enum { ACE_MOST_IMAGES = 27 };
+
+typedef struct {
+  int count;
+  double r[ACE_MOST_IMAGES][3];
+} ace_images;
+
+/* `r` leads from any image of one atom to the other. Seen from the other end, each result changes
+ * its sign. */
+void ace_special_images(const ace_system *system, const double r[3], ace_images *images);
+
+/* Whether `r` is among them. */
+bool ace_images_include(const ace_images *images, const ace_lattice *lattice, const double r[3]);
+
+/* How far the two atoms may move against each other before other images get the weight. */
+double ace_images_slack(const ace_system *system, const ace_images *images);

@@ -1,0 +1,249 @@
+#include "system/system.h"
+
+#include "parallel/comm.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+/* A double this many periods away keeps only 7 digits of its place in the cell. */
+static const double most_periods = 1e9;
+/* Along an open axis, boxes are numbered by 32-bit integers. */
+static const double most_cutoffs = 1e7;
+static const double largest_number = 1e100;
+
+enum { POINTS, CHARGES, NET_CHARGE, Q2, POSITION, SUMS = POSITION + 3 };
+
+typedef struct ace_point_totals {
+  double sum[SUMS];
+  double extreme[6]; /* the largest x, then the largest -x */
+} point_totals;
+
+static point_totals add_up_points(const ace_system *system, size_t from, size_t to) {
+  point_totals s = {.sum[POINTS] = (double)(to - from)};
+  for (int c = 0; c < 6; c++)
+    s.extreme[c] = -INFINITY;
+  for (size_t i = from; i < to; i++) {
+    const double q = system->q[i], charged = q != 0;
+    s.sum[CHARGES] += charged;
+    s.sum[NET_CHARGE] += q;
+    s.sum[Q2] += q * q;
+    for (int a = 0; a < 3; a++) {
+      const double x = system->x[i][a];
+      s.sum[POSITION + a] += charged * x; /* NaN and infinity get through, even times zero */
+      s.extreme[a] = x > s.extreme[a] ? x : s.extreme[a];
+      s.extreme[3 + a] = -x > s.extreme[3 + a] ? -x : s.extreme[3 + a];
+    }
+  }
+  return s;
+}
+
+static point_totals add_up_rank(const ace_context *context, ace_system *system) {
+  const int parts = context->threads;
+  ACE_PARALLEL_FOR(parts)
+  for (int part = 0; part < parts; part++)
+    system->point_totals[part] = add_up_points(system, ace_share(system->count, part, parts),
+                                               ace_share(system->count, part + 1, parts));
+  point_totals total = system->point_totals[0];
+  for (int part = 1; part < parts; part++) {
+    for (int c = 0; c < SUMS; c++)
+      total.sum[c] += system->point_totals[part].sum[c];
+    for (int c = 0; c < 6; c++)
+      total.extreme[c] = fmax(total.extreme[c], system->point_totals[part].extreme[c]);
+  }
+  return total;
+}
+
+static bool is_sane(const ace_system *system, const point_totals *s, double open_limit) {
+  const ace_lattice *lattice = &system->lattice;
+  bool sane = s->sum[Q2] < largest_number;
+  for (int a = 0; a < 3; a++)
+    sane &= isfinite(s->sum[POSITION + a]) &&
+            fmax(s->extreme[a], s->extreme[3 + a]) <
+                (a < lattice->periodic ? most_periods * lattice->vector[a][a] : open_limit);
+  return sane;
+}
+
+/* A thermostat spreads one atom's NaN to all, so of many none is to blame. */
+ace_status ace_refuse_runaways(ace_context *context, size_t count, int64_t id, const double x[3]) {
+  enum { FEW = 8 };
+  const char *cure = "look for overlapping atoms or too long a time step";
+  if (count > FEW)
+    return ACE_FAIL(context, ACE_BAD_INPUT,
+                    "the run has blown up: the positions of %zu atoms are not finite or absurdly "
+                    "far away; %s",
+                    count, cure);
+  return ACE_FAIL(context, ACE_BAD_INPUT,
+                  "atom %" PRId64
+                  " is at (%g, %g, %g), which is not finite or absurdly far away; %s",
+                  id, x[0], x[1], x[2], cure);
+}
+
+static ace_status refuse_bad_atom(ace_context *context, const ace_system *system,
+                                  double open_limit) {
+  size_t runaways = 0, first = 0;
+  for (size_t i = 0; i < system->count; i++) {
+    const point_totals alone = add_up_points(system, i, i + 1);
+    if (!(alone.sum[Q2] < largest_number))
+      return ACE_FAIL(context, ACE_BAD_INPUT,
+                      "atom %" PRId64 " has the charge %g; it must be finite",
+                      ace_system_id(system, i), system->q[i]);
+    if (!is_sane(system, &alone, open_limit) && !runaways++)
+      first = i;
+  }
+  if (!runaways)
+    return ACE_FAIL(context, ACE_BAD_INPUT, "the charges are absurdly large");
+  return ace_refuse_runaways(context, runaways, ace_system_id(system, first),
+                             system->atoms->position + 3 * ace_system_atom(system, first));
+}
+
+static ace_status copy_points(ace_pool *pool, ace_system *system, bool with_probes) {
+  const ace_atoms *atoms = system->atoms;
+  ACE_RESERVE(pool, system->x_copy, atoms->count);
+  ACE_RESERVE(pool, system->q_copy, atoms->count);
+  ACE_RESERVE(pool, system->atom_copy, atoms->count);
+  size_t count = 0;
+  for (size_t i = 0; i < atoms->count; i++)
+    if (with_probes || atoms->charge[i] != 0 ||
+        (atoms->special_first && atoms->special_first[i + 1] > atoms->special_first[i])) {
+      ace_vector_to_library(&system->lattice, atoms->position + 3 * i, system->x_copy[count]);
+      system->q_copy[count] = atoms->charge[i];
+      system->atom_copy[count++] = i;
+    }
+  system->count = count;
+  system->x = (const double(*)[3])system->x_copy;
+  system->q = system->q_copy;
+  system->atom = system->atom_copy;
+  return ACE_OK;
+}
+
+static ace_status check_arrays(ace_context *context, const ace_atoms *atoms) {
+  if (atoms->count > INT32_MAX / 2)
+    return ACE_FAIL(context, ACE_UNSUPPORTED, "%zu atoms are too many for one rank", atoms->count);
+  if (atoms->count && !(atoms->position && atoms->charge))
+    return ACE_FAIL(context, ACE_BAD_INPUT, "the atoms have no positions or no charges");
+  if (atoms->count && atoms->special_first && atoms->special_first[atoms->count] &&
+      !(atoms->id && atoms->special_id && atoms->special_weight))
+    return ACE_FAIL(context, ACE_BAD_INPUT, "special pairs need id, special_id and special_weight");
+  return ACE_OK;
+}
+
+static ace_status keep_cell(ace_context *context, ace_system *system, const ace_cell *cell,
+                            int special_images) {
+  const ace_limits rule = {"special_images", special_images, 0, ACE_IMAGES_IN_BRICK};
+  ACE_TRY(ace_check_limits(context, &rule, 1));
+  system->cell = *cell;
+  system->thinnest = 1e150;
+  for (int a = 0; a < system->lattice.periodic; a++)
+    system->thinnest = fmin(system->thinnest, system->lattice.vector[a][a]);
+  for (int a = 0; a < 3 && special_images == ACE_IMAGES_IN_BRICK; a++) {
+    const double *v = cell->vector[a];
+    if (cell->periodic[a] && (v[a] == 0 || (a < 2 && v[2] != 0) || (a < 1 && v[1] != 0)))
+      return ACE_FAIL(context, ACE_BAD_INPUT,
+                      "ACE_IMAGES_IN_BRICK needs cell vectors that form a lower triangle");
+    system->thinnest = fmin(system->thinnest, cell->periodic[a] ? fabs(v[a]) : INFINITY);
+  }
+  return ACE_OK;
+}
+
+static void require_same_cell(ace_context *context, const ace_lattice *lattice) {
+  ace_must_match(context, "the number of the cell's periodic axes", lattice->periodic);
+  for (int a = 0; a < 3; a++) {
+    for (int b = 0; b <= a; b++)
+      ace_must_match(context, "the cell's vectors", lattice->vector[a][b]);
+    for (int b = 0; b < 3; b++)
+      ace_must_match(context, "the cell's orientation", lattice->frame[a][b]);
+    ace_must_match(context, "the cell's origin", lattice->origin[a]);
+  }
+}
+
+ace_status ace_system_load(ace_pool *pool, ace_system *system, const ace_cell *cell,
+                           const ace_atoms *atoms, bool with_probes) {
+  ace_context *context = pool->context;
+  ACE_TRY(check_arrays(context, atoms));
+  ACE_TRY(ace_lattice_from_cell(context, cell, &system->lattice));
+  ACE_TRY(keep_cell(context, system, cell, atoms->special_images));
+  ACE_RESERVE(pool, system->point_totals, context->threads);
+  system->atoms = atoms;
+  system->count = atoms->count;
+  system->x = (const double(*)[3])atoms->position;
+  system->q = atoms->charge;
+  system->atom = NULL;
+
+  point_totals s = add_up_rank(context, system);
+  if (system->lattice.rotated || (!with_probes && s.sum[CHARGES] < s.sum[POINTS])) {
+    ACE_TRY(copy_points(pool, system, with_probes));
+    s = add_up_rank(context, system);
+  }
+  if (!is_sane(system, &s, largest_number))
+    return refuse_bad_atom(context, system, largest_number);
+
+  require_same_cell(context, &system->lattice);
+  ace_tally all = {{0}, {0}};
+  memcpy(all.sum, s.sum, sizeof s.sum);
+  memcpy(all.most, s.extreme, sizeof s.extreme);
+  ACE_TRY(ace_agree_and_tally(context, &all));
+  memcpy(s.sum, all.sum, sizeof s.sum);
+  memcpy(s.extreme, all.most, sizeof s.extreme);
+  system->points = s.sum[POINTS];
+  system->charges = s.sum[CHARGES];
+  system->net_charge = s.sum[NET_CHARGE];
+  system->q2 = s.sum[Q2];
+  for (int a = 0; a < 3; a++) {
+    const bool bounded = a >= system->lattice.periodic && system->points > 0;
+    system->position_sum[a] = s.sum[POSITION + a] - system->charges * system->lattice.origin[a];
+    system->highest[a] = bounded ? s.extreme[a] : 0;
+    system->lowest[a] = bounded ? -s.extreme[3 + a] : 0;
+    system->gap[a] =
+        !bounded && system->points > 0 ? -s.extreme[3 + a] - system->lattice.origin[a] : 0;
+  }
+  return ACE_OK;
+}
+
+ace_status ace_system_check_extent(ace_context *context, ace_system *system, double cutoff) {
+  const double limit = most_cutoffs * cutoff;
+  bool within = true;
+  for (int a = 0; a < 3; a++)
+    within &= fmax(system->highest[a], -system->lowest[a]) < limit;
+  if (within)
+    return ACE_OK;
+  const point_totals s = add_up_rank(context, system);
+  if (!is_sane(system, &s, limit))
+    return refuse_bad_atom(context, system, limit);
+  return ace_agree(context, NULL);
+}
+
+ace_status ace_fields_reset(ace_pool *pool, ace_fields *fields, size_t count, unsigned want) {
+  fields->want = want & ACE_WANT_POINT_VIRIAL ? want & ~(unsigned)ACE_WANT_VIRIAL : want;
+  memset(fields->virial, 0, sizeof fields->virial);
+  fields->long_range_squares = fields->long_range_samples = 0;
+  ACE_RESERVE(pool, fields->field, count);
+  if (want & ACE_WANT_POTENTIAL)
+    ACE_RESERVE(pool, fields->potential, count);
+  if (want & ACE_WANT_POINT_VIRIAL)
+    ACE_RESERVE(pool, fields->point_virial, count);
+  const int parts = pool->context->threads;
+  ACE_PARALLEL_FOR(parts)
+  for (int part = 0; part < parts; part++) {
+    const size_t from = ace_share(count, part, parts);
+    const size_t n = ace_share(count, part + 1, parts) - from;
+    memset(fields->field + from, 0, n * sizeof *fields->field);
+    if (want & ACE_WANT_POTENTIAL)
+      memset(fields->potential + from, 0, n * sizeof *fields->potential);
+    if (want & ACE_WANT_POINT_VIRIAL)
+      memset(fields->point_virial + from, 0, n * sizeof *fields->point_virial);
+  }
+  return ACE_OK;
+}
+
+void ace_fields_add(ace_fields *fields, const ace_system *system, size_t point, double charge,
+                    const ace_source_term *term) {
+  for (int a = 0; a < 3; a++)
+    fields->field[point][a] += charge * term->field[a];
+  if (fields->want & ACE_WANT_POTENTIAL)
+    fields->potential[point] += charge * term->potential;
+  double *virial =
+      fields->want & ACE_WANT_POINT_VIRIAL ? fields->point_virial[point] : fields->virial;
+  for (int c = 0; c < 6; c++)
+    virial[c] += system->q[point] * charge * term->virial[c] / 2;
+}
