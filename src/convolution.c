@@ -58,20 +58,14 @@ static ace_status check_options(ace_context *context, const ace_convolution_opti
   return ACE_OK;
 }
 
-/* Sources are number 0 and targets number 1. They enter as unit charges. */
+/* Sources are number 0 and targets number 1. */
 static ace_status load(ace_convolution *c, int number, const ace_cell *cell, const double *position,
                        size_t count) {
-  double *copy = NULL, *ones = NULL;
   if (count && !position)
     return ACE_FAIL(&c->context, ACE_BAD_INPUT, "the sources have no positions");
-  ACE_RESERVE(&c->pool, ones, count);
-  ACE_RESERVE(&c->pool, copy, 3 * count);
-  for (size_t i = 0; i < 3 * count; i++) {
-    copy[i] = position[i];
-    ones[i / 3] = 1;
-  }
-  c->atoms[number] = (ace_atoms){.count = count, .position = copy, .charge = ones};
-  return ace_system_load(&c->pool, &c->system[number], cell, &c->atoms[number], true);
+  c->atoms[number] = (ace_atoms){.count = count, .position = position};
+  return ace_system_load(&c->pool, &c->system[number], cell, &c->atoms[number],
+                         ACE_POSITIONS_ALONE);
 }
 
 static ace_status set_wave(ace_convolution *c) {

@@ -1,13 +1,21 @@
 #include "options.h"
 
-#include "parallel/comm.h"
-#include "separable/mesh.h"
-#include "taylor/taylor.h"
+#include "ewald/ewald.h"
+#include "separable/separable.h"
+#include "taylor/moving.h"
 
-#include <string.h>
+static const ace_backend *const backends[] = {[ACE_SEPARABLE] = &ace_separable_backend,
+                                              [ACE_TAYLOR] = &ace_taylor_backend,
+                                              [ACE_EWALD] = &ace_ewald_backend};
+enum { BACKENDS = sizeof backends / sizeof *backends };
 
-/* The zero mode has 1/kappa^2, and in the taylor backend's virial 1/kappa^4. */
-static const double least_kappa = 1e-150, least_taylor_kappa = 1e-70;
+void ace_options_to_request(const ace_options *options, ace_request *request) {
+  request->options = *options;
+  request->kernel = (ace_kernel){options->kappa, options->background && options->kappa > 0, 0};
+  request->backend = backends[options->backend];
+  request->tight_backend = backends[ACE_SEPARABLE];
+  request->exact_backend = backends[ACE_EWALD];
+}
 
 typedef struct {
   ace_limits of[17];
@@ -15,25 +23,26 @@ typedef struct {
 
 /* Every option that shapes the result, with its range. */
 static table table_of(const ace_options *o) {
-  const bool taylor = o->backend == ACE_TAYLOR;
-  return (table){
-      {{"the accuracy", o->accuracy, 1e-300, 1e300},
-       {"energy_accuracy", o->energy_accuracy, 0, 1e300},
-       {"kappa", o->kappa, o->kappa > 0 ? (taylor ? least_taylor_kappa : least_kappa) : 0, 1e150},
-       {"background", o->background != 0, 0, 1},
-       {"the backend", o->backend, ACE_SEPARABLE, ACE_EWALD},
-       {"the precision", o->precision, ACE_AUTO, ACE_DOUBLE},
-       {"the order", o->order, o->order ? 3 : 0, taylor ? ACE_MAX_TAYLOR_ORDER : ACE_MAX_ORDER},
-       {"levels", o->levels, 0, taylor ? ACE_MAX_TAYLOR_LEVELS : ACE_MAX_LEVELS},
-       {"the cutoff", o->cutoff, 0, 1e100},
-       {"shorten_cutoff", o->shorten_cutoff != 0, 0, 1},
-       {"shared_cutoff", o->shared_cutoff, 0, 1e100},
-       {"relative_accuracy", o->relative_accuracy, 0, 1e100},
-       {"energy_length", o->energy_length, 0, 1e100},
-       {"virial_share", o->virial_share, 0, 1e100},
-       {"g", o->g, 0, 1e100},
-       {"expected_charge", fabs(o->expected_charge), 0, 1e50},
-       {"expected_density", o->expected_density, 0, 1e100}}};
+  const bool has_limits =
+      o->backend >= 0 && o->backend < BACKENDS && !backends[o->backend]->is_exact;
+  const ace_backend *backend = backends[has_limits ? o->backend : ACE_SEPARABLE];
+  return (table){{{"the accuracy", o->accuracy, 1e-300, 1e300},
+                  {"energy_accuracy", o->energy_accuracy, 0, 1e300},
+                  {"kappa", o->kappa, o->kappa > 0 ? backend->weakest_screening : 0, 1e150},
+                  {"background", o->background != 0, 0, 1},
+                  {"the backend", o->backend, 0, BACKENDS - 1},
+                  {"the precision", o->precision, ACE_AUTO, ACE_DOUBLE},
+                  {"the order", o->order, o->order ? 3 : 0, backend->most_order},
+                  {"levels", o->levels, 0, backend->most_levels},
+                  {"the cutoff", o->cutoff, 0, 1e100},
+                  {"shorten_cutoff", o->shorten_cutoff != 0, 0, 1},
+                  {"shared_cutoff", o->shared_cutoff, 0, 1e100},
+                  {"relative_accuracy", o->relative_accuracy, 0, 1e100},
+                  {"energy_length", o->energy_length, 0, 1e100},
+                  {"virial_share", o->virial_share, 0, 1e100},
+                  {"g", o->g, 0, 1e100},
+                  {"expected_charge", fabs(o->expected_charge), 0, 1e50},
+                  {"expected_density", o->expected_density, 0, 1e100}}};
 }
 enum { ROWS = sizeof(table) / sizeof(ace_limits) };
 

@@ -1,7 +1,6 @@
 /* The calls of ace_pairs.h: one near engine for both terms, or one for each. */
 #include "near/engine.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 struct ace_pairs {
@@ -80,7 +79,7 @@ static ace_status configure_engines(ace_pairs *pairs) {
                                       .precision = o->precision == ACE_DOUBLE ? sizeof(double)
                                                                               : sizeof(float),
                                       .refines_totals = true,
-                                      .split.g = o->g,
+                                      .kernel.g = o->g,
                                       .prefactor = o->prefactor,
                                       .cutoff = o->cutoff,
                                       .special_cutoff = o->special_cutoff,

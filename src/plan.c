@@ -1,19 +1,18 @@
-/* The public calls for moving charges: checks, life cycle, and one evaluation. */
+/* The public calls for moving charges: their checks, and the life of a plan. */
 #include "defect/corrections.h"
 #include "options.h"
-#include "planner/monitor.h"
-#include "solver/results.h"
+#include "planner/planner.h"
+#include "system/sources.h"
 
 #include <stdlib.h>
 
 struct ace_plan {
   ace_context context;
   ace_pool pool;
-  bool configured;
-  ace_upkeep upkeep;
+  ace_planner planner;
   ace_atoms atoms;
   ace_system system;
-  ace_fields fields;
+  ace_solution solution;
 };
 
 const char *ace_version(void) {
@@ -21,17 +20,18 @@ const char *ace_version(void) {
 }
 
 static void start_afresh(ace_plan *plan) {
-  ace_upkeep_drop_plan(&plan->upkeep);
+  ace_planner_drop_plan(&plan->planner);
   ace_pool_free(&plan->pool);
   plan->system = (ace_system){0};
-  plan->fields = (ace_fields){0};
+  plan->solution = (ace_solution){0};
 }
 
 ace_plan *ace_create(void) {
   ace_plan *plan = calloc(1, sizeof *plan);
   if (plan) {
     plan->context.ranks = plan->context.threads = 1;
-    plan->pool.context = plan->upkeep.context = &plan->context;
+    plan->pool.context = plan->planner.context = &plan->context;
+    plan->planner.request.system = &plan->system;
   }
   return plan;
 }
@@ -44,7 +44,17 @@ void ace_destroy(ace_plan *plan) {
   free(plan);
 }
 
-/* Every call ends here. After a failure all ranks know of it, and the next call starts afresh. */
+/* Every collective call starts here, so that ranks in different calls notice it. */
+enum { CONFIGURE = 1, PREPARE, EVALUATE, VERIFY, RMS_FORCE, ALIGN, SET_POSITIONS, APPLY };
+static bool begin(ace_plan *plan, int call) {
+  if (plan) {
+    ace_clear_failure(&plan->context);
+    ace_must_match(&plan->context, "the call", call);
+  }
+  return plan != NULL;
+}
+
+/* And it ends here. After a failure all ranks know of it, and the next call starts afresh. */
 static ace_status finish(ace_plan *plan, ace_status status) {
   if (status == ACE_OK)
     return ACE_OK;
@@ -53,93 +63,109 @@ static ace_status finish(ace_plan *plan, ace_status status) {
   return status;
 }
 
-/* Every collective call starts here. */
-enum { CONFIGURE = 1, PREPARE, EVALUATE, VERIFY, RMS_FORCE, ALIGN };
-static void begin(ace_plan *plan, int call) {
-  ace_clear_failure(&plan->context);
-  ace_must_match(&plan->context, "the call", call);
-}
-
 static ace_status configure(ace_plan *plan, const ace_options *given) {
   ace_context *context = &plan->context;
+  ace_planner *planner = &plan->planner;
   const int64_t comm_changes = context->comm_changes;
   ace_options options;
   ACE_TRY(ace_options_read(context, given, &options));
-  bool changed =
-      !ace_options_same(&options, &plan->upkeep.options) || comm_changes != context->comm_changes;
+  bool changed = !ace_options_same(&options, &planner->request.options) ||
+                 comm_changes != context->comm_changes;
   ACE_TRY(ace_agree(context, &changed));
   if (changed) {
     start_afresh(plan);
-    plan->upkeep.scheme.g = 0;
-    plan->upkeep.scheme.cutoff = options.cutoff;
+    planner->choice = (ace_choice){.cutoff = options.cutoff};
+    planner->measured = (ace_measurement){0};
   }
-  plan->upkeep.options = options;
+  ace_options_to_request(&options, &planner->request);
   context->threads = ace_imax(1, options.threads);
-  plan->configured = true;
   return ACE_OK;
 }
 
 ace_status ace_configure(ace_plan *plan, const ace_options *options) {
-  if (!plan)
-    return ACE_BAD_INPUT;
-  begin(plan, CONFIGURE);
-  return finish(plan, configure(plan, options));
+  return begin(plan, CONFIGURE) ? finish(plan, configure(plan, options)) : ACE_BAD_INPUT;
 }
 
 static ace_status load(ace_plan *plan, const ace_cell *given_cell, const ace_atoms *given_atoms,
-                       bool with_probes, bool needs_special_pairs) {
+                       ace_selection selection, bool needs_special_pairs) {
   ace_context *context = &plan->context;
-  if (!plan->configured)
+  if (!plan->planner.request.backend)
     return ACE_FAIL(context, ACE_BAD_INPUT, "the plan has no options yet; call ace_configure");
   ace_cell cell;
   ACE_TRY(ace_read_struct(context, "cell", given_cell, &cell, sizeof cell));
   ACE_TRY(ace_read_struct(context, "atoms", given_atoms, &plan->atoms, sizeof plan->atoms));
-  if (plan->upkeep.options.cutoff > 0 && !needs_special_pairs)
+  if (ace_is_split(&plan->planner.request) && !needs_special_pairs)
     plan->atoms.special_first = NULL; /* the caller's short range sees to special pairs */
-  return ace_system_load(&plan->pool, &plan->system, &cell, &plan->atoms, with_probes);
+  return ace_system_load(&plan->pool, &plan->system, &cell, &plan->atoms, selection);
 }
 
 static ace_status prepare(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms) {
-  ACE_TRY(load(plan, cell, atoms, false, false));
-  ACE_TRY(ace_upkeep_update(&plan->upkeep, &plan->system, true, false));
+  ACE_TRY(load(plan, cell, atoms, ACE_CHARGED_ATOMS, false));
+  ACE_TRY(ace_planner_update(&plan->planner, &plan->system, true, false));
   return ace_agree(&plan->context, NULL);
 }
 
 ace_status ace_prepare(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms) {
-  if (!plan)
-    return ACE_BAD_INPUT;
-  begin(plan, PREPARE);
-  return finish(plan, prepare(plan, cell, atoms));
+  return begin(plan, PREPARE) ? finish(plan, prepare(plan, cell, atoms)) : ACE_BAD_INPUT;
 }
 
-static ace_status evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
-                           ace_results *given) {
-  ace_context *context = &plan->context;
-  ace_system *system = &plan->system;
-  ace_results results;
-  ACE_TRY(ace_read_struct(context, "results", given, &results, sizeof results));
-  if (results.flags >= 2 * ACE_PROBE || !isfinite(results.prefactor))
+/* The next ace_agree must follow, so that all ranks help to compute what one of them wants. */
+static ace_status read_results(ace_context *context, const ace_results *given,
+                               ace_results *results) {
+  ACE_TRY(ace_read_struct(context, "results", given, results, sizeof *results));
+  if (results->flags >= 2 * ACE_PROBE || !isfinite(results->prefactor))
     return ACE_FAIL(context, ACE_BAD_INPUT, "the results have unknown flags or a bad prefactor");
+  context->wanted = ace_results_want(results);
+  ace_must_match(context, "the flag ACE_PROBE", (results->flags & ACE_PROBE) != 0);
+  return ACE_OK;
+}
 
-  context->wanted = ace_results_want(&results); /* what one rank wants, all help to compute */
-  ace_must_match(context, "the flag ACE_PROBE", (results.flags & ACE_PROBE) != 0);
-  ACE_TRY(load(plan, cell, atoms, results.field != NULL || results.potential != NULL, false));
-  ACE_TRY(ace_upkeep_update(&plan->upkeep, system, false, results.flags & ACE_PROBE));
+static ace_status solve(ace_plan *plan, ace_results results, ace_results *given) {
+  const bool probe = results.flags & ACE_PROBE;
   ace_totals totals = {{0}, 0, {0}, 0};
-  if (system->charges > 0)
-    ACE_TRY(ace_upkeep_run(&plan->upkeep, system, context->wanted, results.flags & ACE_PROBE,
-                           &plan->pool, &plan->fields, &totals));
-  ace_results_fill(context, system, system->charges > 0 ? &plan->fields : NULL, &totals, &results);
+  ACE_TRY(ace_planner_update(&plan->planner, &plan->system, false, probe));
+  if (plan->system.charges > 0)
+    ACE_TRY(ace_planner_run(&plan->planner, &plan->system, plan->context.wanted, probe, &plan->pool,
+                            &plan->solution, &totals));
+  ace_results_fill(&plan->context, &plan->system, &plan->solution, &totals, &results);
   ace_write_struct(&results, sizeof results, given);
   return ACE_OK;
 }
 
+static ace_status evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
+                           ace_results *given) {
+  ace_results results;
+  ACE_TRY(read_results(&plan->context, given, &results));
+  ACE_TRY(load(plan, cell, atoms,
+               results.field || results.potential ? ACE_ALL_ATOMS : ACE_CHARGED_ATOMS, false));
+  return solve(plan, results, given);
+}
+
 ace_status ace_evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
                         ace_results *results) {
-  if (!plan)
-    return ACE_BAD_INPUT;
-  begin(plan, EVALUATE);
-  return finish(plan, evaluate(plan, cell, atoms, results));
+  return begin(plan, EVALUATE) ? finish(plan, evaluate(plan, cell, atoms, results)) : ACE_BAD_INPUT;
+}
+
+ace_status ace_set_positions(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms) {
+  return begin(plan, SET_POSITIONS)
+             ? finish(plan, load(plan, cell, atoms, ACE_POSITIONS_ALONE, false))
+             : ACE_BAD_INPUT;
+}
+
+static ace_status apply(ace_plan *plan, const ace_sources *given_sources, ace_results *given) {
+  ace_sources sources;
+  ace_results results;
+  if (plan->system.selection != ACE_POSITIONS_ALONE)
+    return ACE_FAIL(&plan->context, ACE_BAD_INPUT,
+                    "there are no positions; call ace_set_positions");
+  ACE_TRY(read_results(&plan->context, given, &results));
+  ACE_TRY(ace_read_struct(&plan->context, "sources", given_sources, &sources, sizeof sources));
+  ACE_TRY(ace_system_set_sources(&plan->pool, &plan->system, &sources));
+  return solve(plan, results, given);
+}
+
+ace_status ace_apply(ace_plan *plan, const ace_sources *sources, ace_results *results) {
+  return begin(plan, APPLY) ? finish(plan, apply(plan, sources, results)) : ACE_BAD_INPUT;
 }
 
 static ace_status verify(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
@@ -147,18 +173,15 @@ static ace_status verify(ace_plan *plan, const ace_cell *cell, const ace_atoms *
   if (!error)
     return ACE_FAIL(&plan->context, ACE_BAD_INPUT, "the error pointer is NULL");
   *error = 0;
-  ACE_TRY(load(plan, cell, atoms, false, false));
-  ACE_TRY(ace_upkeep_update(&plan->upkeep, &plan->system, false, false));
+  ACE_TRY(load(plan, cell, atoms, ACE_CHARGED_ATOMS, false));
+  ACE_TRY(ace_planner_update(&plan->planner, &plan->system, false, false));
   if (plan->system.charges > 0)
-    ACE_TRY(ace_upkeep_verify(&plan->upkeep, &plan->system, error));
+    ACE_TRY(ace_planner_verify(&plan->planner, &plan->system, error));
   return ace_agree(&plan->context, NULL);
 }
 
 ace_status ace_verify(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms, double *error) {
-  if (!plan)
-    return ACE_BAD_INPUT;
-  begin(plan, VERIFY);
-  return finish(plan, verify(plan, cell, atoms, error));
+  return begin(plan, VERIFY) ? finish(plan, verify(plan, cell, atoms, error)) : ACE_BAD_INPUT;
 }
 
 static ace_status rms_force(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
@@ -166,19 +189,18 @@ static ace_status rms_force(ace_plan *plan, const ace_cell *cell, const ace_atom
   if (!force)
     return ACE_FAIL(&plan->context, ACE_BAD_INPUT, "the force pointer is NULL");
   *force = 0;
-  ACE_TRY(load(plan, cell, atoms, false, true));
-  ACE_TRY(ace_upkeep_update(&plan->upkeep, &plan->system, false, true));
+  ACE_TRY(load(plan, cell, atoms, ACE_CHARGED_ATOMS, true));
+  ACE_TRY(ace_planner_update(&plan->planner, &plan->system, false, true));
+  ACE_SCRATCH(scratch, &plan->context);
+  ace_reference reference = {&scratch, .request = &plan->planner.request};
   if (plan->system.charges > 0)
-    ACE_TRY(ace_upkeep_rms_force(&plan->upkeep, &plan->system, force));
+    ACE_TRY(ace_measure_force(&reference, &plan->planner.solver, force));
   return ace_agree(&plan->context, NULL);
 }
 
 ace_status ace_rms_force(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
                          double *force) {
-  if (!plan)
-    return ACE_BAD_INPUT;
-  begin(plan, RMS_FORCE);
-  return finish(plan, rms_force(plan, cell, atoms, force));
+  return begin(plan, RMS_FORCE) ? finish(plan, rms_force(plan, cell, atoms, force)) : ACE_BAD_INPUT;
 }
 
 ace_status ace_correct_for_images(ace_plan *plan, const ace_cell *cell, const ace_medium *medium,
@@ -190,7 +212,7 @@ ace_status ace_correct_for_images(ace_plan *plan, const ace_cell *cell, const ac
   ace_image_correction correction;
   ace_clear_failure(context);
   ACE_TRY(ace_read_struct(context, "correction", given, &correction, sizeof correction));
-  ACE_TRY(ace_host_read(context, &plan->upkeep.options, cell, medium, &host));
+  ACE_TRY(ace_host_read(context, plan->planner.request.kernel, cell, medium, &host));
   ACE_TRY(ace_defect_images(context, &host, &correction));
   ace_write_struct(&correction, sizeof correction, given);
   return ACE_OK;
@@ -218,7 +240,7 @@ static ace_status align(ace_plan *plan, const ace_cell *cell, const ace_medium *
   ace_host host;
   ace_alignment alignment;
   ACE_TRY(ace_read_struct(&plan->context, "alignment", given, &alignment, sizeof alignment));
-  ACE_TRY(ace_host_read(&plan->context, &plan->upkeep.options, cell, medium, &host));
+  ACE_TRY(ace_host_read(&plan->context, plan->planner.request.kernel, cell, medium, &host));
   ACE_TRY(ace_defect_align(&plan->context, &host, &alignment));
   ace_write_struct(&alignment, sizeof alignment, given);
   return ACE_OK;
@@ -226,27 +248,22 @@ static ace_status align(ace_plan *plan, const ace_cell *cell, const ace_medium *
 
 ace_status ace_align(ace_plan *plan, const ace_cell *cell, const ace_medium *medium,
                      ace_alignment *alignment) {
-  if (!plan)
-    return ACE_BAD_INPUT;
-  begin(plan, ALIGN);
-  return finish(plan, align(plan, cell, medium, alignment));
+  return begin(plan, ALIGN) ? finish(plan, align(plan, cell, medium, alignment)) : ACE_BAD_INPUT;
 }
 
 void ace_describe(const ace_plan *plan, ace_info *given) {
   if (!plan || !given)
     return;
   const ace_context *context = &plan->context;
-  const ace_upkeep *upkeep = &plan->upkeep;
-  const ace_solver *solver = &upkeep->scheme.solver;
-  const ace_simd *simd = ace_solver_kernels(solver);
-  ace_info info = {.g = upkeep->scheme.g,
-                   .cutoff = upkeep->scheme.cutoff,
-                   .precision = simd && simd->precision == sizeof(float) ? ACE_MIXED : ACE_DOUBLE,
-                   .instruction_set = simd ? simd->name : "baseline",
-                   .net_charge = plan->system.net_charge,
-                   .error = upkeep->scheme.error,
-                   .cutoff_error = upkeep->scheme.tail_error,
-                   .plans = upkeep->plans,
+  const ace_planner *planner = &plan->planner;
+  const ace_system *system = &plan->system;
+  const bool has_charges = system->channels && system->selection != ACE_POSITIONS_ALONE;
+  ace_info info = {.g = planner->choice.kernel.g,
+                   .cutoff = planner->choice.cutoff,
+                   .net_charge = has_charges ? system->channel[0].net : 0,
+                   .error = planner->measured.total.force,
+                   .cutoff_error = planner->measured.real_space.force,
+                   .plans = planner->plans,
                    .operator_builds = context->operator_builds,
                    .interaction_list_builds = context->interaction_list_builds,
                    .near_list_builds = context->near_list_builds,
@@ -254,32 +271,14 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
                    .bytes_sent = context->bytes_sent,
                    .bytes = context->bytes,
                    .near_list_prunings = context->near_list_prunings,
-                   .accuracy = upkeep->ready ? upkeep->goal.accuracy : upkeep->options.accuracy,
-                   .spacing = upkeep->spacing,
-                   .sample_error = upkeep->sample.error,
-                   .sampled = (int64_t)upkeep->sample.count,
-                   .virial_error = upkeep->scheme.virial_error,
-                   .virial_accuracy = upkeep->goal.virial_accuracy};
-  if (solver->far) {
-    const ace_mesh *mesh = &solver->recipe.mesh;
-    info.order = mesh->order;
-    info.levels = mesh->levels;
-    info.raised = (int64_t)(solver->far->entry.first[mesh->levels] - solver->far->entry.first[1]);
-    for (int a = 0; a < 3; a++)
-      info.leaves[a] = (int64_t)(a < plan->system.lattice.periodic
-                                     ? ceil(mesh->spacings[a] / ace_mesh_leaf_edge(mesh))
-                                     : 1 + ace_system_span(&plan->system, a) /
-                                               (ace_mesh_leaf_edge(mesh) * mesh->open_spacing));
-  }
-  if (solver->taylor) {
-    const ace_grid_layout *mesh = &solver->recipe.taylor.tree;
-    info.order = mesh->order;
-    info.levels = mesh->levels;
-    for (int a = 0; a < 3; a++)
-      info.leaves[a] = a < plan->system.lattice.periodic
-                           ? mesh->leaves[a]
-                           : (int64_t)(1 + ace_system_span(&plan->system, a) / mesh->unit);
-  }
+                   .accuracy = planner->is_ready ? planner->request.accuracy
+                                                 : planner->request.options.accuracy,
+                   .spacing = planner->spacing,
+                   .sample_error = planner->measured.sample_error,
+                   .sampled = (int64_t)planner->measured.sampled,
+                   .virial_error = planner->measured.total.virial,
+                   .virial_accuracy = planner->request.virial_accuracy};
+  ace_solver_describe(&planner->solver, system, &info);
   ace_write_struct(&info, sizeof info, given);
 }
 

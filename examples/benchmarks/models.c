@@ -9,7 +9,7 @@
  * ACE_PERIODIC_ISA chooses the instruction set. */
 #include "models/errors.h"
 #include "planner/measure.h"
-#include "separable/choose.h"
+#include "separable/separable.h"
 #include "system/anchor.h"
 
 #include <stdio.h>
@@ -21,11 +21,13 @@ static const double usual_g = 0.31, usual_cutoff = 10; /* water's at an accuracy
 static ace_context context = {.ranks = 1, .ranks_on_node = 1, .threads = 1};
 static ace_pool pool = {.context = &context};
 static ace_system charges;
-static ace_density census;
-static ace_job job = {&charges, &census, 1, sizeof(float), NULL};
-static ace_work listed;
+static ace_request request = {.backend = &ace_separable_backend,
+                              .tight_backend = &ace_separable_backend,
+                              .period_growth = 1,
+                              .system = &charges,
+                              .ranks = 1};
 static ace_solver solver;
-static ace_fields fields;
+static ace_solution solution;
 
 static void must(ace_status status) {
   if (status != ACE_OK) {
@@ -53,18 +55,21 @@ static void scatter(double edge, double density) {
   }
   const ace_cell cell = {.vector = {{edge}, {0, edge}, {0, 0, edge}}, .periodic = {1, 1, 1}};
   atoms = (ace_atoms){.count = count, .position = x[0], .charge = q};
-  must(ace_system_load(&pool, &charges, &cell, &atoms, false));
-  must(ace_density_count(&context, &charges, usual_cutoff, true, &census));
-  ace_anchor_place(&(ace_anchor){.charges = 0}, &charges, 2);
+  must(ace_system_load(&pool, &charges, &cell, &atoms, ACE_CHARGED_ATOMS));
+  must(ace_density_count(&context, &charges, usual_cutoff, true, &request.density));
+  ace_anchor_place(&(ace_anchor){0}, &charges, 2);
 }
 
-static ace_recipe recipe_for(ace_mesh mesh, double spacings) {
+static ace_choice choice_for(ace_mesh mesh, double spacings) {
   mesh.precision = mesh.precision ? mesh.precision : sizeof(float);
   mesh.tolerance = mesh.tolerance > 0 ? mesh.tolerance : 1e-5;
   mesh.pencils[0] = mesh.pencils[1] = 1;
   mesh.spacings[0] = mesh.spacings[1] = mesh.spacings[2] = spacings;
   mesh.open_spacing = charges.lattice.vector[0][0] / spacings;
-  return (ace_recipe){.split.g = usual_g, .cutoff = usual_cutoff, .has_far = true, .mesh = mesh};
+  ace_choice choice = {
+      &ace_separable_backend, {.g = usual_g}, usual_cutoff, .precision = mesh.precision};
+  memcpy(choice.parameters, &mesh, sizeof mesh);
+  return choice;
 }
 
 static ace_mesh direct(int order, int levels) {
@@ -74,33 +79,36 @@ static ace_mesh direct(int order, int levels) {
 
 /* ---- Time ---- */
 
-enum { SORT, C2M, SHIFTS, M2L, TOP, L2O, PASSES, PEAK = PASSES, NEAR };
+enum { SORT, C2M, SHIFTS, M2L, COARSEST, L2O, PASSES, PEAK = PASSES, NEAR };
 
 static void run_pass(int pass) {
-  ace_separable *far = solver.far;
-  ace_tree *tree = far ? &far->tree : NULL;
+  ace_separable *state = solver.state;
+  ace_tree *tree = state ? &state->tree : NULL;
   static _Alignas(64) float a[48 * 48], b[48 * 48], c[48 * 48];
   if (pass == NEAR || !tree) {
-    must(ace_solver_run(&solver, &charges, 0, &pool, &fields));
+    charges.version++;
+    must(ace_solver_run(&solver, &charges, 0, &pool, &solution));
   } else if (pass == PEAK) {
     for (int n = 0; n < 100; n++)
       tree->simd->multiply(c, 48, (ace_matrix){a, 48, 1}, b, 48, 48, 48, 48);
   } else if (pass == SORT) {
     must(ace_tiles_map(&tree->pool, &tree->level[0].tiles, tree->simd, &tree->mesh, 0, &charges,
-                       (ace_level_points){charges.count, charges.x, charges.q}, &(bool){false}));
+                       (ace_level_points){charges.count, charges.x}, &(bool){false}));
+    ace_tiles_set_strengths(&context, &tree->level[0].tiles, tree->mesh.precision, charges.q,
+                            charges.count, 1);
   } else if (pass == C2M) {
     ace_tree_ascend(tree, 0);
-  } else if (pass == TOP) {
+  } else if (pass == COARSEST) {
     for (int l = 1; l < tree->mesh.levels; l++)
       memset(tree->level[l].moments, 0, (size_t)tree->level[l].touched * ACE_BLOCK * sizeof(float));
-    ace_reciprocal_forward(&far->reciprocal);
-    ace_reciprocal_backward(&far->reciprocal, -1);
+    ace_reciprocal_forward(&state->reciprocal);
+    ace_reciprocal_backward(&state->reciprocal, -1);
   } else if (pass == L2O) {
-    ace_tree_observe(tree, 0, &(ace_observers){.field = fields.field});
+    ace_tree_observe(tree, 0, &(ace_observers){.field = solution.of->field});
   }
   for (int l = 0; tree && l + 1 < tree->mesh.levels; l++) {
     if (pass == M2L)
-      ace_translation_apply(&far->translation[l], -1);
+      ace_translation_apply(&state->translation[l], -1);
     if (pass == SHIFTS) {
       ace_tree_ascend(tree, l + 1);
       ace_tree_descend(tree, l);
@@ -115,24 +123,25 @@ static double now(void) {
 }
 
 /* The best nanoseconds of each pass, which take turns as they do in an evaluation. */
-static void time_passes(ace_recipe recipe, double time[NEAR + 1]) {
+static void time_passes(ace_choice choice, double time[NEAR + 1]) {
   enum { ROUNDS = 25 };
-  must(ace_solver_init(&context, &solver, &recipe, &charges));
-  must(ace_solver_run(&solver, &charges, 0, &pool, &fields));
+  must(ace_solver_init(&context, &solver, &choice, &charges));
+  must(ace_solver_run(&solver, &charges, 0, &pool, &solution));
   for (int pass = 0; pass <= NEAR; pass++)
     time[pass] = INFINITY;
   for (int round = 0; round < ROUNDS; round++)
-    for (int pass = solver.far ? 0 : NEAR; pass <= (solver.far ? PEAK : NEAR); pass++) {
+    for (int pass = solver.state ? 0 : NEAR; pass <= (solver.state ? PEAK : NEAR); pass++) {
       const double start = now();
       run_pass(pass);
       time[pass] = fmin(time[pass], now() - start);
     }
 }
 
-static ace_work work_of(const ace_recipe *recipe) {
+static ace_work work_of(const ace_choice *choice) {
+  const ace_mesh mesh = ace_mesh_of(choice);
   ace_work work = {{0}};
-  ace_count_tree(&job, &recipe->mesh, usual_g, &work);
-  ace_count_reciprocal(&job, &recipe->mesh, usual_g, &work);
+  ace_count_tree(&request, &mesh, usual_g, &work);
+  ace_count_reciprocal(&request, &mesh, usual_g, &work);
   return work;
 }
 
@@ -146,21 +155,23 @@ static double products_in(const ace_sweep *sweep, const ace_operator *op) {
 
 static void show_passes(const char *name, double edge, double density, ace_mesh mesh,
                         double spacings) {
-  static const char *const names[] = {"sorting", "C2M", "M2M and L2L", "M2L", "top", "L2O"};
+  static const char *const names[] = {"sorting", "C2M",           "M2M and L2L",
+                                      "M2L",     "coarsest grid", "L2O"};
   double time[NEAR + 1];
   scatter(edge, density);
-  const ace_recipe recipe = recipe_for(mesh, spacings);
-  time_passes(recipe, time);
+  const ace_choice choice = choice_for(mesh, spacings);
+  time_passes(choice, time);
   const double p = mesh.order, n = charges.charges, peak = 100 * 48 * 48 * 48 / time[PEAK];
   double products[PASSES] = {[C2M] = n * p * p * p,
                              [L2O] = 2 * n * p * p * p,
-                             [TOP] = work_of(&recipe).of[ACE_TRANSFORM_PRODUCTS]};
-  const ace_tree *tree = &solver.far->tree;
+                             [COARSEST] = work_of(&choice).of[ACE_TRANSFORM_PRODUCTS]};
+  const ace_separable *state = solver.state;
+  const ace_tree *tree = &state->tree;
   for (int l = 0; l + 1 < mesh.levels; l++) {
     products[SHIFTS] += products_in(&tree->level[l + 1].m2m, tree->m2m) +
                         products_in(&tree->level[l].l2l, tree->l2l);
-    for (int gaussian = 0; gaussian < solver.far->shared.gaussians.count; gaussian++)
-      products[M2L] += products_in(&tree->level[l].m2l, solver.far->translation[l].op[gaussian][0]);
+    for (int gaussian = 0; gaussian < state->shared.gaussians.count; gaussian++)
+      products[M2L] += products_in(&tree->level[l].m2l, state->translation[l].op[gaussian][0]);
   }
   printf("\n%s: %.0f charges, %s, peak %.0f multiply-adds per ns\n\n"
          "| pass | multiply-adds per charge | ns per charge | share of the peak "
@@ -173,7 +184,7 @@ static void show_passes(const char *name, double edge, double density, ace_mesh 
 }
 
 static void show_price(const char *name, int kind, double price) {
-  printf("%-15s %7.3g ns, listed as %g\n", name, price, listed.of[kind]);
+  printf("%-18s %7.3g ns, listed as %g\n", name, price, request.price.of[kind]);
 }
 
 /* Two kinds of work share some passes. Two cases then give both prices. */
@@ -192,9 +203,9 @@ static void fit_prices(void) {
   ace_work work[2];
   for (int n = 0; n < 2; n++) {
     scatter(90, n ? 0.01 : 0.1);
-    const ace_recipe recipe = recipe_for(direct(8, 1), 64);
-    time_passes(recipe, t);
-    work[n] = work_of(&recipe);
+    const ace_choice choice = choice_for(direct(8, 1), 64);
+    time_passes(choice, t);
+    work[n] = work_of(&choice);
     time[n] = t[C2M] + t[L2O];
     if (n == 0)
       show_price("points", ACE_POINTS, t[SORT] / work[n].of[ACE_POINTS]);
@@ -203,11 +214,11 @@ static void fit_prices(void) {
            (int[]){ACE_SPLINE_ROWS, ACE_WINDOW_ROWS}, work, time);
 
   scatter(90, 0.1);
-  ace_recipe recipe =
-      recipe_for((ace_mesh){.order = 12, .tile_leaves = 1, .span = 2, .levels = 2}, 64);
-  time_passes(recipe, t);
-  work[0] = work_of(&recipe);
-  const double for_windows = work[0].of[ACE_WINDOW_ROWS] * listed.of[ACE_WINDOW_ROWS];
+  ace_choice choice =
+      choice_for((ace_mesh){.order = 12, .tile_leaves = 1, .span = 2, .levels = 2}, 64);
+  time_passes(choice, t);
+  work[0] = work_of(&choice);
+  const double for_windows = work[0].of[ACE_WINDOW_ROWS] * request.price.of[ACE_WINDOW_ROWS];
   show_price("leaf products", ACE_LEAF_PRODUCTS,
              (t[C2M] + t[L2O] - for_windows) / work[0].of[ACE_LEAF_PRODUCTS]);
   show_price("sweep products", ACE_SWEEP_PRODUCTS,
@@ -215,22 +226,25 @@ static void fit_prices(void) {
 
   for (int n = 0; n < 2; n++) {
     scatter(n ? 68 : 180, 0.002);
-    recipe = recipe_for(direct(6, 1), n ? 48 : 128);
-    time_passes(recipe, t);
-    work[n] = work_of(&recipe);
-    time[n] = t[TOP];
+    choice = choice_for(direct(6, 1), n ? 48 : 128);
+    time_passes(choice, t);
+    work[n] = work_of(&choice);
+    time[n] = t[COARSEST];
   }
-  show_two((const char *[]){"top products", "top samples"},
+  show_two((const char *[]){"transform products", "transform values"},
            (int[]){ACE_TRANSFORM_PRODUCTS, ACE_TRANSFORM_VALUES}, work, time);
 
   scatter(70, 0.1);
   for (int n = 0; n < 2; n++) {
-    recipe = (ace_recipe){.split.g = usual_g, .cutoff = n ? 6 : 11, .has_near = true};
-    recipe.near = ace_near_for(&recipe, &census, 1, sizeof(float));
-    recipe.near.tolerance = 1e-7;
-    time_passes(recipe, t);
-    work[n] = (ace_work){{0}};
-    ace_count_near(&job, recipe.cutoff, 0, &work[n]);
+    choice = (ace_choice){.kernel.g = usual_g,
+                          .cutoff = n ? 6 : 11,
+                          .has_short_range = true,
+                          .precision = sizeof(float),
+                          .budget = 1};
+    ace_choose_near(&choice, &request.density);
+    choice.near.tolerance = 1e-7;
+    time_passes(choice, t);
+    work[n] = ace_count_near(&request.density, charges.charges, choice.cutoff, 0);
     time[n] = t[NEAR];
   }
   printf("With atoms at rest, which leaves out the lists:\n");
@@ -243,24 +257,25 @@ static void model_ranks(int ranks, double atoms) {
   const double edge = cbrt(ranks * atoms / density);
   charges = (ace_system){.lattice = {3, .vector = {{edge}, {0, edge}, {0, 0, edge}}},
                          .charges = ranks * atoms};
-  census = (ace_density){usual_cutoff,
-                         {usual_cutoff, usual_cutoff, usual_cutoff},
-                         .density = density,
-                         .mean_q2 = q2,
-                         .load = q2 * q2 * density};
+  request.density = (ace_density){usual_cutoff,
+                                  {usual_cutoff, usual_cutoff, usual_cutoff},
+                                  .number = density,
+                                  .mean_q2 = q2,
+                                  .squared_charge = q2 * q2 * density};
   for (int n = 0; n < ACE_DENSITY_OCTAVES; n++)
-    census.octave[n].boxes = census.octave[n].crowded =
+    request.density.octave[n].boxes = request.density.octave[n].crowded =
         pow(ceil(ldexp(edge / usual_cutoff, -n)), 3);
-  job.ranks = ranks;
-  ace_recipe recipe = {.split.g = usual_g};
-  ace_choose_shape(&(ace_demands){job, 0, 0, 1, screening, false}, recipe.split, budget,
-                   &recipe.mesh);
-  ace_work work = work_of(&recipe);
+  request.ranks = ranks;
+  ace_choice choice = {
+      .kernel.g = usual_g, .precision = sizeof(float), .budget = budget, .screening = screening};
+  ace_mesh_choose(&request, &choice);
+  ace_work work = work_of(&choice);
   const double messages = work.of[ACE_MESSAGES], bytes = work.of[ACE_BYTES];
   const double on_the_network =
       1000 * messages + bytes / 5; /* the rest of their price is packing */
-  printf("%g %g %g %g\n", 1e-9 * (ace_cost_of(&job, &work) - on_the_network), messages, bytes,
-         collectives);
+  printf("%g %g %g %g\n",
+         1e-9 * (ace_cost_of(&request.price, sizeof(float), &work) - on_the_network), messages,
+         bytes, collectives);
 }
 
 /* ---- Errors ---- */
@@ -272,51 +287,50 @@ static bool is_near(const char *name, double measured, double estimated, double 
 }
 
 static bool compare_errors(void) {
-  static const ace_mesh kinds[] = {{.order = 4, .tile_leaves = 1, .span = 2, .is_direct = true},
-                                   {.order = 6, .tile_leaves = 1, .span = 2, .is_direct = true},
-                                   {.order = 8, .tile_leaves = 1, .span = 2, .is_direct = true},
-                                   {.order = 8, .tile_leaves = 2, .span = 2},
-                                   {.order = 12, .tile_leaves = 1, .span = 2},
-                                   {.order = 16, .tile_leaves = 1, .span = 3}};
+  static const ace_mesh meshes[] = {{.order = 4, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                    {.order = 6, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                    {.order = 8, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                    {.order = 8, .tile_leaves = 2, .span = 2},
+                                    {.order = 12, .tile_leaves = 1, .span = 2},
+                                    {.order = 16, .tile_leaves = 1, .span = 3}};
   scatter(58, 0.02);
-  ace_reference reference = {.pool.context = &context, .system = &charges};
-  ace_recipe recipe = recipe_for(kinds[0], 40);
-  ace_error tail;
+  ace_reference reference = {&pool, .request = &request};
+  ace_choice choice = choice_for(meshes[0], 40);
   ace_measurement found;
-  must(ace_measure_tail(&reference, &recipe, &tail));
-  bool holds =
-      is_near("tail", tail.force, ace_estimate_tail(&census, recipe.split, usual_cutoff), 0.7);
-  for (size_t n = 0; n < 2 * sizeof kinds / sizeof *kinds; n++) {
-    ace_mesh mesh = kinds[n / 2];
+  must(ace_measure_real_space(&reference, &choice, &found));
+  bool holds = is_near("real space", found.real_space.force,
+                       ace_estimate_real_space(&request.density, choice.kernel, usual_cutoff), 0.7);
+  for (size_t n = 0; n < 2 * sizeof meshes / sizeof *meshes; n++) {
+    ace_mesh mesh = meshes[n / 2];
     mesh.levels = 1 + (int)(n % 2);
     mesh.precision = sizeof(double);
-    const double estimate = ace_estimate_tree(&census, recipe.split, &mesh, 58.0 / 40);
-    mesh.tolerance = ace_estimate_tolerance(&census, usual_g, estimate);
-    recipe = recipe_for(mesh, 40);
-    must(ace_solver_init(&context, &solver, &recipe, &charges));
-    must(ace_measure_solver(&reference, &solver, &census, estimate, &found));
+    const double estimate = ace_estimate_mesh(&request.density, choice.kernel, &mesh, 58.0 / 40);
+    mesh.tolerance = ace_estimate_tolerance(&request.density, usual_g, estimate);
+    choice = choice_for(mesh, 40);
+    choice.budget = estimate;
+    must(ace_solver_init(&context, &solver, &choice, &charges));
+    must(ace_measure_solver(&reference, &solver, &found));
     char name[80];
     (void)snprintf(name, sizeof name, "order %d, leaves of %d, %d levels", mesh.order,
                    ace_mesh_leaf_edge(&mesh), mesh.levels);
     /* Each level adds half of what the one below does to the squared error. */
     holds &= is_near(name, found.own.force, estimate * sqrt(2 - ldexp(1, 1 - mesh.levels)), 0.5);
   }
-  holds &= is_near("long-range force", found.long_range, ace_estimate_force(&census, usual_g), 0.7);
-  recipe = recipe_for(direct(8, 1), 96);
-  must(ace_solver_init(&context, &solver, &recipe, &charges));
-  must(ace_measure_solver(&reference, &solver, &census, 1e-9, &found));
-  holds &= is_near("rounding", found.own.force, ace_estimate_rounding(&census, usual_cutoff), 0.03);
-  ace_pool_free(&reference.pool);
+  holds &= is_near("long-range force", found.long_range,
+                   ace_estimate_force(&request.density, usual_g), 0.7);
+  choice = choice_for(direct(8, 1), 96);
+  choice.budget = 1e-9;
+  must(ace_solver_init(&context, &solver, &choice, &charges));
+  must(ace_measure_solver(&reference, &solver, &found));
+  holds &= is_near("rounding", found.own.force,
+                   ace_estimate_rounding(&request.density, usual_cutoff), 0.03);
   return holds;
 }
 
 int main(int argc, char **argv) {
   const char *part = argc > 1 ? argv[1] : "";
   bool holds = true;
-  const ace_work *price;
-  must(ace_costs_prices(&context, &price));
-  listed = *price;
-  job.price = &listed;
+  must(ace_costs_prices(&context, &request.price));
   if (strcmp(part, "passes") == 0) {
     show_passes("As for water", 71, 0.1, direct(6, 1), 56);
     show_passes("As for a large crystal", 135, 0.045, direct(8, 3), 96);

@@ -1,8 +1,8 @@
 #include "base/context.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
 
 void ace_record_failure(ace_context *context, ace_status status, const char *format, ...) {
   va_list arguments;
@@ -50,4 +50,19 @@ void ace_write_struct(const void *ours, size_t our_size, void *theirs) {
   const size_t size = *(const size_t *)theirs, common = size < our_size ? size : our_size;
   if (common > sizeof size)
     memcpy((char *)theirs + sizeof size, (const char *)ours + sizeof size, common - sizeof size);
+}
+
+/* A thermostat spreads one atom's NaN to all others, so an atom is named only if few have it. */
+ace_status ace_refuse_runaways(ace_context *context, size_t count, int64_t id, const double x[3]) {
+  enum { FEW = 8 };
+  const char *cure = "look for overlapping atoms or too long a time step";
+  if (count > FEW)
+    return ACE_FAIL(context, ACE_BAD_INPUT,
+                    "the run has blown up: the positions of %zu atoms are not finite or absurdly "
+                    "far away; %s",
+                    count, cure);
+  return ACE_FAIL(context, ACE_BAD_INPUT,
+                  "atom %" PRId64
+                  " is at (%g, %g, %g), which is not finite or absurdly far away; %s",
+                  id, x[0], x[1], x[2], cure);
 }

@@ -3,7 +3,9 @@
 
 #include "ace_periodic.h"
 
+#include <math.h>
 #include <stdbool.h>
+#include <string.h>
 
 #define ACE_PI 3.14159265358979323846
 #define ACE_SQRT_PI 1.77245385090551602730
@@ -49,6 +51,15 @@ void ace_record_failure(ace_context *context, ace_status status, const char *for
       return tried;                                                                                \
   } while (0)
 
+/* An invariant. Only the sanitizer build checks it, so a user's library never aborts. */
+#ifdef ACE_CHECKED
+#undef NDEBUG
+#include <assert.h>
+#define ACE_ASSERT(condition) assert(condition)
+#else
+#define ACE_ASSERT(condition) ((void)sizeof(condition))
+#endif
+
 void ace_clear_failure(ace_context *context);
 
 static inline void ace_must_match(ace_context *context, const char *name, double value) {
@@ -63,6 +74,9 @@ typedef struct {
 
 /* Refuses the first value that is not within its limits. */
 ace_status ace_check_limits(ace_context *context, const ace_limits *limits, size_t count);
+
+/* Fails for `count` atoms that are not finite or absurdly far away. `id` at `x` is one of them. */
+ace_status ace_refuse_runaways(ace_context *context, size_t count, int64_t id, const double x[3]);
 
 /* Copies a caller's struct, of any release, into ours. Members that it lacks become zero. */
 ace_status ace_read_struct(ace_context *context, const char *name, const void *theirs, void *ours,

@@ -1,7 +1,5 @@
 #include "base/least_squares.h"
 
-#include <math.h>
-
 static double dot(const double *a, const double *b, size_t count) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)

@@ -16,6 +16,10 @@ ace_status ace_reserve(ace_pool *pool, void *array, size_t count, size_t size);
 
 void ace_pool_free(ace_pool *pool);
 
+/* Declares a pool that is freed on every way out of its scope. */
+#define ACE_SCRATCH(name, owner)                                                                   \
+  __attribute__((cleanup(ace_pool_free))) ace_pool name = {.context = (owner)}
+
 /* Arrays whose precision is chosen at run time; `precision` is sizeof(float) or sizeof(double). */
 static inline void *ace_real_at(const void *array, size_t precision, size_t i) {
   return (char *)array + i * precision;

@@ -2,8 +2,6 @@
 
 #include "base/context.h"
 
-#include <math.h>
-
 void ace_gauss_legendre(int n, double from, double to, double *node, double *weight) {
   for (int i = 0; i < n; i++) {
     double x = -cos(ACE_PI * (i + 0.75) / (n + 0.5)), slope = 1;

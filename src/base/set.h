@@ -3,8 +3,6 @@
 
 #include "base/pool.h"
 
-#include <string.h>
-
 typedef struct {
   int32_t at[3];
   int32_t tag; /* whatever else tells two members apart */

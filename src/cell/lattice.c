@@ -1,8 +1,5 @@
 #include "cell/lattice.h"
 
-#include <math.h>
-#include <string.h>
-
 /* Longest over shortest period, and the flattest cell that is not taken for a mistake. */
 static const double largest_aspect = 1e6, flattest = 1e-9;
 
@@ -126,6 +123,18 @@ double ace_lattice_strain(const ace_lattice *lattice, const ace_lattice *before)
       strain =
           fmax(strain, fabs(lattice->vector[a][b] - before->vector[a][b]) / before->vector[b][b]);
   return strain;
+}
+
+double ace_lattice_strain_tensor(const ace_lattice *from, const ace_lattice *to, double strain[6]) {
+  double squares = 0;
+  for (int c = 0, n = 0; c < 3; c++) {
+    double unit[3] = {c == 0, c == 1, c == 2}, fraction[3], strained[3];
+    ace_to_fraction(from, unit, fraction);
+    ace_from_fraction(to, fraction, strained);
+    for (int a = 0; a <= c; a++, n++)
+      squares += ace_square(strain[n] = strained[a] - unit[a]);
+  }
+  return sqrt(squares);
 }
 
 double ace_lattice_planes_per_length(const ace_lattice *lattice, int axis) {

@@ -7,8 +7,6 @@
 
 #include "base/context.h"
 
-#include <math.h>
-
 typedef struct {
   int periodic;        /* the number of periodic axes */
   double vector[3][3]; /* one per row; a unit vector for an open axis */
@@ -24,6 +22,12 @@ double ace_lattice_measure(const ace_lattice *lattice);
 bool ace_lattice_is_tilted(const ace_lattice *lattice);
 /* The largest change of any vector since `before`, in units of the brick's edges. */
 double ace_lattice_strain(const ace_lattice *lattice, const ace_lattice *before);
+/* A plan is replaced once that strain reaches this value. Whatever is built for one cell and kept
+ * for the next takes its margin from here. */
+static const double ace_most_strain = 0.05;
+/* The six components of the triangular strain tensor that takes one cell to another. Returns their
+ * norm, which bounds the strain in any direction. */
+double ace_lattice_strain_tensor(const ace_lattice *from, const ace_lattice *to, double strain[6]);
 /* How far coordinate `axis` of the fraction changes over a unit distance, at most. */
 double ace_lattice_planes_per_length(const ace_lattice *lattice, int axis);
 /* Replaces a displacement by its shortest image. */

@@ -4,8 +4,6 @@
 #include "defect/slab.h"
 #include "parallel/comm.h"
 
-#include <math.h>
-
 ace_status ace_defect_images(ace_context *context, const ace_host *host, ace_image_correction *c) {
   ace_lattice lattice;
   ACE_TRY(ace_lattice_from_cell(context, &host->cell, &lattice));
@@ -13,7 +11,7 @@ ace_status ace_defect_images(ace_context *context, const ace_host *host, ace_ima
   c->potential -= ace_host_is_slab(host) ? ace_slab_own_potential(host) : 0;
   c->energy = -c->potential / 2;
   /* The energy goes as 1/(epsilon L). */
-  c->pressure = lattice.periodic == 3 && host->kappa == 0
+  c->pressure = lattice.periodic == 3 && !ace_host_is_screened(host)
                     ? c->energy / ace_lattice_measure(&lattice) * (1.0 / 3 + host->medium.strain)
                     : 0;
   return ACE_OK;
@@ -27,7 +25,7 @@ static double inscribed_radius(const ace_lattice *lattice) {
     for (int a = 0, digits = n; a < lattice->periodic; a++, digits /= 3)
       f[a] = digits % 3 - 1;
     ace_from_fraction(lattice, f, x);
-    const double length = hypot(x[0], hypot(x[1], x[2]));
+    const double length = ace_length(x);
     shortest = length > 0 ? fmin(shortest, length) : shortest;
   }
   return shortest / 2;
@@ -55,7 +53,7 @@ static ace_status select_sites(ace_pool *pool, const ace_host *host, const ace_l
     ace_vector_to_library(lattice, (double[]){x[0] - at[0], x[1] - at[1], x[2] - at[2]}, r);
     ace_lattice_nearest_image(lattice, r);
     ace_vector_to_caller(lattice, r);
-    const double distance = hypot(r[0], hypot(r[1], r[2]));
+    const double distance = ace_length(r);
     if (a->distance)
       a->distance[i] = distance;
     if (a->model)
@@ -68,8 +66,8 @@ static ace_status select_sites(ace_pool *pool, const ace_host *host, const ace_l
   return ACE_OK;
 }
 
-static ace_status align(ace_pool *pool, const ace_host *host, ace_alignment *a) {
-  ace_context *context = pool->context;
+ace_status ace_defect_align(ace_context *context, const ace_host *host, ace_alignment *a) {
+  ACE_SCRATCH(scratch, context);
   ace_lattice lattice;
   ACE_TRY(ace_lattice_from_cell(context, &host->cell, &lattice));
   if (!(a->radius >= 0 && isfinite(a->radius + a->charge)) ||
@@ -82,14 +80,14 @@ static ace_status align(ace_pool *pool, const ace_host *host, ace_alignment *a) 
   a->radius = a->radius > 0 ? a->radius : inscribed_radius(&lattice);
 
   selection s = {0};
-  ACE_TRY(select_sites(pool, host, &lattice, a, &s));
+  ACE_TRY(select_sites(&scratch, host, &lattice, a, &s));
   if (s.count)
     ACE_TRY(ace_host_potential(context, host, s.count, (const double(*)[3])s.offset, s.model));
   enum { COUNT, SUM, SQUARES, SUMS };
   double sum[SUMS] = {0};
   for (size_t n = 0; n < s.count; n++) {
     const double *r = s.offset[n], rest = a->change[s.site[n]] - a->charge * s.model[n];
-    const double counts = hypot(r[0], hypot(r[1], r[2])) > a->radius;
+    const double counts = ace_length(r) > a->radius;
     if (a->model)
       a->model[s.site[n]] = a->charge * s.model[n];
     sum[COUNT] += counts;
@@ -109,11 +107,4 @@ static ace_status align(ace_pool *pool, const ace_host *host, ace_alignment *a) 
   a->mean = sum[SUM] / sum[COUNT];
   a->spread = sqrt(fmax(0, sum[SQUARES] / sum[COUNT] - a->mean * a->mean));
   return ACE_OK;
-}
-
-ace_status ace_defect_align(ace_context *context, const ace_host *host, ace_alignment *alignment) {
-  ace_pool pool = {.context = context};
-  const ace_status status = align(&pool, host, alignment);
-  ace_pool_free(&pool);
-  return status;
 }

@@ -3,8 +3,6 @@
 #include "defect/slab.h"
 #include "ewald/ewald.h"
 
-#include <math.h>
-
 /* Cholesky's method, which fails just if the tensor is not positive definite. */
 static ace_status find_root(ace_context *context, ace_host *host) {
   const double *e = host->medium.epsilon;
@@ -24,9 +22,9 @@ static ace_status find_root(ace_context *context, ace_host *host) {
   return ACE_OK;
 }
 
-ace_status ace_host_read(ace_context *context, const ace_options *options, const ace_cell *cell,
+ace_status ace_host_read(ace_context *context, ace_kernel kernel, const ace_cell *cell,
                          const ace_medium *medium, ace_host *host) {
-  *host = (ace_host){.kappa = options->kappa, .background = options->background};
+  *host = (ace_host){.kernel = kernel};
   ACE_TRY(ace_read_struct(context, "cell", cell, &host->cell, sizeof host->cell));
   ACE_TRY(ace_read_struct(context, "medium", medium, &host->medium, sizeof host->medium));
   ace_medium *m = &host->medium;
@@ -35,7 +33,7 @@ ace_status ace_host_read(ace_context *context, const ace_options *options, const
   if (is_isotropic && m->epsilon[0] == 0)
     m->epsilon[0] = m->epsilon[1] = m->epsilon[2] = 1;
   ACE_TRY(find_root(context, host));
-  if (host->kappa > 0 && !is_isotropic)
+  if (ace_host_is_screened(host) && !is_isotropic)
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa takes one epsilon, not three or six");
   if (!isfinite(m->strain + m->charge_at[0] + m->charge_at[1] + m->charge_at[2]))
     return ACE_FAIL(context, ACE_BAD_INPUT, "the strain and the charge's position must be finite");
@@ -59,8 +57,8 @@ static ace_status sum_in_vacuum(ace_pool *pool, const ace_host *host, size_t cou
   const double charge[PROBES + 1] = {1};
   double position[PROBES + 1][3] = {{0}};
   /* The screening length stays what it was. */
-  const ace_ewald_options options = {.kappa = host->kappa * host->root[0][0],
-                                     .background = host->background};
+  const ace_choice choice = {.kernel = ace_kernel_scaled(host->kernel, host->root[0][0]),
+                             .has_short_range = true};
   ace_cell cell = {.size = sizeof cell};
   for (int a = 0; a < 3; a++) {
     to_vacuum(host, host->cell.vector[a], cell.vector[a]);
@@ -73,9 +71,9 @@ static ace_status sum_in_vacuum(ace_pool *pool, const ace_host *host, size_t cou
     const ace_atoms atoms = {.count = some + 1, .position = position[0], .charge = charge};
     for (size_t n = 0; n < some; n++)
       to_vacuum(host, offset[first + n], position[n + 1]);
-    ACE_TRY(ace_system_load(pool, &system, &cell, &atoms, true));
-    ACE_TRY(ace_fields_reset(pool, &fields, system.count, ACE_WANT_POTENTIAL));
-    ACE_TRY(ace_ewald_add(pool->context, &options, &system, &fields));
+    ACE_TRY(ace_system_load(pool, &system, &cell, &atoms, ACE_ALL_ATOMS));
+    ACE_TRY(ace_fields_reset(pool, &fields, system.channel[0], system.count, ACE_WANT_POTENTIAL));
+    ACE_TRY(ace_ewald_add(pool->context, &choice, &system, &fields));
     for (size_t n = 0; n < some; n++)
       potential[first + n] =
           fields.potential[n + 1] / (host->root[0][0] * host->root[1][1] * host->root[2][2]);
@@ -86,10 +84,9 @@ static ace_status sum_in_vacuum(ace_pool *pool, const ace_host *host, size_t cou
 ace_status ace_host_potential(ace_context *context, const ace_host *host, size_t count,
                               const double (*offset)[3], double *potential) {
   ace_context alone = {.ranks = 1, .threads = 1};
-  ace_pool pool = {.context = &alone};
+  ACE_SCRATCH(pool, &alone);
   ace_status status = sum_in_vacuum(&pool, host, count, offset, potential);
   if (status == ACE_OK && ace_host_is_slab(host))
     status = ace_slab_add(&pool, host, count, offset, potential);
-  ace_pool_free(&pool);
   return status == ACE_OK ? ACE_OK : ACE_FAIL(context, status, "%s", alone.message);
 }

@@ -4,7 +4,7 @@
 #include "defect/host.h"
 
 /* Checks and copies a caller's structs. */
-ace_status ace_host_read(ace_context *context, const ace_options *options, const ace_cell *cell,
+ace_status ace_host_read(ace_context *context, ace_kernel kernel, const ace_cell *cell,
                          const ace_medium *medium, ace_host *host);
 
 /* At these offsets from the charge. At the charge itself its own 1/r is left out. */

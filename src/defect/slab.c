@@ -14,8 +14,6 @@
 #include "base/quadrature.h"
 #include "ewald/ewald.h"
 
-#include <math.h>
-
 /* Sums stop at e^-decay. The modes needed grow as (period/depth)^2, which bounds the depth. */
 static const double decay = 25, shallowest = 0.004;
 
@@ -39,7 +37,7 @@ ace_status ace_slab_check(ace_context *context, const ace_host *host) {
       cell->vector[1][2] != 0)
     return ACE_FAIL(context, ACE_BAD_INPUT,
                     "a slab needs a cell that is periodic along x and y alone");
-  if (host->kappa > 0)
+  if (ace_host_is_screened(host))
     return ACE_FAIL(context, ACE_UNSUPPORTED,
                     "a slab of a medium needs Coulomb's kernel, not Yukawa's");
   if (!(isfinite(thickness(host)) && thickness(host) > 0))

@@ -4,7 +4,6 @@
 #include "system/images.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 typedef struct {
   double x[3], q;
@@ -12,7 +11,7 @@ typedef struct {
 } source;
 
 typedef struct {
-  const ace_ewald_options *options;
+  const ace_choice *choice;
   const ace_system *system;
   double eta, cutoff; /* eta is zero, and the cutoff infinite, without a periodic axis */
   double tiny;        /* a distance that is only rounding */
@@ -64,14 +63,15 @@ static void add_radial(ace_source_term *term, double factor, radial f, const dou
 
 /* The real-space term of one image, whose bare kernel has the factor `weight`. */
 static void add_image(const ewald *e, const double r[3], double weight, ace_source_term *term) {
-  const double distance = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]), kappa = e->options->kappa;
-  if (weight == 1 && !e->options->split) {
+  const double distance = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]),
+               kappa = e->choice->kernel.kappa;
+  if (weight == 1 && e->choice->has_short_range) {
     add_radial(term, 1, screened(kappa, e->eta, distance), r);
     return;
   }
   add_radial(term, -1, smooth(kappa, e->eta, distance), r);
-  if (e->options->split)
-    add_radial(term, weight, smooth(kappa, e->options->g, distance), r);
+  if (!e->choice->has_short_range)
+    add_radial(term, weight, smooth(kappa, e->choice->kernel.g, distance), r);
   else if (weight != 0)
     add_radial(term, weight, bare(kappa, distance), r);
 }
@@ -108,7 +108,7 @@ static void add_special_images(const ewald *e, const double r[3], double weight,
   add_images(e, r, 1, term);
   for (int n = 0; n < images.count; n++) {
     const double *image = images.r[n], distance = hypot(image[0], hypot(image[1], image[2]));
-    add_radial(term, weight - 1, bare(e->options->kappa, distance), image);
+    add_radial(term, weight - 1, bare(e->choice->kernel.kappa, distance), image);
   }
 }
 
@@ -131,8 +131,8 @@ static ace_status add_source(ace_context *context, const ewald *e, size_t point,
     r[a] = system->x[point][a] - from->x[a];
   ace_lattice_nearest_image(&system->lattice, r);
   const double r2 = r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
-  if (r2 <= ace_square(e->tiny) && weight != 0 && !e->options->split) {
-    if (system->q[point] != 0)
+  if (r2 <= ace_square(e->tiny) && weight != 0 && e->choice->has_short_range) {
+    if (fields->source.q[point] != 0)
       return ACE_FAIL(context, ACE_BAD_INPUT,
                       "atoms %" PRId64 " and %" PRId64 " are charged and on one spot; move one, or "
                       "exclude the pair",
@@ -148,7 +148,7 @@ static ace_status add_source(ace_context *context, const ewald *e, size_t point,
     add_images(e, r, weight, &term);
   if (e->layer.periodic)
     ace_ewald_layer_add(&e->layer, r, &term);
-  ace_fields_add(fields, system, point, from->q, &term);
+  ace_fields_add(fields, point, from->q, &term);
   return ACE_OK;
 }
 
@@ -163,44 +163,43 @@ static ace_status add_pairs(ace_pool *pool, const ewald *e, ace_fields *fields) 
     ACE_RESERVE(pool, block, count);
     for (size_t j = 0; j < count && rank == context->rank; j++)
       block[j] = (source){{system->x[j][0], system->x[j][1], system->x[j][2]},
-                          system->q[j],
+                          fields->source.q[j],
                           ace_system_id(system, j)};
     ACE_TRY(ace_agree(context, NULL));
     ace_broadcast(context, block, count * sizeof *block, rank);
     for (size_t i = 0; i < system->count; i++)
-      for (size_t j = 0, end = ace_ewald_serves(context, e->options, i) ? count : 0; j < end; j++)
+      for (size_t j = 0, end = ace_is_sampled(context, e->choice, i) ? count : 0; j < end; j++)
         if (block[j].q != 0)
           ACE_TRY(add_source(context, e, i, &block[j], rank == context->rank && i == j, fields));
   }
   return ace_agree(context, NULL);
 }
 
-static ace_status sum(ace_pool *pool, const ace_ewald_options *options, const ace_system *system,
-                      ace_fields *fields) {
+ace_status ace_ewald_add(ace_context *context, const ace_choice *choice, const ace_system *system,
+                         ace_fields *fields) {
+  ACE_SCRATCH(scratch, context);
   const int mu = system->lattice.periodic;
-  ewald e = {.options = options, .system = system, .cutoff = INFINITY};
+  ewald e = {.choice = choice, .system = system, .cutoff = INFINITY};
   for (int a = 0; a < 3; a++)
     e.tiny = fmax(e.tiny, 1e-13 * ace_system_span(system, a));
   if (mu > 0) {
     /* These balance the two sums. In bulk the modes cost N each, and otherwise N^2. */
     const double length = pow(ace_lattice_measure(&system->lattice), 1.0 / mu);
-    const double targets = system->charges * (options->stride ? 20.0 / (double)options->stride : 1);
+    const double targets = system->charges * (choice->stride ? 20.0 / (double)choice->stride : 1);
     e.eta = (mu == 3 ? 1.5 * pow(fmax(1, targets), 1.0 / 6) : 1.5) / length;
-    e.cutoff = ACE_EWALD_DECAY / (options->split ? fmin(e.eta, options->g) : e.eta);
+    e.cutoff = ACE_EWALD_DECAY / (!choice->has_short_range ? fmin(e.eta, choice->kernel.g) : e.eta);
   }
   if (mu == 3)
-    ACE_TRY(ace_ewald_bulk(pool, options, e.eta, system, fields));
+    ACE_TRY(ace_ewald_bulk(&scratch, choice, e.eta, system, fields));
   if (mu == 1 || mu == 2) {
-    ACE_TRY(ace_ewald_layer_init(pool, &e.layer, system, options->kappa, e.eta));
+    ACE_TRY(ace_ewald_layer_init(&scratch, &e.layer, system, choice->kernel.kappa, e.eta));
     ace_ewald_layer_add_constant(&e.layer, system, fields);
   }
-  return add_pairs(pool, &e, fields);
+  return add_pairs(&scratch, &e, fields);
 }
 
-ace_status ace_ewald_add(ace_context *context, const ace_ewald_options *options,
-                         const ace_system *system, ace_fields *fields) {
-  ace_pool pool = {.context = context};
-  const ace_status status = sum(&pool, options, system, fields);
-  ace_pool_free(&pool);
-  return status;
+static ace_status apply(ace_solver *solver, const ace_system *system, ace_fields *fields) {
+  return ace_ewald_add(solver->pool.context, &solver->choice, system, fields);
 }
+
+const ace_backend ace_ewald_backend = {.is_exact = true, .apply = apply};

@@ -3,24 +3,14 @@
  * so none holds them all. */
 #pragma once
 
-#include "system/system.h"
+#include "solver/solver.h"
 
-typedef struct {
-  double kappa;
-  bool background;
-  bool split; /* leave out erfc(g r)/r for every pair, and ignore special ones */
-  double g;
-  size_t stride; /* if not zero, only every so many points need be right, and time grows as N */
-} ace_ewald_options;
+extern const ace_backend ace_ewald_backend;
 
-static inline bool ace_ewald_serves(const ace_context *context, const ace_ewald_options *options,
-                                    size_t point) {
-  return !options->stride || (point + 40503 * (size_t)context->rank) % options->stride == 0;
-}
-
-/* Collective. */
-ace_status ace_ewald_add(ace_context *context, const ace_ewald_options *options,
-                         const ace_system *system, ace_fields *fields);
+/* Collective: adds the sum for the source of `fields`. Of the choice it reads the kernel, the
+ * stride and has_short_range. Without the short range it also ignores special pairs. */
+ace_status ace_ewald_add(ace_context *context, const ace_choice *choice, const ace_system *system,
+                         ace_fields *fields);
 
 /* The rest is shared among the files of the reference. */
 
@@ -32,7 +22,7 @@ ace_status ace_ewald_modes(ace_pool *pool, const ace_lattice *lattice, double li
                            double (**k)[3], size_t *count);
 
 /* Three periodic axes: the part of the kernel below eta, by structure factors. Collective. */
-ace_status ace_ewald_bulk(ace_pool *pool, const ace_ewald_options *options, double eta,
+ace_status ace_ewald_bulk(ace_pool *pool, const ace_choice *choice, double eta,
                           const ace_system *system, ace_fields *fields);
 
 /* One or two periodic axes: the same part for one pair, by quadrature over the Gaussians. */

@@ -9,8 +9,6 @@
 #include "base/quadrature.h"
 #include "ewald/special.h"
 
-#include <math.h>
-
 enum { PANEL = 14, MOST_PANELS = ACE_EWALD_MOST_NODES / PANEL };
 
 ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ace_system *system,
@@ -97,5 +95,5 @@ void ace_ewald_layer_add_constant(const ace_ewald_layer *layer, const ace_system
   for (int a = 0; a < layer->periodic; a++)
     term.virial[a] += layer->constant;
   for (size_t i = 0; i < system->count; i++)
-    ace_fields_add(fields, system, i, system->net_charge, &term);
+    ace_fields_add(fields, i, fields->source.net, &term);
 }

@@ -2,8 +2,6 @@
 
 #include "parallel/comm.h"
 
-#include <math.h>
-
 ace_status ace_ewald_modes(ace_pool *pool, const ace_lattice *lattice, double limit,
                            double (**k)[3], size_t *count) {
   const double(*v)[3] = lattice->vector;
@@ -29,9 +27,10 @@ static double phase(const double k[3], const double x[3]) {
   return k[0] * x[0] + k[1] * x[1] + k[2] * x[2];
 }
 
-ace_status ace_ewald_bulk(ace_pool *pool, const ace_ewald_options *options, double eta,
+ace_status ace_ewald_bulk(ace_pool *pool, const ace_choice *choice, double eta,
                           const ace_system *system, ace_fields *fields) {
-  const double volume = ace_lattice_measure(&system->lattice), kappa2 = ace_square(options->kappa);
+  const double volume = ace_lattice_measure(&system->lattice),
+               kappa2 = ace_square(choice->kernel.kappa);
   double(*k)[3] = NULL, (*factor)[2] = NULL, (*x)[3] = NULL;
   size_t modes;
   ACE_TRY(ace_ewald_modes(pool, &system->lattice, 2 * eta * ACE_EWALD_DECAY, &k, &modes));
@@ -47,18 +46,19 @@ ace_status ace_ewald_bulk(ace_pool *pool, const ace_ewald_options *options, doub
     const double alpha2 = phase(k[m], k[m]) + kappa2;
     const double weight = 8 * ACE_PI / volume * exp(-alpha2 / (4 * eta * eta)) / alpha2;
     for (size_t i = 0; i < system->count; i++) {
-      factor[m][0] += weight * system->q[i] * cos(phase(k[m], x[i]));
-      factor[m][1] += weight * system->q[i] * sin(phase(k[m], x[i]));
+      factor[m][0] += weight * fields->source.q[i] * cos(phase(k[m], x[i]));
+      factor[m][1] += weight * fields->source.q[i] * sin(phase(k[m], x[i]));
     }
   }
   ACE_TRY(ace_agree(pool->context, NULL));
   ace_sum(pool->context, factor[0], 2 * modes);
 
   const double y2 = kappa2 / (4 * eta * eta);
-  const double zero_mode = kappa2 == 0 ? -1 : (options->background ? expm1(-y2) : exp(-y2)) / y2;
-  const double uniform = ACE_PI / (eta * eta * volume) * zero_mode * system->net_charge;
+  const double zero_mode =
+      kappa2 == 0 ? -1 : (choice->kernel.background ? expm1(-y2) : exp(-y2)) / y2;
+  const double uniform = ACE_PI / (eta * eta * volume) * zero_mode * fields->source.net;
   for (size_t i = 0; i < system->count; i++) {
-    if (!ace_ewald_serves(pool->context, options, i))
+    if (!ace_is_sampled(pool->context, choice, i))
       continue;
     ace_source_term term = {uniform, {0}, {uniform, uniform, uniform}};
     for (size_t m = 0; m < modes; m++) {
@@ -73,7 +73,7 @@ ace_status ace_ewald_bulk(ace_pool *pool, const ace_ewald_options *options, doub
         term.virial[n] +=
             even * ((n < 3) - fall * k[m][ace_tensor_axes[n][0]] * k[m][ace_tensor_axes[n][1]]);
     }
-    ace_fields_add(fields, system, i, 1, &term);
+    ace_fields_add(fields, i, 1, &term);
   }
   return ACE_OK;
 }

@@ -2,8 +2,6 @@
 
 #include "base/context.h"
 
-#include <math.h>
-
 /* erfc(x + i y) = erfc(x) - 2i/sqrt(pi) exp(-x^2) * integral over 0 < t < y of exp(t^2 - 2 i x t).
  * To rounding, exp(t^2) is the sum over n of exp(n t - n^2/4)/(2 sqrt(pi)), which integrates. */
 double complex ace_erfc(double complex z) {

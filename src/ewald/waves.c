@@ -3,8 +3,6 @@
 #include "ewald/ewald.h"
 #include "ewald/special.h"
 
-#include <math.h>
-
 /* In 1/eta, the distance from a wire at which the spectral series takes over */
 static const double spectral_from = 2.7;
 
@@ -175,19 +173,23 @@ static ace_status find_modes(ace_pool *pool, ewald *e) {
   return ACE_OK;
 }
 
-static ace_status sum(ace_pool *pool, ewald *e, const ace_system *sources,
-                      const ace_system *targets, const double (*strength)[2],
-                      ace_pair_filter filter, double complex (*result)[4]) {
-  const size_t threads = (size_t)pool->context->threads;
+ace_status ace_ewald_waves(ace_context *context, const ace_wave *wave, const ace_system *sources,
+                           const ace_system *targets, const double (*strength)[2],
+                           ace_pair_filter filter, double complex (*result)[4]) {
+  ACE_SCRATCH(scratch, context);
+  ewald e = {.wave = *wave};
+  for (int a = 0; a < 3; a++)
+    e.tiny = fmax(e.tiny, 1e-13 * ace_system_span(sources, a));
+  const size_t threads = (size_t)context->threads;
   profile *amplitudes = NULL;
   double complex *phases = NULL;
-  if (e->wave.lattice.periodic)
-    ACE_TRY(find_modes(pool, e));
-  ACE_RESERVE(pool, amplitudes, threads * e->modes);
-  ACE_RESERVE(pool, phases, threads * 3 * e->longest);
-  ACE_PARALLEL_FOR_UNEVEN(pool->context->threads)
+  if (e.wave.lattice.periodic)
+    ACE_TRY(find_modes(&scratch, &e));
+  ACE_RESERVE(&scratch, amplitudes, threads * e.modes);
+  ACE_RESERVE(&scratch, phases, threads * 3 * e.longest);
+  ACE_PARALLEL_FOR_UNEVEN(context->threads)
   for (size_t i = 0; i < targets->count; i++) {
-    tables t = {-1, amplitudes + ace_thread() * e->modes, phases + ace_thread() * 3 * e->longest};
+    tables t = {-1, amplitudes + ace_thread() * e.modes, phases + ace_thread() * 3 * e.longest};
     result[i][0] = result[i][1] = result[i][2] = result[i][3] = 0;
     for (size_t j = 0; j < sources->count; j++) {
       if (!filter.holds(filter.data, i, j))
@@ -196,22 +198,10 @@ static ace_status sum(ace_pool *pool, ewald *e, const ace_system *sources,
       double complex g[4] = {0};
       for (int a = 0; a < 3; a++)
         r[a] = targets->x[i][a] - sources->x[j][a];
-      green(e, &t, r, g);
+      green(&e, &t, r, g);
       for (int s = 0; s < 4; s++)
         result[i][s] += ace_complex(strength[j][0], strength[j][1]) * g[s];
     }
   }
   return ACE_OK;
-}
-
-ace_status ace_ewald_waves(ace_context *context, const ace_wave *wave, const ace_system *sources,
-                           const ace_system *targets, const double (*strength)[2],
-                           ace_pair_filter filter, double complex (*result)[4]) {
-  ace_pool pool = {.context = context};
-  ewald e = {.wave = *wave};
-  for (int a = 0; a < 3; a++)
-    e.tiny = fmax(e.tiny, 1e-13 * ace_system_span(sources, a));
-  const ace_status status = sum(&pool, &e, sources, targets, strength, filter, result);
-  ace_pool_free(&pool);
-  return status;
 }

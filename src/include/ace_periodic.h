@@ -8,10 +8,10 @@
  * Later releases only append members, so programs keep working without a rebuild.
  * The library never prints or exits, and has no global state.
  *
- * With a communicator, ace_configure, ace_prepare, ace_evaluate, ace_verify, ace_rms_force,
- * ace_align and ace_destroy are collective, and all ranks get the same status and message. They
- * must pass the same options, but for `threads`, and the same cell, or the call fails. No other
- * call talks to other ranks. */
+ * With a communicator, ace_configure, ace_apply, ace_align, ace_destroy and the calls that take
+ * atoms are collective, and all ranks get the same status and message. They must pass the same
+ * options, but for `threads`, and the same cell, or the call fails. No other call talks to other
+ * ranks. */
 #ifndef ACE_PERIODIC_H
 #define ACE_PERIODIC_H
 
@@ -140,9 +140,9 @@ typedef struct {
   int64_t leaves[3];           /* along the axes of the tree, periodic ones first */
   int precision;               /* ACE_MIXED or ACE_DOUBLE */
   const char *instruction_set; /* "avx512", "avx2" or "baseline" */
-  double net_charge;
-  double error;        /* RMS force error when last measured */
-  double cutoff_error; /* the part of it that lies beyond the cutoff */
+  double net_charge;           /* of the last atoms; 0 after ace_set_positions */
+  double error;                /* RMS force error when last measured */
+  double cutoff_error;         /* the part of it that lies beyond the cutoff */
   /* Counts since ace_create, on this rank */
   int64_t plans, operator_builds, interaction_list_builds, near_list_builds;
   int64_t messages_sent, bytes_sent;
@@ -174,6 +174,26 @@ ACE_API ace_status ace_prepare(ace_plan *plan, const ace_cell *cell, const ace_a
 /* One evaluation. It plans again when the cell or the density has changed enough to need it. */
 ACE_API ace_status ace_evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
                                 ace_results *results);
+
+/* Each point has a strength in each of a few channels. Points i and j interact through the kernel
+ * times the sum over c and d of strength[c][i] * coupling[c][d] * strength[d][j]. Charges are one
+ * channel with the coupling 1. */
+typedef struct {
+  size_t size;
+  int channels;           /* up to 64; 0: one */
+  const double *strength; /* [channels][count] */
+  const double *coupling; /* [channels][channels], symmetric, on all ranks; NULL: the identity */
+} ace_sources;
+
+/* ace_evaluate in two halves, for many sets of strengths at the same positions. This half copies
+ * the positions and ignores the charges. The IDs and special lists must stay valid while ace_apply
+ * is in use. Any other call that takes atoms, a change of the options, or a failure ends that. */
+ACE_API ace_status ace_set_positions(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms);
+
+/* The first call sorts the points and updates the lists, and later ones reuse that. With ACE_PROBE
+ * they also keep the plan, so the results are linear in the strengths. `potential` and `field` get
+ * [channels] as their first index. A potential is the derivative of the energy by that strength. */
+ACE_API ace_status ace_apply(ace_plan *plan, const ace_sources *sources, ace_results *results);
 
 /* Measures the RMS force error for these atoms, and tightens the plan if it is too large. */
 ACE_API ace_status ace_verify(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,

@@ -1,9 +1,5 @@
 #include "kernel/derivatives.h"
 
-#include "kernel/kernel.h"
-
-#include <math.h>
-
 /* An integrand is dropped once it has fallen by exp(-negligible). */
 static const double negligible = 42;
 /* In eta rho. The series of Boys's function then takes up to 400 terms. */
@@ -24,8 +20,9 @@ static void start_by_quadrature(const ace_splitting *splitting, double complex k
     }
 }
 
-ace_radials ace_fast_part(const ace_splitting *splitting, double complex kappa, double r,
+ace_radials ace_fast_part(const ace_splitting *splitting, const ace_wave *wave, double r,
                           int order) {
+  const double complex kappa = wave->kappa;
   const double eta = splitting->eta;
   ace_radials out = {{0}};
   double complex *f = out.f + 1;
@@ -33,7 +30,7 @@ ace_radials ace_fast_part(const ace_splitting *splitting, double complex kappa, 
     f[0] = cexp(-kappa * r) / r;
     f[1] = f[0] * (1 + kappa * r) / (r * r);
   } else if (cimag(kappa) == 0) {
-    const ace_radial start = ace_short_range((ace_split){eta, creal(kappa)}, r);
+    const ace_radial start = ace_short_range((ace_kernel){creal(kappa), .g = eta}, r);
     f[0] = start.value;
     f[1] = start.slope;
   } else {
@@ -123,4 +120,13 @@ ace_radials ace_slow_part(const ace_splitting *splitting, int periodic, double c
   for (int n = 0; n <= order + 1; n++)
     out.f[n] *= 2 * pow(ACE_SQRT_PI, periodic - 1);
   return out;
+}
+
+/* Without loss, the sign of the zero imaginary part of alpha^2 picks the outgoing wave. */
+ace_radials ace_slow_part_of_image(const ace_splitting *splitting, const ace_wave *wave, double r,
+                                   int order) {
+  const double complex kappa2 = wave->kappa * wave->kappa;
+  const double complex alpha2 =
+      ace_complex(creal(kappa2), copysign(cimag(kappa2), cimag(wave->kappa)));
+  return ace_slow_part(splitting, 0, alpha2, r, order, false);
 }

@@ -2,11 +2,9 @@
  * Each is an integral over Gaussians exp(-s^2 r^2), and a derivative only brings a factor 2 s^2. */
 #pragma once
 
-#include "taylor/tensor.h"
+#include "kernel/wave.h"
 
-#include <complex.h>
-
-enum { ACE_PANEL = 16 };
+enum { ACE_MAX_TAYLOR_ORDER = 48, ACE_PANEL = 16 };
 
 typedef struct {
   double eta;
@@ -19,8 +17,11 @@ typedef struct {
 } ace_radials;
 
 /* The part s > eta of exp(-kappa r)/r. F_-1 is left zero. */
-ace_radials ace_fast_part(const ace_splitting *splitting, double complex kappa, double r,
+ace_radials ace_fast_part(const ace_splitting *splitting, const ace_wave *wave, double r,
                           int order);
+/* Its part s < eta. */
+ace_radials ace_slow_part_of_image(const ace_splitting *splitting, const ace_wave *wave, double r,
+                                   int order);
 
 /* The part s < eta of one mode of a lattice with `periodic` axes, rho away from it:
  *

@@ -1,8 +1,5 @@
 #include "kernel/polynomial.h"
 
-#include <math.h>
-#include <string.h>
-
 enum { TERMS = ACE_MAX_DEGREE + 1, NODES = 64 };
 
 static double horner(const double *coefficient, int degree, double t) {
@@ -29,18 +26,18 @@ typedef struct {
   double t, r, weight, value, slope;
 } node;
 
-static node node_at(const ace_polynomial *p, ace_split split, int number) {
+static node node_at(const ace_polynomial *p, ace_kernel kernel, int number) {
   const double angle = ACE_PI * (number + 0.5) / NODES, t = cos(angle);
   const double x = (t - p->shift) / p->scale, r = p->variable == ACE_IN_R2 ? sqrt(x) : x;
   const double weight = sin(angle) * (p->variable == ACE_IN_R2 ? r : r * r);
   if (p->bare == 0) {
-    const ace_radial u = ace_short_range(split, r);
+    const ace_radial u = ace_short_range(kernel, r);
     return (node){t, r, weight, -u.value, -u.slope * r};
   }
-  const ace_radial far = ace_long_range(split, r);
+  const ace_radial far = ace_long_range(kernel, r);
   if (p->variable == ACE_IN_R2)
     return (node){t, r, weight, far.value, far.slope};
-  const double y = split.kappa * r, screened = -expm1(-y); /* Coulomb less Yukawa, times r */
+  const double y = kernel.kappa * r, screened = -expm1(-y); /* Coulomb less Yukawa, times r */
   return (node){t, r, weight, far.value + screened / r,
                 far.slope * r + (screened - y * exp(-y)) / (r * r)};
 }
@@ -59,11 +56,11 @@ static void integrate(ace_polynomial *p, const node *nodes) {
   p->value[0] = missing / volume;
 }
 
-static void fit(ace_polynomial *p, ace_split split, double tolerance) {
+static void fit(ace_polynomial *p, ace_kernel kernel, double tolerance) {
   const bool is_even = p->variable == ACE_IN_R2;
   node nodes[NODES];
   for (int i = 0; i < NODES; i++)
-    nodes[i] = node_at(p, split, i);
+    nodes[i] = node_at(p, kernel, i);
 
   double slope[TERMS] = {0}, t[2][TERMS + 1] = {{0, 1}, {1}}, least_error = INFINITY;
   for (int degree = 0; degree < TERMS && least_error > tolerance; degree++) {
@@ -85,17 +82,17 @@ static void fit(ace_polynomial *p, ace_split split, double tolerance) {
   integrate(p, nodes);
 }
 
-void ace_polynomial_fit_long_range(ace_polynomial *p, ace_split split, double outer,
+void ace_polynomial_fit_long_range(ace_polynomial *p, ace_kernel kernel, double outer,
                                    double tolerance) {
   *p = (ace_polynomial){
       .variable = ACE_IN_R2, .outer = outer, .scale = 2 / (outer * outer), .shift = -1, .bare = 1};
-  fit(p, split, tolerance);
+  fit(p, kernel, tolerance);
 }
 
-void ace_polynomial_fit(ace_polynomial *p, ace_split split, double inner, double outer,
+void ace_polynomial_fit(ace_polynomial *p, ace_kernel kernel, double inner, double outer,
                         double tolerance) {
-  if (split.kappa == 0 && inner == 0) {
-    ace_polynomial_fit_long_range(p, split, outer, tolerance);
+  if (kernel.kappa == 0 && inner == 0) {
+    ace_polynomial_fit_long_range(p, kernel, outer, tolerance);
     return;
   }
   *p = (ace_polynomial){.variable = ACE_IN_R,
@@ -104,5 +101,5 @@ void ace_polynomial_fit(ace_polynomial *p, ace_split split, double inner, double
                         .scale = 2 / (outer - inner),
                         .shift = -(outer + inner) / (outer - inner),
                         .bare = inner == 0};
-  fit(p, split, tolerance);
+  fit(p, kernel, tolerance);
 }

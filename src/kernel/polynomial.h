@@ -2,13 +2,25 @@
 #pragma once
 
 #include "kernel/kernel.h"
-#include "simd/near_kernels.h"
+
+enum { ACE_MAX_DEGREE = 47 };
+
+/* The short range between unit charges, for inner <= r < outer:
+ *
+ *     IN_R2  1/r - value(t),     force/r = 1/r^3 - slope(t),        t = scale r^2 + shift
+ *     IN_R   bare/r - value(t),  force/r = (bare/r^2 - slope(t))/r, t = scale r + shift */
+enum { ACE_NO_CHARGES, ACE_IN_R2, ACE_IN_R };
+typedef struct {
+  int variable, degree; /* of the slope; the value has one more */
+  double inner, outer, scale, shift, bare;
+  double slope[ACE_MAX_DEGREE + 1], value[ACE_MAX_DEGREE + 2];
+} ace_polynomial;
 
 /* Fits it for inner <= r < outer, with the lowest degree whose force between unit charges has an
  * RMS error within `tolerance` over that volume. The force is the exact derivative of the energy.
  */
-void ace_polynomial_fit(ace_polynomial *profile, ace_split split, double inner, double outer,
+void ace_polynomial_fit(ace_polynomial *profile, ace_kernel kernel, double inner, double outer,
                         double tolerance);
 /* The same for the long range itself, which is a smooth function of r^2 for any kappa. */
-void ace_polynomial_fit_long_range(ace_polynomial *profile, ace_split split, double outer,
+void ace_polynomial_fit_long_range(ace_polynomial *profile, ace_kernel kernel, double outer,
                                    double tolerance);

@@ -1,17 +1,18 @@
-/* The Fourier transform of the kernel, for any number of periodic axes.
+/* The Fourier transform of what the coarsest grid sums, for any number of periodic axes.
  *
- * Along open axes the kernel is cut off at a radius that no two points exceed. It can then be
- * summed over modes of a longer period with no image ever in range, so the result is the true open
- * sum. The part that is uniform along the periodic axes is also lowered to zero at that radius,
- * which keeps its transform small; ace_green_uniform makes up for that. */
+ * Along open axes the kernel is truncated at a radius beyond the farthest pair. It can then be
+ * summed over the modes of a longer period without any image in range, which gives the true open
+ * sum. The part that is uniform along the periodic axes is also shifted to zero at that radius,
+ * which keeps its transform small. ace_open_zero_mode adds the shift back. */
 #pragma once
 
-#include "cell/lattice.h"
+#include "kernel/gaussians.h"
 
 typedef struct {
+  const ace_gaussians *gaussians;
   int periodic;
-  double kappa, radius;
-  double last_alpha, bessel[2]; /* K_0 and K_1 at last_alpha * radius */
+  double radius;
+  double last_alpha, bessel[2]; /* a cache of K_0 and K_1 at last_alpha */
 } ace_green;
 
 /* A transform, and its derivatives by k^2 along the periodic and along the open axes. */
@@ -19,10 +20,11 @@ typedef struct {
   double value, periodic_slope, open_slope;
 } ace_transform;
 
-/* At any mode but the zero mode, given by the squares of its periodic and open parts. */
+/* At any mode but k = 0, given by the squares of its periodic and its open part. All three results
+ * lack the factor exp(-k^2/(4 g^2)) * ace_gaussian_weight(g), which is cheaper axis by axis. */
 ace_transform ace_green_transform(ace_green *green, double periodic_k2, double open_k2);
 
-/* With an open axis: the transform at the zero mode, */
-double ace_green_zero_mode(const ace_green *green);
-/* and the potential per unit of net charge that the transform leaves out. */
-double ace_green_uniform(const ace_green *green, const ace_lattice *lattice);
+/* The mode k = 0 for a unit net charge, in a cell with an open axis. `volume` is that of the cell
+ * with the longer periods. */
+ace_constant_term ace_open_zero_mode(const ace_green *green, const ace_lattice *lattice,
+                                     double volume);

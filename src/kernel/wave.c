@@ -1,7 +1,5 @@
 #include "kernel/wave.h"
 
-#include <math.h>
-
 /* An alpha^2 this small beside K^2 has lost all but four digits. */
 static const double anomaly = 1e-12;
 

@@ -8,11 +8,11 @@
  * K.r). */
 #pragma once
 
-#include "cell/lattice.h"
+#include "kernel/kernel.h"
 
 #include <complex.h>
 
-typedef struct {
+typedef struct ace_wave {
   ace_lattice lattice;
   double bloch[3];      /* zero along open axes */
   double complex kappa; /* Helmholtz has i times its wavenumber */
@@ -21,6 +21,17 @@ typedef struct {
 
 /* `bloch` is in the caller's frame, or NULL. */
 ace_wave ace_wave_on(const ace_lattice *lattice, double complex kappa, const double *bloch);
+/* The whole of a real kernel, without the part of its zero mode that ace_divergent_zero_mode has.
+ */
+static inline ace_wave ace_wave_of(ace_kernel kernel, const ace_lattice *lattice) {
+  return (ace_wave){*lattice, .kappa = kernel.kappa, .background = true};
+}
+static inline bool ace_wave_is_coulomb(const ace_wave *wave) {
+  return wave->kappa == 0;
+}
+static inline double ace_wavenumber(const ace_wave *wave) {
+  return fabs(cimag(wave->kappa));
+}
 /* The same kernel, with lengths measured in `unit`. */
 ace_wave ace_wave_scaled(const ace_wave *wave, double unit);
 bool ace_wave_is_real(const ace_wave *wave);

@@ -1,166 +1,60 @@
 #include "models/costs.h"
 
 #include "parallel/comm.h"
-#include "separable/coarsest/influence.h"
+#include "simd/kernels.h"
 
-/* For float, by the width of the vectors. The first two lines are measured on an AMD Zen 3. The
- * last is not measured: it has the products at half the price, and the lanes at two thirds. A
- * message and a byte are those of a network with a latency of 1 us and 5 GB/s, and of packing them.
- */
-static const ace_work prices[] = {
-    {{38, 3.3, 5.3, 0.071, 0.115, 0.080, 1.0, 2.6, 115, 30, 45, 1200, 0.3}},   /* baseline */
-    {{15, 1.25, 4.0, 0.027, 0.044, 0.032, 1.0, 0.95, 115, 30, 45, 1200, 0.3}}, /* AVX2 */
-    {{15, 1.25, 4.0, 0.014, 0.022, 0.016, 1.0, 0.63, 115, 30, 45, 1200, 0.3}}, /* AVX-512 */
+/* Nanoseconds in float. The first two columns were measured on an AMD Zen 3. The last was not
+ * measured: it has products at half the price of AVX2, and lanes at two thirds. Messages and bytes
+ * are those of a network with a latency of 1 us and 5 GB/s, plus their packing. */
+static const struct {
+  double baseline, avx2, avx512;
+} prices[ACE_KINDS_OF_WORK] = {
+    [ACE_POINTS] = {38, 15, 15},
+    [ACE_SPLINE_ROWS] = {3.3, 1.25, 1.25},
+    [ACE_WINDOW_ROWS] = {5.3, 4.0, 4.0},
+    [ACE_LEAF_PRODUCTS] = {0.071, 0.027, 0.014},
+    [ACE_SWEEP_PRODUCTS] = {0.115, 0.044, 0.022},
+    [ACE_TRANSFORM_PRODUCTS] = {0.080, 0.032, 0.016},
+    [ACE_TRANSFORM_VALUES] = {1.0, 1.0, 1.0},
+    [ACE_NEAR_LANES] = {2.6, 0.95, 0.63},
+    [ACE_NEAR_POINTS] = {115, 115, 115},
+    [ACE_ADAPTIVE_POINTS] = {30, 30, 30},
+    [ACE_MISSED_PAIRS] = {45, 45, 45},
+    [ACE_MESSAGES] = {1200, 1200, 1200},
+    [ACE_BYTES] = {0.3, 0.3, 0.3},
 };
 
-/* Of a lane's cost: its distance, its lists, and adding its force. */
+/* The share of a lane's cost that goes to its distance, its list and adding up its force. */
 static const double share_of_the_visit = 0.65;
 
-ace_status ace_costs_prices(ace_context *context, const ace_work **price) {
+ace_status ace_costs_prices(ace_context *context, ace_work *price) {
   const ace_simd *simd;
   ACE_TRY(ace_simd_choose(context, sizeof(float), &simd));
-  ace_tally narrowest = {{0}, {-simd->lanes}};
-  ACE_TRY(ace_agree_and_tally(context, &narrowest));
-  *price = &prices[(int)-narrowest.most[0] / 8];
+  ace_tally all = {{0}, {-simd->lanes}};
+  ACE_TRY(ace_agree_and_tally(context, &all));
+  const double lanes = -all.most[0];
+  for (int k = 0; k < ACE_KINDS_OF_WORK; k++)
+    price->of[k] =
+        lanes == 16 ? prices[k].avx512 : (lanes == 8 ? prices[k].avx2 : prices[k].baseline);
   return ACE_OK;
 }
 
-double ace_cost_of(const ace_job *job, const ace_work *work) {
+double ace_cost_of(const ace_work *price, size_t precision, const ace_work *work) {
   double cost = 0;
-  for (int kind = 0; kind < ACE_KINDS_OF_WORK; kind++)
-    cost += work->of[kind] * job->price->of[kind] *
-            (kind < ACE_NEAR_POINTS ? (double)job->precision / sizeof(float) : 1);
+  for (int k = 0; k < ACE_KINDS_OF_WORK; k++)
+    cost +=
+        work->of[k] * price->of[k] * (k < ACE_NEAR_POINTS ? (double)precision / sizeof(float) : 1);
   return cost;
 }
 
-double ace_costs_breadth(const ace_job *job, const ace_mesh *mesh, int axis) {
-  return axis < job->system->lattice.periodic
-             ? mesh->spacings[axis]
-             : ace_system_span(job->system, axis) / mesh->open_spacing + 2;
+/* The lanes in a point's pruned list: half a sphere, widened by the margin and by the clusters. */
+static double lanes_within(const ace_density *density, double cutoff) {
+  const double with_margin = 1.04 * cutoff, for_clusters = 0.9 / cbrt(density->number);
+  return 2 * ACE_PI / 3 * density->number * pow(with_margin + for_clusters, 3);
 }
 
-/* The counts in the boxes that are nearest in size to those of the strata: about two blocks. */
-static int octave_for(const ace_job *job, const ace_mesh *mesh, double g, int level) {
-  const double octave = round(log2(2 * ace_mesh_range(mesh, g) / job->census->edge)) + level;
-  return (int)fmin(fmax(octave, 0), ACE_DENSITY_OCTAVES - 1);
-}
-
-/* The blocks of a level on all ranks, or without `spill` the tiles. */
-static double blocks_on(const ace_job *job, const ace_mesh *mesh, double g, int level, int spill) {
-  const int number = octave_for(job, mesh, g, level);
-  const ace_density_octave *octave = &job->census->octave[number];
-  /* A heap of n boxes has 12 n^(2/3) around it, if they are about half as many as it could. */
-  const double beside = 12 * pow(octave->crowded, 2.0 / 3);
-  double filled = mesh->is_adaptive ? fmin(octave->boxes, octave->crowded + beside) : octave->boxes;
-  double all = 1;
-  for (int a = 0; a < 3; a++) {
-    const double edge = ldexp(ACE_EDGE * ace_mesh_spacing(mesh, &job->system->lattice, a), level);
-    const double across = ceil(ldexp(ace_costs_breadth(job, mesh, a), -level) / ACE_EDGE) + spill;
-    all *= across;
-    filled *= fmin(across, fmax(ldexp(job->census->box[a], number) / edge, 1 + spill));
-  }
-  return fmin(all, filled);
-}
-
-/* A rank's share of some tiles or blocks: a cube, which also cuts some at its faces. */
-static double share_of(const ace_job *job, double all, double cut) {
-  return job->ranks > 1 ? fmin(all, pow(cbrt(all / job->ranks) + cut, 3)) : all;
-}
-
-static void count_leaves(const ace_job *job, const ace_mesh *mesh, double g, ace_work *work) {
-  const double points = job->system->charges / job->ranks, p = mesh->order;
-  const double all = fmin(blocks_on(job, mesh, g, 0, 0), job->system->charges);
-  const double tiles = share_of(job, all, 1);
-  work->of[ACE_POINTS] += points;
-  if (mesh->is_direct) {
-    work->of[ACE_SPLINE_ROWS] += points * p * p;
-    work->of[ACE_WINDOW_ROWS] += tiles * 2 * ace_square(ACE_EDGE + p - 1);
-    return;
-  }
-  const double row = (double)ace_leaf_row(mesh->order), t = mesh->tile_leaves;
-  const double window = ACE_EDGE * mesh->span, wide = t * row;
-  const double merging =
-      t * p * 16 * (mesh->span - 1) * (wide * wide + wide * window + window * window);
-  const double splitting = 16 * window * (16 * 16 + 16 * window + window * window);
-  const double idle_lanes = 0.5 * ACE_LANES * tiles * t * t * t;
-  work->of[ACE_WINDOW_ROWS] += tiles * mesh->span * window * window;
-  /* C2M takes a third more for its polynomials. L2O takes two products and a fifth. */
-  work->of[ACE_LEAF_PRODUCTS] += tiles * (merging + splitting) + 1.3 * points * row * row * p +
-                                 2.2 * (points + idle_lanes) * p * p * p;
-}
-
-static void count_level(const ace_job *job, const ace_mesh *mesh, double g, int level,
-                        ace_work *work) {
-  const double gaussians = ace_gaussians_for(mesh->tolerance);
-  const double reach = ace_mesh_range(mesh, sqrt(0.5) * g) / mesh->open_spacing; /* the mean */
-  const double shifts = 2 * (ace_mesh_spline(mesh) + ACE_EDGE); /* halved by each pass */
-  const double mirrored_rows = ACE_EDGE / 2.0 + reach;
-  const double all = blocks_on(job, mesh, g, level, mesh->span - 1);
-  const double blocks = share_of(job, all, 0.5);
-  work->of[ACE_SWEEP_PRODUCTS] += blocks * ACE_BLOCK * (3 * gaussians * mirrored_rows + shifts);
-  if (mesh->is_adaptive) /* a sphere holds 4.2 boxes */
-    work->of[ACE_MISSED_PAIRS] +=
-        4.2 * job->census->octave[octave_for(job, mesh, g, level)].sparse_pairs / job->ranks;
-  if (job->ranks == 1)
-    return;
-  /* The spill goes to the owners around and comes back. Each pass has a halo on both sides. */
-  const double across = cbrt(blocks), halo = fmin(2 * ceil(reach / ACE_EDGE + 1), cbrt(all));
-  const double passes = 1 + 2 * gaussians, others = job->ranks - 1;
-  work->of[ACE_MESSAGES] += 2 * fmin(others, 26) + passes * fmin(cbrt(others), halo / across + 1);
-  work->of[ACE_BYTES] += across * across * (6 + passes * halo) * ACE_BLOCK * (double)job->precision;
-}
-
-void ace_count_tree(const ace_job *job, const ace_mesh *mesh, double g, ace_work *work) {
-  enum { MESSAGES_FOR_BANDS = 60 }; /* some collectives, and the visitors */
-  count_leaves(job, mesh, g, work);
-  for (int level = 0; level < mesh->levels - 1; level++)
-    count_level(job, mesh, g, level, work);
-  if (!mesh->is_adaptive)
-    return;
-  work->of[ACE_ADAPTIVE_POINTS] += job->system->charges / job->ranks * mesh->levels / 2;
-  work->of[ACE_MESSAGES] += job->ranks > 1 ? MESSAGES_FOR_BANDS : 0;
-}
-
-void ace_count_reciprocal(const ace_job *job, const ace_mesh *mesh, double g, ace_work *work) {
-  const ace_mode_extent top = ace_mode_extent_of(mesh, g, job->system);
-  const double parts[2] = {mesh->pencils[0], mesh->pencils[1]}, precision = (double)job->precision;
-  const double spill = ace_mesh_spline(mesh) - 1;
-  double n[3], window[3];
-  for (int a = 0; a < 3; a++) {
-    const double breadth = ldexp(ace_costs_breadth(job, mesh, a), 1 - mesh->levels);
-    const bool wraps = a < job->system->lattice.periodic && fmod(breadth, a < 2 ? 1 : 8) == 0;
-    n[a] = wraps ? breadth : breadth + spill + (a < 2 ? 0 : ACE_EDGE / 2.0);
-    window[a] = fmin(n[a], breadth / cbrt(job->ranks) + spill + (a < 2 ? 3 : ACE_EDGE + 3));
-  }
-  /* The share of the busiest pencil. A circle fills 0.8 of its square. */
-  const double y = ceil(n[1] / parts[0]), z = ACE_EDGE * ceil(n[2] / ACE_EDGE / parts[1]);
-  const double h = 2 * ceil(top.modes[0] / parts[0]), k = 0.8 * 2 * top.modes[1];
-  const double own_k = fmax(2, k / parts[1]), l = 2 * ACE_EDGE * ceil(top.modes[2] / ACE_EDGE);
-  const double planes = 2 * top.modes[0] * y * z, lines = h * k * z, modes = h * own_k * l;
-  const double narrow = z > ACE_EDGE ? 1 : 2; /* one vector of columns leaves the registers idle */
-  work->of[ACE_TRANSFORM_PRODUCTS] += planes * n[0] + narrow * lines * n[1] + modes * n[2];
-  work->of[ACE_TRANSFORM_VALUES] += (2 * n[0] * y * z + h * n[1] * z + modes) / 4;
-  if (job->ranks == 1)
-    return;
-  const double peers = (window[1] / y + 1) * (window[2] / z), all = parts[0] * parts[1];
-  const double gathered = fmax(1, job->ranks / all); /* windows that a pencil gets a share of */
-  work->of[ACE_MESSAGES] += fmin(all, peers) + fmin(job->ranks, fmin(all, peers) * gathered) +
-                            2 * (parts[0] + parts[1] - 2);
-  work->of[ACE_BYTES] +=
-      precision * (window[0] * window[1] * window[2] * (1 + gathered) +
-                   2 * planes * (1 - 1 / parts[0]) + 2 * lines * (1 - 1 / parts[1]));
-}
-
-/* The lanes in a point's row: half a sphere, which the margin and the clusters widen. */
-static double lanes_within(const ace_density *census, double cutoff) {
-  const double with_margin = 1.04 * cutoff, for_clusters = 0.9 / cbrt(census->density);
-  return 2 * ACE_PI / 3 * census->density * pow(with_margin + for_clusters, 3);
-}
-
-void ace_count_near(const ace_job *job, double cutoff, double shared, ace_work *work) {
-  const double points = job->system->charges / job->ranks;
-  const double visited = shared > 0 ? lanes_within(job->census, fmin(cutoff, shared)) : 0;
-  work->of[ACE_NEAR_POINTS] += points;
-  work->of[ACE_NEAR_LANES] +=
-      points * (lanes_within(job->census, cutoff) - share_of_the_visit * visited);
+ace_work ace_count_near(const ace_density *density, double points, double cutoff, double shared) {
+  const double visited = shared > 0 ? lanes_within(density, fmin(cutoff, shared)) : 0;
+  const double lanes = lanes_within(density, cutoff) - share_of_the_visit * visited;
+  return (ace_work){{[ACE_NEAR_POINTS] = points, [ACE_NEAR_LANES] = points * lanes}};
 }

@@ -1,8 +1,7 @@
 #include "near/clusters.h"
 
-#include "system/system.h"
+#include "cell/histogram.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 /* In reaches. The first bounds the columns to search; with the second, no two points of listed
@@ -17,7 +16,7 @@ typedef struct {
 } item;
 
 typedef struct {
-  ace_pool *pool, scratch;
+  ace_pool *pool, *scratch;
   ace_clusters *clusters;
   const ace_near_points *points;
   const bool *is_wide;
@@ -43,8 +42,8 @@ static ace_status refuse_runaways(const sorting *s) {
 
 static ace_status find_members(sorting *s, const int32_t *is_member, ace_bounds *own) {
   ace_clusters *c = s->clusters;
-  *own = (ace_bounds){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-  ACE_RESERVE(&s->scratch, s->member, s->points->count);
+  *own = ace_nowhere;
+  ACE_RESERVE(s->scratch, s->member, s->points->count);
   c->members = c->own_members = 0;
   for (size_t i = 0; i < s->points->count; i++) {
     s->member[c->members] = (uint32_t)i;
@@ -52,12 +51,10 @@ static ace_status find_members(sorting *s, const int32_t *is_member, ace_bounds 
     c->own_members += is_member[i] && i < s->points->own;
   }
   c->members = c->own_members ? c->members : 0;
-  for (size_t m = 0; m < c->own_members; m++)
-    for (int a = 0; a < 3; a++) {
-      const double x = ace_position_of(s->points, s->member[m])[a];
-      own->low[a] = x < own->low[a] ? x : own->low[a];
-      own->high[a] = x > own->high[a] ? x : own->high[a];
-    }
+  for (size_t m = 0; m < c->own_members; m++) {
+    const double *x = ace_position_of(s->points, s->member[m]);
+    ace_bounds_widen(own, x, x);
+  }
   memcpy(c->corner, own->low, sizeof c->corner);
   c->farthest = 0;
   for (size_t m = 0; m < c->members; m++) {
@@ -71,29 +68,16 @@ static ace_status find_members(sorting *s, const int32_t *is_member, ace_bounds 
   return ACE_OK;
 }
 
-/* Neighbours in memory are mostly neighbours in space, so the last answer often holds. */
-static ace_status number_of(ace_pool *pool, ace_set *set, ace_key key, int *number) {
-  if (*number >= 0 && *number < set->count && !memcmp(&set->key[*number], &key, sizeof key))
-    return ACE_OK;
-  *number = ace_set_find(set, key);
-  return *number < 0 ? ace_set_add(pool, set, key, number) : ACE_OK;
-}
-
 static ace_status find_density(sorting *s) {
   ace_clusters *c = s->clusters;
-  ace_set boxes = {0};
-  uint32_t *tally = NULL;
+  const ace_bins bins = ace_cubes(c->corner, s->reach);
+  ace_histogram h = {0};
   double pairs = 0;
-  ACE_RESERVE(&s->scratch, tally, c->members);
-  int box = -1;
-  for (size_t m = 0; m < c->members; m++) {
-    const double *x = ace_position_of(s->points, s->member[m]);
-    ace_key key = {{0}, 0};
-    for (int a = 0; a < 3; a++)
-      key.at[a] = (int32_t)ace_floor((x[a] - c->corner[a]) * (1 / s->reach));
-    ACE_TRY(number_of(&s->scratch, &boxes, key, &box));
-    pairs += 2.0 * tally[box]++ + 1;
-  }
+  for (size_t m = 0; m < c->members; m++)
+    ACE_TRY(ace_histogram_add(
+        s->scratch, &h, ace_bin_of(&bins, ace_position_of(s->points, s->member[m]), 0), 1, 0));
+  for (int b = 0; b < h.boxes.count; b++)
+    pairs += ace_square(h.sum[b][ACE_BIN_POINTS]);
   c->density = pairs / ((double)c->members * s->reach * s->reach * s->reach);
   return ACE_OK;
 }
@@ -111,9 +95,8 @@ static void choose_widths(sorting *s, const ace_bounds *own) {
 /* Leaves `spare` holding the members, stack by stack. */
 static ace_status sort_into_columns(sorting *s) {
   ace_clusters *c = s->clusters;
-  ace_set found = {0};
-  ACE_RESERVE(&s->scratch, s->column_of, c->members);
-  int column = -1;
+  ace_histogram found = {0};
+  ACE_RESERVE(s->scratch, s->column_of, c->members);
   for (size_t m = 0; m < c->members; m++) {
     const double *x = ace_position_of(s->points, s->member[m]);
     const bool is_wide = s->is_wide && s->is_wide[ace_type_of(s->points, s->member[m])];
@@ -122,22 +105,22 @@ static ace_status sort_into_columns(sorting *s) {
          (int32_t)ace_floor((x[2] - c->corner[2]) * (1 / c->column_width[1])),
          (m >= c->own_members ? ACE_GHOST_COLUMN : 0) | (is_wide ? ACE_WIDE_COLUMN : 0)},
         0};
-    ACE_TRY(number_of(&s->scratch, &found, key, &column));
-    s->column_of[m] = (uint32_t)column;
+    ACE_TRY(ace_histogram_add(s->scratch, &found, key, 1, 0));
+    s->column_of[m] = (uint32_t)found.last;
   }
-  for (int k = 0; k < found.count; k++)
-    ACE_TRY(ace_set_add(s->pool, &c->columns, found.key[k], NULL));
+  for (int k = 0; k < found.boxes.count; k++)
+    ACE_TRY(ace_set_add(s->pool, &c->columns, found.boxes.key[k], NULL));
   ace_set_sort(&c->columns);
 
   uint32_t *sorted = NULL;
-  ACE_RESERVE(&s->scratch, sorted, found.count);
-  ACE_RESERVE(&s->scratch, s->column_first, found.count + 2);
-  ACE_RESERVE(&s->scratch, s->spare, c->members);
-  for (int k = 0; k < found.count; k++)
-    sorted[k] = (uint32_t)ace_set_find(&c->columns, found.key[k]);
-  for (size_t m = 0; m < c->members; m++)
-    s->column_first[sorted[s->column_of[m]] + 2]++;
-  for (int k = 0; k < found.count; k++)
+  ACE_RESERVE(s->scratch, sorted, found.boxes.count);
+  ACE_RESERVE(s->scratch, s->column_first, found.boxes.count + 2);
+  ACE_RESERVE(s->scratch, s->spare, c->members);
+  for (int k = 0; k < found.boxes.count; k++) {
+    sorted[k] = (uint32_t)ace_set_find(&c->columns, found.boxes.key[k]);
+    s->column_first[sorted[k] + 2] = (uint32_t)found.sum[k][ACE_BIN_POINTS];
+  }
+  for (int k = 0; k < found.boxes.count; k++)
     s->column_first[k + 2] += s->column_first[k + 1];
   for (size_t m = 0; m < c->members; m++)
     s->spare[s->column_first[sorted[s->column_of[m]] + 1]++] =
@@ -193,16 +176,13 @@ static size_t length_of_cluster(const sorting *s, size_t first, size_t end) {
 static void fill_cluster(const sorting *s, size_t cluster, const item *items, size_t length) {
   const ace_clusters *c = s->clusters;
   const size_t first = cluster * (size_t)c->lanes;
-  ace_bounds bounds = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+  ace_bounds bounds = ace_nowhere;
   for (size_t lane = 0; lane < (size_t)c->lanes; lane++)
     c->point[first + lane] = items[lane < length ? lane : 0].point;
   for (size_t lane = 0; lane < length; lane++) {
     const double *x = ace_position_of(s->points, items[lane].point);
     c->slot[items[lane].point] = (int32_t)(first + lane);
-    for (int a = 0; a < 3; a++) {
-      bounds.low[a] = x[a] < bounds.low[a] ? x[a] : bounds.low[a];
-      bounds.high[a] = x[a] > bounds.high[a] ? x[a] : bounds.high[a];
-    }
+    ace_bounds_widen(&bounds, x, x);
   }
   c->filled[cluster] = (uint8_t)length;
   c->bounds[cluster] = bounds;
@@ -211,8 +191,8 @@ static void fill_cluster(const sorting *s, size_t cluster, const item *items, si
 static ace_status cut(sorting *s) {
   ace_clusters *c = s->clusters;
   const int columns = c->columns.count, threads = s->pool->context->threads;
-  ACE_RESERVE(&s->scratch, s->item, c->members);
-  ACE_RESERVE(&s->scratch, s->tally, c->members);
+  ACE_RESERVE(s->scratch, s->item, c->members);
+  ACE_RESERVE(s->scratch, s->tally, c->members);
   ACE_RESERVE(s->pool, c->first, columns + 1);
   ACE_PARALLEL_FOR(threads)
   for (int k = 0; k < columns; k++) {
@@ -249,33 +229,23 @@ static ace_status cut(sorting *s) {
   return ACE_OK;
 }
 
-static ace_status sort(sorting *s, const int32_t *member) {
-  ace_clusters *c = s->clusters;
+ace_status ace_clusters_sort(ace_pool *pool, ace_clusters *c, const ace_near_points *points,
+                             const int32_t *member, const bool *is_wide, int lanes, double reach) {
+  ACE_ASSERT(points->own <= points->count && reach > 0);
+  ACE_SCRATCH(scratch, pool->context);
+  sorting s = {pool, &scratch, c, points, is_wide, .reach = reach};
   ace_bounds own;
+  c->lanes = lanes;
+  c->own_points = points->own;
   c->count = c->owns = 0;
   ace_set_clear(&c->columns);
-  ACE_RESERVE(s->pool, c->slot, s->points->count);
-  memset(c->slot, -1, s->points->count * sizeof *c->slot);
-  ACE_TRY(find_members(s, member, &own));
+  ACE_RESERVE(pool, c->slot, points->count);
+  memset(c->slot, -1, points->count * sizeof *c->slot);
+  ACE_TRY(find_members(&s, member, &own));
   if (!c->members)
     return ACE_OK;
-  ACE_TRY(find_density(s));
-  choose_widths(s, &own);
-  ACE_TRY(sort_into_columns(s));
-  return cut(s);
-}
-
-ace_status ace_clusters_sort(ace_pool *pool, ace_clusters *clusters, const ace_near_points *points,
-                             const int32_t *member, const bool *is_wide, int lanes, double reach) {
-  sorting s = {.pool = pool,
-               .scratch.context = pool->context,
-               .clusters = clusters,
-               .points = points,
-               .is_wide = is_wide,
-               .reach = reach};
-  clusters->lanes = lanes;
-  clusters->own_points = points->own;
-  const ace_status status = sort(&s, member);
-  ace_pool_free(&s.scratch);
-  return status;
+  ACE_TRY(find_density(&s));
+  choose_widths(&s, &own);
+  ACE_TRY(sort_into_columns(&s));
+  return cut(&s);
 }

@@ -1,7 +1,5 @@
 #include "near/engine.h"
 
-#include <math.h>
-
 /* Of the accuracy; the polynomial has the rest. */
 static const double rounding_share = 0.9;
 /* The RMS error of float over the force of a pair. That of a wall is larger, since it is steeper.

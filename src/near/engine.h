@@ -17,9 +17,9 @@ typedef struct {
   bool with_probes;    /* points without charge take part too */
   bool refines_totals; /* Coulomb only: energies and the virial take the tighter polynomial */
 
-  /* Charges interact through prefactor * (the short range of `split`), unless the cutoff is zero.
+  /* Charges interact through prefactor * (the short range of `kernel`), unless the cutoff is zero.
    * Special pairs have their weight up to `special_cutoff`. */
-  ace_split split;
+  ace_kernel kernel;
   double prefactor, cutoff, special_cutoff;
   const bool *charged_type; /* NULL: all */
   double inner_cutoff;      /* if not zero, only the pairs beyond this count */

@@ -1,6 +1,5 @@
 #include "near/lists.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 enum { MOST_PADDING = 4 }; /* entries at the end of a row */

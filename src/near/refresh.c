@@ -4,12 +4,10 @@
  * point has moved half the skin, and the rows until one has moved half their margin. */
 #include "near/engine.h"
 
-#include <math.h>
-
 /* Of the accuracy; rounding has the rest. */
 static const double polynomial_share = 0.4;
 /* erfc(g r) and exp(-kappa r) vanish in double from these arguments on. */
-static const double last_gr = 6.2, last_kappa_r = 45;
+static const double last_gr = 6.2, last_screening_lengths = 45;
 /* A pruning costs as much as this many cutoffs of margin cost in one evaluation. From profiles of
  * water with AVX2; the optimum is flat. */
 static const double cost_of_pruning = 0.35;
@@ -209,18 +207,19 @@ static ace_status prune(ace_engine *e, const ace_near_points *points, const doub
 
 static void fit(ace_engine *e, double tolerance) {
   const ace_engine_settings *s = &e->settings;
-  const ace_split split = {s->split.g * e->length, s->split.kappa * e->length};
-  const double outer = split.g > 0 && s->inner_cutoff == 0
-                           ? fmin(s->cutoff / e->length, last_gr / split.g)
+  const ace_kernel kernel = ace_kernel_scaled(s->kernel, e->length);
+  const double outer = kernel.g > 0 && s->inner_cutoff == 0
+                           ? fmin(s->cutoff / e->length, last_gr / kernel.g)
                            : s->cutoff / e->length;
   e->fitted_for = tolerance;
-  e->is_scalar = s->inner_cutoff == 0 && split.kappa * outer > last_kappa_r;
+  e->is_scalar =
+      s->inner_cutoff == 0 && outer > last_screening_lengths * ace_screening_length(kernel);
   e->coulomb = e->long_range = (ace_polynomial){.outer = outer};
   if (!ace_engine_has_charges(e) || e->is_scalar)
     return;
-  ace_polynomial_fit(&e->coulomb, split, s->inner_cutoff / e->length, outer, tolerance);
+  ace_polynomial_fit(&e->coulomb, kernel, s->inner_cutoff / e->length, outer, tolerance);
   if (e->coulomb.variable == ACE_IN_R2) /* the errors of like molecules add up */
-    ace_polynomial_fit_long_range(&e->long_range, split, outer, tolerance / 30);
+    ace_polynomial_fit_long_range(&e->long_range, kernel, outer, tolerance / 30);
 }
 
 double ace_engine_tolerance(double accuracy, double mean_q2, double neighbours) {

@@ -4,7 +4,6 @@
 #include "near/engine.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 enum { BATCH = 64 };
 
@@ -54,9 +53,9 @@ static void find_long_range(const ace_engine *e, bool with_energies, batch *b) {
     horner(p->value, with_energies ? p->degree + 1 : -1, t, b->coulomb);
     return;
   }
-  const ace_split split = {s->split.g * e->length, s->split.kappa * e->length};
+  const ace_kernel kernel = ace_kernel_scaled(s->kernel, e->length);
   for (size_t n = 0; n < b->count; n++) {
-    const ace_radial u = ace_long_range(split, sqrt(b->r2[n]));
+    const ace_radial u = ace_long_range(kernel, sqrt(b->r2[n]));
     b->coulomb[n] = u.value;
     b->coulomb_slope[n] = u.slope;
   }
@@ -75,7 +74,8 @@ static void find_coulomb(const ace_engine *e, const ace_near_points *points, boo
                          batch *b) {
   const ace_engine_settings *s = &e->settings;
   const double outer = e->coulomb.outer;
-  const double farthest = s->special_cutoff / e->length, kappa = s->split.kappa * e->length;
+  const double farthest = s->special_cutoff / e->length;
+  const ace_kernel kernel = ace_kernel_scaled(s->kernel, e->length);
   find_long_range(e, with_energies, b);
   for (size_t n = 0; n < b->count; n++) {
     const ace_special_pair *pair = &b->pair[n];
@@ -87,7 +87,7 @@ static void find_coulomb(const ace_engine *e, const ace_near_points *points, boo
     if (weight == 0)
       continue;
     if (b->r2[n] >= ace_square(ace_same_spot)) {
-      const ace_radial full = ace_full_kernel(kappa, sqrt(b->r2[n]));
+      const ace_radial full = ace_full_kernel(kernel, sqrt(b->r2[n]));
       b->coulomb[n] += weight * full.value;
       b->coulomb_slope[n] += weight * full.slope;
     } else if (ace_charge_of(points, pair->first) != 0 &&

@@ -1,8 +1,5 @@
 #include "near/van_der_waals.h"
 
-#include <math.h>
-#include <string.h>
-
 /* Float's exponential stops at 2^-100, which must be negligible beside any coefficient. */
 static const double largest_for_float = 1e20;
 /* Of the cutoff. The error of float's force within a switch goes as one over its width squared. */

@@ -1,7 +1,5 @@
 #include "near/wide_types.h"
 
-#include <math.h>
-
 /* Two sets of points make wider clusters than one, so the pairs must fall to this share. */
 static const double worth_two_sets = 0.6;
 /* The choice may take this many steps for each point, and some more. */
@@ -36,12 +34,18 @@ static double best_narrow_cutoff(const ace_vdw_terms *vdw, const double *share, 
   return best;
 }
 
-static ace_status choose(ace_pool *pool, ace_pool *scratch, ace_wide_types *r,
-                         const ace_vdw_terms *vdw, const int32_t *member, size_t count,
-                         double coulomb_cutoff, double skin) {
+ace_status ace_wide_types_choose(ace_pool *pool, ace_wide_types *r, const ace_vdw_terms *vdw,
+                                 const int32_t *member, size_t count, double coulomb_cutoff,
+                                 double skin) {
+  r->count = 0;
+  r->narrow_cutoff = fmax(coulomb_cutoff, vdw->longest);
+  if (vdw->longest <= coulomb_cutoff ||
+      ace_square(vdw->count) > (double)(STEPS_PER_POINT * count + FREE_STEPS))
+    return ACE_OK;
+  ACE_SCRATCH(scratch, pool->context);
   double *share = NULL, *need = NULL, members = 0;
-  ACE_RESERVE(scratch, share, vdw->count);
-  ACE_RESERVE(scratch, need, vdw->count);
+  ACE_RESERVE(&scratch, share, vdw->count);
+  ACE_RESERVE(&scratch, need, vdw->count);
   ACE_RESERVE(pool, r->is_wide, vdw->types);
   for (size_t i = 0; i < count; i++)
     if (member[i])
@@ -55,20 +59,6 @@ static ace_status choose(ace_pool *pool, ace_pool *scratch, ace_wide_types *r,
   for (int type = 0; type < vdw->types; type++)
     r->count += r->is_wide[type] = need[vdw->of_type[type]] > r->narrow_cutoff;
   return ACE_OK;
-}
-
-ace_status ace_wide_types_choose(ace_pool *pool, ace_wide_types *r, const ace_vdw_terms *vdw,
-                                 const int32_t *member, size_t count, double coulomb_cutoff,
-                                 double skin) {
-  r->count = 0;
-  r->narrow_cutoff = fmax(coulomb_cutoff, vdw->longest);
-  if (vdw->longest <= coulomb_cutoff ||
-      ace_square(vdw->count) > (double)(STEPS_PER_POINT * count + FREE_STEPS))
-    return ACE_OK;
-  ace_pool scratch = {.context = pool->context};
-  const ace_status status = choose(pool, &scratch, r, vdw, member, count, coulomb_cutoff, skin);
-  ace_pool_free(&scratch);
-  return status;
 }
 
 bool ace_wide_types_hold(const ace_wide_types *r, const ace_vdw_terms *vdw, double coulomb_cutoff) {

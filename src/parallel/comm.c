@@ -1,8 +1,6 @@
 #include "parallel/comm.h"
 
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* What the ranks agree by. All but the tally's sums become their maxima. */
 enum { FAILED, DIGEST, MINUS_DIGEST, WANTED, FLAGS = WANTED + 3 };
@@ -319,10 +317,10 @@ ace_status ace_peers_from_counts(ace_pool *pool, const size_t *items, ace_peers 
   return ACE_OK;
 }
 
-static ace_status find_senders(ace_pool *scratch, ace_pool *pool, const ace_peers *to,
-                               ace_peers *from) {
+ace_status ace_find_senders(ace_pool *pool, const ace_peers *to, ace_peers *from) {
+  ACE_SCRATCH(scratch, pool->context);
   size_t *items = NULL;
-  ACE_RESERVE(scratch, items, pool->context->ranks);
+  ACE_RESERVE(&scratch, items, pool->context->ranks);
   for (int k = 0; k < to->count; k++)
     items[to->rank[k]] = to->first[k + 1] - to->first[k];
   ACE_TRY(ace_agree(pool->context, NULL));
@@ -331,11 +329,4 @@ static ace_status find_senders(ace_pool *scratch, ace_pool *pool, const ace_peer
     transpose(pool->context, items);
 #endif
   return ace_peers_from_counts(pool, items, from);
-}
-
-ace_status ace_find_senders(ace_pool *pool, const ace_peers *to, ace_peers *from) {
-  ace_pool scratch = {.context = pool->context};
-  const ace_status status = find_senders(&scratch, pool, to, from);
-  ace_pool_free(&scratch);
-  return status;
 }

@@ -1,14 +1,6 @@
 #include "parallel/directory.h"
 
-ace_status ace_send_home(ace_pool *pool, ace_records records, ace_sparse_exchange *exchange) {
-  const uint64_t ranks = (uint64_t)pool->context->ranks;
-  ace_destination *destination = NULL;
-  ACE_RESERVE(pool, destination, records.count);
-  for (size_t i = 0; i < records.count; i++)
-    destination[i] =
-        (ace_destination){i, (int)(ace_key_hash(ace_key_of(records, i)) * ranks >> 32)};
-  return ace_sparse_send(pool, records, destination, records.count, exchange);
-}
+#include "parallel/sparse_exchange.h"
 
 typedef void combiner(double *total, const double *value, int columns);
 
@@ -22,24 +14,34 @@ static void keep_larger(double *total, const double *value, int columns) {
     memcpy(total, value, (size_t)columns * sizeof *value);
 }
 
-/* Sends each value home, combines those of one key there, and sends the outcome back. */
-static ace_status meet(ace_pool *scratch, const ace_set *keys, double *value, int columns,
-                       combiner *combine) {
-  ace_context *context = scratch->context;
-  const size_t w = (size_t)columns, bytes = w * sizeof *value;
-  int *number = NULL;
-  ace_sparse_exchange exchange = {0};
-  ACE_TRY(ace_send_home(scratch, ace_records_of_keys(keys), &exchange));
+/* Sends each value to its key's home, combines those of one key there, and sends the result back.
+ */
+static ace_status combine_at_home(ace_context *context, const ace_set *keys, double *value,
+                                  int columns, combiner *combine) {
+  if (context->ranks == 1)
+    return ACE_OK;
+  ACE_SCRATCH(scratch, context);
+  const size_t w = (size_t)columns, bytes = w * sizeof *value, sent = (size_t)keys->count;
+  ace_destination *home = NULL;
+  ace_sparse_exchange exchange;
+  ACE_RESERVE(&scratch, home, sent);
+  for (size_t i = 0; i < sent; i++)
+    home[i] =
+        (ace_destination){i, (int)(ace_key_hash(keys->key[i]) * (uint64_t)context->ranks >> 32)};
+  ACE_TRY(ace_sparse_send(&scratch, (ace_records){keys->key, sent, sizeof *keys->key}, home, sent,
+                          &exchange));
 
-  const size_t sent = (size_t)keys->count, received = ace_peers_items(&exchange.from);
+  const size_t received = exchange.received.count;
+  const ace_key *key = exchange.received.data;
+  int *number = NULL;
   double *outgoing = NULL, *incoming = NULL, *total = NULL;
   ace_set known = {0};
-  ACE_RESERVE(scratch, number, received);
+  ACE_RESERVE(&scratch, number, received);
   for (size_t i = 0; i < received; i++)
-    ACE_TRY(ace_set_add(scratch, &known, ace_key_of(exchange.received, i), &number[i]));
-  ACE_RESERVE(scratch, outgoing, sent * w);
-  ACE_RESERVE(scratch, incoming, received * w);
-  ACE_RESERVE(scratch, total, (size_t)known.count * w);
+    ACE_TRY(ace_set_add(&scratch, &known, key[i], &number[i]));
+  ACE_RESERVE(&scratch, outgoing, sent * w);
+  ACE_RESERVE(&scratch, incoming, received * w);
+  ACE_RESERVE(&scratch, total, (size_t)known.count * w);
   ACE_TRY(ace_agree(context, NULL));
 
   for (size_t i = 0; i < sent; i++)
@@ -55,24 +57,24 @@ static ace_status meet(ace_pool *scratch, const ace_set *keys, double *value, in
   return ACE_OK;
 }
 
-ace_status ace_directory_sum(ace_pool *scratch, const ace_set *keys, double *value, int columns) {
-  return scratch->context->ranks > 1 ? meet(scratch, keys, value, columns, add) : ACE_OK;
+ace_status ace_directory_sum(ace_context *context, const ace_set *keys, double *value,
+                             int columns) {
+  return combine_at_home(context, keys, value, columns, add);
 }
 
-ace_status ace_directory_owners(ace_pool *scratch, const ace_set *keys, const double *weight,
+ace_status ace_directory_owners(ace_context *context, const ace_set *keys, const double *weight,
                                 int *owner) {
-  double(*reduce_all)[2] = NULL; /* bid and bidder */
-  ACE_RESERVE(scratch, reduce_all, keys->count);
-  const int rank = scratch->context->rank;
+  ACE_SCRATCH(scratch, context);
+  double(*best)[2] = NULL; /* the weight, and the rank that has it */
+  ACE_RESERVE(&scratch, best, keys->count);
   for (int k = 0; k < keys->count; k++) {
-    ace_key lot = keys->key[k]; /* ties go by lot, which spreads the load */
-    lot.tag = rank;
-    reduce_all[k][0] = weight[k] * (1 + 1e-15 * ace_key_hash(lot));
-    reduce_all[k][1] = rank;
+    ace_key salted = keys->key[k]; /* a hash breaks ties, which spreads the boxes over the ranks */
+    salted.tag = context->rank;
+    best[k][0] = weight[k] * (1 + 1e-15 * ace_key_hash(salted));
+    best[k][1] = context->rank;
   }
-  if (scratch->context->ranks > 1)
-    ACE_TRY(meet(scratch, keys, reduce_all[0], 2, keep_larger));
+  ACE_TRY(combine_at_home(context, keys, best[0], 2, keep_larger));
   for (int k = 0; k < keys->count; k++)
-    owner[k] = reduce_all[k][0] > 0 ? (int)reduce_all[k][1] : -1;
+    owner[k] = best[k][0] > 0 ? (int)best[k][1] : -1;
   return ACE_OK;
 }

@@ -1,7 +1,5 @@
 #include "parallel/sparse_exchange.h"
 
-#include <string.h>
-
 ace_status ace_sparse_send(ace_pool *pool, ace_records records, const ace_destination *destination,
                            size_t destinations, ace_sparse_exchange *exchange) {
   size_t *next = NULL;

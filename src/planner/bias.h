@@ -1,26 +1,27 @@
-/* The mean error of the pressure, which an RMS force error cannot see.
+/* The bias is the mean error of the pressure, as PV per charge. An RMS force error cannot see it.
  *
- * One measurement gives that mean plus the noise of one configuration. So these are bounds, each as
- * a multiple of its share of the goal's accuracy. */
+ * One measurement gives the bias plus the noise of one configuration. So these functions return
+ * bounds, as multiples of what is allowed: a value above one is too large. */
 #pragma once
 
-#include "planner/planner.h"
+#include "planner/measure.h"
 
-/* At the caller's own cutoff the tail's bias is that of any solver, and is let be. */
-static inline bool ace_minds_tail_bias(const ace_goal *goal, double cutoff) {
-  return goal->virial_accuracy > 0 && cutoff != goal->options->cutoff;
+/* At the caller's own cutoff any solver has the same real-space bias, so it is accepted. */
+static inline bool ace_minds_real_space_bias(const ace_request *request, double cutoff) {
+  return request->virial_accuracy > 0 && cutoff != request->options.cutoff;
 }
 
-/* Collective: the error beyond a somewhat shorter cutoff. ace_measure_tail must follow it. */
-ace_status ace_measure_shifted_tail(ace_reference *reference, ace_recipe recipe,
-                                    const ace_density *census, ace_error *shifted);
+/* Collective: the real-space error of a somewhat shorter cutoff. ace_measure_real_space must
+ * follow. */
+ace_status ace_measure_shorter_cutoff(ace_reference *reference, ace_choice choice,
+                                      ace_measurement *shorter);
 
-/* Of the pairs beyond the cutoff. `shifted` is from the call above. */
-double ace_tail_bias(const ace_goal *goal, const ace_system *system, double cutoff, ace_error tail,
-                     ace_error shifted);
+/* The bias from the pairs beyond the cutoff, given the errors of both cutoffs. */
+double ace_real_space_bias(const ace_request *request, double cutoff, ace_error error,
+                           ace_error shorter);
 
-/* Of the solver, which need not be far below a tail that is let be. If that is too large, or if
- * `anew`, it first fits the structure factor by which the solver scales its self term, and corrects
- * `found` for that. */
-double ace_solver_bias(const ace_goal *goal, const ace_system *system, ace_solver *solver,
-                       bool anew, ace_measurement *found);
+/* The solver's own bias. A backend adds back what it misses of each charge's self term, times the
+ * structure factor of the charges at the waves that it loses. If `refit`, or if the bias is far too
+ * large, this first fits that factor to the measurement, and corrects `found` for the change. */
+double ace_solver_bias(const ace_request *request, ace_solver *solver, bool refit,
+                       ace_measurement *found);

@@ -1,137 +1,130 @@
-/* Where the short range ends, and g. */
+/* The choice of the cutoff and of g. */
 #include "models/errors.h"
 #include "planner/bias.h"
-#include "planner/planning.h"
+#include "planner/search.h"
 
-enum { STEPS_PER_OCTAVE = 9, MOST_STEPS = 60 }; /* of cutoffs: 8% apart, and over a factor of 100 */
-/* Before any measurement, the solver is taken to get this share of the accuracy, and a large system
- * to screen itself to this share of the estimate: water shows 0.25 of it, and a melt 0.7. */
+enum { STEPS_PER_OCTAVE = 9, MOST_STEPS = 60 }; /* cutoffs 8% apart, over a factor of 100 */
+/* Before any measurement, the solver is assumed to get the first share of the accuracy. A large
+ * system is assumed to show the second share of its estimated error: water shows 0.25, a melt 0.7.
+ */
 static const double usual_share = 0.7, usual_screening = 0.5;
-/* A tail may be this much over its share before g rises. The solver then still gets 0.6. */
+/* g rises only if the real-space error is this much over its share. The solver still gets 0.6. */
 static const double tolerated_excess = 1.3;
-/* With a bound on the bias, the tail starts from this share. pppm's is usually 0.35 to 0.7, so
- * at the caller's own cutoff the bias is then below pppm's, and that is enough. */
+/* With a bound on the bias, the real-space error starts from this share. pppm's is usually 0.35 to
+ * 0.7, so at the caller's own cutoff the bias is then below pppm's, which is enough. */
 static const double share_without_bias = 0.2;
-/* A bias that is this many times too large has the cutoff chosen again. */
+/* If the bias is this many times too large, the cutoff is chosen again. */
 static const double worth_another_cutoff = 2;
 
-ace_demands ace_planning_demands(const ace_planning *p, const ace_density *census, double cutoff) {
-  const ace_options *o = p->options;
-  const bool is_float = o->precision == ACE_AUTO
-                            ? p->goal->accuracy > ace_estimate_rounding(census, cutoff)
-                            : o->precision == ACE_MIXED;
-  const bool given = o->backend != ACE_EWALD;
-  return (ace_demands){
-      {p->system, census, p->context->ranks, is_float ? sizeof(float) : sizeof(double), p->price},
-      .order = given ? o->order : 0,
-      .levels = given ? o->levels : 0,
-      .period_room = 1,
-      .screening = 1};
+size_t ace_first_precision(const ace_request *request, double cutoff) {
+  const bool is_float = request->options.precision == ACE_AUTO
+                            ? request->accuracy > ace_estimate_rounding(&request->density, cutoff)
+                            : request->options.precision == ACE_MIXED;
+  return is_float ? sizeof(float) : sizeof(double);
 }
 
-/* Of both ranges, on one rank: g must not depend on their number. `g` is zero without a long range.
- */
-static double cost_with(const ace_planning *p, const ace_density *census, double cutoff,
-                        double tail, double *g) {
-  const double accuracy = p->goal->accuracy, kappa = p->options->kappa;
-  ace_demands demands = ace_planning_demands(p, census, cutoff);
-  demands.job.ranks = 1;
-  demands.screening = p->system->charges < ACE_FEWEST_TO_SCREEN ? 1 : usual_screening;
-  *g = ace_estimate_g(census, kappa, cutoff, tail);
-  ace_work near = {{0}};
-  ace_recipe recipe = {.backend = p->options->backend, .split = {*g, kappa}};
-  ace_count_near(&demands.job, cutoff, p->options->shared_cutoff, &near);
-  return ace_cost_of(&demands.job, &near) +
-         (*g > 0 ? ace_planning_tree(&demands, usual_share * accuracy, &recipe) : 0);
+/* The cost of both ranges with this cutoff and real-space error. Also gives the g for them. */
+static double cost_with(const ace_request *r, double cutoff, double error, double *g) {
+  const double charges = r->system->charges;
+  ace_choice choice = {.kernel = r->kernel,
+                       .precision = ace_first_precision(r, cutoff),
+                       .budget = usual_share * r->accuracy,
+                       .screening = charges < ACE_FEWEST_TO_SCREEN ? 1 : usual_screening};
+  choice.kernel.g = *g = ace_estimate_g(&r->density, r->kernel, cutoff, error);
+  const ace_work near = ace_count_near(&r->density, charges, cutoff, r->options.shared_cutoff);
+  return ace_cost_of(&r->price, choice.precision, &near) +
+         (*g > 0 ? r->backend->choose(r, &choice) : 0);
 }
 
-/* Climbs from some five neighbours to half as far again as the best so far, within any cutoff that
- * was given. The census keeps to boxes of about the cutoff. A tail that is smaller for the sake of
- * the bias need not be so at the given cutoff, which may make that the cheapest. */
-static ace_status choose_cutoff(ace_planning *p, double tail, double *best) {
-  ace_density census;
-  ACE_TRY(ace_density_find_scale(p->context, p->system, p->goal->accuracy, &census));
-  const double longest = ace_is_split(p->options) ? p->options->cutoff : INFINITY;
-  const double density = census.density;
+/* Finds the cheapest cutoff for a real-space error. Starts at the radius that holds about five
+ * neighbours, and stops at 1.5 times the best one so far, or at the caller's cutoff. */
+static ace_status choose_cutoff(ace_context *context, ace_request r, double error, double *best) {
+  r.ranks = 1; /* g must not depend on their number */
+  r.period_growth = 1;
+  if (r.backend->is_exact) { /* it takes the split of the solver that it is there to check */
+    r.backend = r.tight_backend;
+    r.options.order = r.options.levels = 0;
+  }
+  ACE_TRY(ace_density_find_scale(context, r.system, r.accuracy, &r.density));
+  const double longest = ace_is_split(&r) ? r.options.cutoff : INFINITY, number = r.density.number;
   double least = INFINITY, g = 1;
-  double trial = *best = fmin(longest, ace_round_up_log(0.5 * census.edge, STEPS_PER_OCTAVE));
-  for (int n = 0; n < MOST_STEPS && trial < 1.5 * *best && g > 0; n++) {
-    if (trial > 1.6 * census.edge)
-      ACE_TRY(ace_density_count(p->context, p->system, 1.2 * trial, true, &census));
-    census.density = density; /* larger boxes are emptier at a surface, but pairs grow no fewer */
-    const double cost = cost_with(p, &census, trial, tail, &g);
+  double trial = *best = fmin(longest, ace_round_up_log(0.5 * r.density.edge, STEPS_PER_OCTAVE));
+  for (int step = 0; step < MOST_STEPS && trial < 1.5 * *best && g > 0; step++) {
+    if (trial > 1.6 * r.density.edge) /* the boxes should stay about as wide as the cutoff */
+      ACE_TRY(ace_density_count(context, r.system, 1.2 * trial, true, &r.density));
+    r.density.number = number; /* larger boxes are emptier at a surface, but hold no fewer pairs */
+    const double cost = cost_with(&r, trial, error, &g);
     *best = cost < least ? trial : *best;
     least = fmin(least, cost);
     trial = trial < longest ? fmin(longest, trial * exp2(1.0 / STEPS_PER_OCTAVE)) : INFINITY;
   }
-  const double usual_tail = share_without_bias * p->goal->accuracy;
-  if (tail < usual_tail && longest < 2 * *best &&
-      cost_with(p, &census, longest, usual_tail, &g) < least)
+  /* The caller's own cutoff needs no smaller error for the sake of the bias, so it may be cheaper.
+   */
+  const double usual = share_without_bias * r.accuracy;
+  if (error < usual && longest < 2 * *best && cost_with(&r, longest, usual, &g) < least)
     *best = longest;
   return ACE_OK;
 }
 
-static double g_for_expected_charges(const ace_options *o, double cutoff, double tail) {
-  const double q2 = ace_square(o->expected_charge);
-  const ace_density expected = {.mean_q2 = q2, .load = q2 * q2 * o->expected_density};
-  return q2 > 0 && ace_is_split(o) ? ace_estimate_g(&expected, 0, cutoff, tail) : 0;
+static double g_for_expected_charges(const ace_request *r, double cutoff, double error) {
+  const double q2 = ace_square(r->options.expected_charge);
+  const ace_density expected = {.mean_q2 = q2,
+                                .squared_charge = q2 * q2 * r->options.expected_density};
+  return q2 > 0 && ace_is_split(r) ? ace_estimate_g(&expected, r->kernel, cutoff, error) : 0;
 }
 
-double ace_plan_g_without_charges(const ace_options *o, double cutoff) {
+double ace_g_without_charges(const ace_request *r, double cutoff) {
   const double least_gr = 3; /* erfc is 2e-5 there */
-  return o->g > 0 ? o->g
-                  : fmax(g_for_expected_charges(o, cutoff, ace_tail_share * o->accuracy),
-                         least_gr / cutoff);
+  const double error = ace_real_space_share * r->options.accuracy;
+  return r->options.g > 0 ? r->options.g
+                          : fmax(g_for_expected_charges(r, cutoff, error), least_gr / cutoff);
 }
 
-/* Settles the cutoff, if it is free, for a tail of this size. */
-static ace_status settle_cutoff(ace_planning *p, double tail) {
-  ace_scheme *s = p->scheme;
-  if (!ace_is_split(p->options) || (p->goal->g_is_free && p->options->shorten_cutoff))
-    ACE_TRY(choose_cutoff(p, tail, &s->cutoff));
-  ACE_TRY(ace_density_count(p->context, p->system, s->cutoff, true, &s->census));
-  s->census.load *= p->goal->load_room;
+/* Chooses the cutoff if it is free, and counts the density in boxes of that size. */
+static ace_status set_cutoff(ace_planner *p, double error) {
+  ace_request *r = &p->request;
+  if (!ace_is_split(r) || (r->g_is_free && r->options.shorten_cutoff))
+    ACE_TRY(choose_cutoff(p->context, *r, error, &p->choice.cutoff));
+  ACE_TRY(ace_density_count(p->context, r->system, p->choice.cutoff, true, &r->density));
+  r->density.squared_charge *= r->density_growth;
   return ACE_OK;
 }
 
-ace_status ace_planning_split(ace_planning *p) {
-  ace_scheme *s = p->scheme;
-  const ace_options *o = p->options;
-  const ace_goal *goal = p->goal;
+/* Takes g from the estimate, measures, and raises g until the error and its bias are small enough.
+ */
+ace_status ace_choose_split(ace_planner *p, ace_reference *reference, double *allowance) {
+  const ace_request *r = &p->request;
+  ace_choice *c = &p->choice;
   const double usual =
-      (goal->virial_accuracy > 0 ? share_without_bias : ace_tail_share) * goal->accuracy;
+      (r->virial_accuracy > 0 ? share_without_bias : ace_real_space_share) * r->accuracy;
   double allowed = usual;
-  ace_error measured, shifted = {0, 0, 0};
-  ACE_TRY(settle_cutoff(p, allowed));
-  for (int attempt = 0; attempt < ACE_ATTEMPTS; attempt++) {
-    if (goal->g_is_free)
-      s->g = fmax(ace_estimate_g(&s->census, o->kappa, s->cutoff, allowed),
-                  g_for_expected_charges(o, s->cutoff, allowed));
-    p->recipe.split = (ace_split){s->g, o->kappa};
-    p->recipe.cutoff = s->cutoff;
-    const bool minds_bias = goal->g_is_free && ace_minds_tail_bias(goal, s->cutoff);
+  ace_measurement shorter = {0};
+  ACE_TRY(set_cutoff(p, allowed));
+  for (int attempt = 0;; attempt++) {
+    if (r->g_is_free)
+      c->kernel.g = fmax(ace_estimate_g(&r->density, r->kernel, c->cutoff, allowed),
+                         g_for_expected_charges(r, c->cutoff, allowed));
+    const bool minds_bias = r->g_is_free && ace_minds_real_space_bias(r, c->cutoff);
     if (minds_bias && attempt == 0)
-      ACE_TRY(ace_measure_shifted_tail(&p->reference, p->recipe, &s->census, &shifted));
-    ACE_TRY(ace_measure_tail(&p->reference, &p->recipe, &measured));
-    const double estimated = ace_estimate_tail(&s->census, p->recipe.split, s->cutoff);
+      ACE_TRY(ace_measure_shorter_cutoff(reference, *c, &shorter));
+    ACE_TRY(ace_measure_real_space(reference, c, &p->measured));
+    const ace_error error = p->measured.real_space;
+    const double estimated = ace_estimate_real_space(&r->density, c->kernel, c->cutoff);
     const double bias =
-        minds_bias ? ace_tail_bias(goal, p->system, s->cutoff, measured, shifted) : 0;
-    const double over = ace_excess(goal, measured, ace_tail_share);
-    s->error = s->tail_error = measured.force;
-    s->virial_error = -measured.virial;
-    p->tail = fmax(measured.force, estimated);
-    if (!goal->g_is_free || (over <= tolerated_excess && bias <= 1) || attempt + 1 == ACE_ATTEMPTS)
-      break;
+        minds_bias ? ace_real_space_bias(r, c->cutoff, error, shorter.real_space) : 0;
+    const double over = ace_excess(r, error, ace_real_space_share);
+    *allowance = fmax(error.force, estimated);
+    if (!r->g_is_free || (over <= tolerated_excess && bias <= 1) || attempt + 1 == ACE_ATTEMPTS)
+      return ACE_OK;
     const double step = bias > 1 ? fmax(over, ace_round_up_log(1.05 * bias, 3)) : over;
-    if (s->g == 0) /* screening alone is nearly enough: a longer cutoff is the cheap remedy */
-      s->cutoff = ace_round_up_log(s->cutoff + log(step) / o->kappa, 4 * STEPS_PER_OCTAVE);
+    if (c->kernel.g == 0) /* screening alone is nearly enough, so a longer cutoff is cheapest */
+      c->cutoff = ace_round_up_log(c->cutoff + log(step) * ace_screening_length(c->kernel),
+                                   4 * STEPS_PER_OCTAVE);
     else
       allowed = estimated / step;
-    if (s->g > 0 && attempt == 0 && bias > worth_another_cutoff) {
-      ACE_TRY(settle_cutoff(p, allowed));
-      allowed = ace_minds_tail_bias(goal, s->cutoff) ? allowed : usual;
+    if (c->kernel.g > 0 && attempt == 0 && bias > worth_another_cutoff) {
+      ACE_TRY(set_cutoff(p, allowed));
+      allowed = ace_minds_real_space_bias(r, c->cutoff) ? allowed : usual;
     }
   }
-  p->recipe.has_far = s->g > 0;
-  return ACE_OK;
 }

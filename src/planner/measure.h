@@ -1,50 +1,42 @@
-/* The error of a solver, measured on every charge.
+/* Measures the error of a solver on every charge.
  *
- * The reference is a second solver, in double and 25 times tighter, plus the tail: the pairs just
- * beyond the cutoff. So a measurement takes O(N) time, which an Ewald sum would not. */
+ * The reference is a second solver, in double and 25 times tighter, plus the pairs just beyond the
+ * cutoff. So a measurement takes O(N) time, which an Ewald sum would not. */
 #pragma once
 
 #include "solver/solver.h"
-#include "system/density.h"
 
 typedef struct {
-  double force;  /* RMS over the charges */
-  double energy; /* the same, of each one's energy; the total per charge has no more */
-  double virial; /* of a third of its trace, which is PV, per charge and with its sign */
+  double force;  /* the RMS over the charges */
+  double energy; /* likewise; the error of the total per charge is no larger */
+  double virial; /* of PV per charge, which is a third of the virial's trace, with its sign */
 } ace_error;
 
 typedef struct {
-  ace_error own, total; /* of what the solver sums, and with the tail */
-  double long_range;    /* the RMS of that part of the forces */
+  ace_error real_space, own, total; /* of the cutoff, of the solver, and of both */
+  double long_range;                /* the RMS of that part of the forces */
+  double sample_error, sampled;     /* the total force error on a few charges, and their number */
 } ace_measurement;
 
 typedef struct {
-  ace_pool pool;
-  const ace_system *system;
-  double energy_accuracy; /* that it must be able to judge; 0: none */
-  ace_fields tail, tight, trial;
+  ace_pool *pool;
+  const ace_request *request;
+  ace_solution beyond_cutoff, tight, trial;
   double budget; /* of the tight solver; 0 while it has not run */
 } ace_reference;
 
 /* All of these are collective. The first must come first, and again when the split changes. */
-ace_status ace_measure_tail(ace_reference *reference, const ace_recipe *recipe, ace_error *tail);
+ace_status ace_measure_real_space(ace_reference *reference, const ace_choice *choice,
+                                  ace_measurement *found);
+ace_status ace_measure_solver(ace_reference *reference, ace_solver *solver, ace_measurement *found);
+/* After that: checks a few charges against the exact backend, which shares no fault with the tight
+ * solver. It samples none if that would take too long. */
+ace_status ace_measure_sample(ace_reference *reference, const ace_choice *choice,
+                              ace_measurement *found);
 
-/* `budget` is the error that the solver is expected to have. */
-ace_status ace_measure_solver(ace_reference *reference, ace_solver *solver,
-                              const ace_density *census, double budget, ace_measurement *found);
+/* The RMS force itself. It adds the short range if the solver leaves that to the caller. */
+ace_status ace_measure_force(ace_reference *reference, ace_solver *solver, double *force);
 
-/* After that: the total error again, on a few charges and against the Ewald backend, which shares
- * no fault with the tight solver. `count` is zero where that would take too long. */
-typedef struct {
-  double error, count;
-} ace_sample;
-ace_status ace_measure_sample(ace_reference *reference, const ace_recipe *recipe,
-                              ace_sample *sample);
-
-/* The RMS force itself. A short range that the solver leaves to the caller is added. */
-ace_status ace_measure_force(ace_reference *reference, ace_solver *solver, double accuracy,
-                             double *force);
-
-/* The settings for a short range whose own RMS force error is well within `budget`. */
-ace_engine_settings ace_near_for(const ace_recipe *recipe, const ace_density *census, double budget,
-                                 size_t precision);
+/* Sets choice->near, so that the short range's RMS force error is well within the choice's budget.
+ */
+void ace_choose_near(ace_choice *choice, const ace_density *density);

@@ -1,276 +1,217 @@
+/* When a plan is measured again, and when it is replaced. */
 #include "models/errors.h"
 #include "planner/bias.h"
-#include "planner/planning.h"
+#include "planner/search.h"
 
-/* The errors of the charges' energies mostly cancel, so the first try hopes for a tenth of them. */
-static const double hoped_for_cancelling = 10;
-/* A budget falls by the excess and a tenth more, but within these steps. The least step grows with
- * each attempt, for an error that does not follow its budget. */
-static const double least_step[ACE_ATTEMPTS] = {1.3, 1.15, 2, 4, 8, 16, 30, 30}, largest_step = 30;
-/* A measured error within this range of the estimate is that of a liquid, and none screens better
- * than the third. Far less means a crystal, which may melt. */
-static const double crystal_below = 0.12, unscreened_above = 0.8, best_screening = 0.22;
-/* A relaxed plan is relaxed once more if its error is still below this share of its budget. */
-static const double worth_relaxing = 0.8;
-/* The tail of a liquid stays within this factor of what it was. */
-static const double steady_tail = 1.2;
-/* No bias is worth a budget below this share of the accuracy. */
-static const double least_for_bias = 0.1;
-/* The share of the accuracy that the error may rise to as the cell grows. */
-static const double share_when_grown = 0.975;
-/* The error of the taylor backend is not continuous, and comes mostly from a few atoms in the
- * corners of their leaves. So it changes more as they move, the more so the fewer there are. */
-static const double taylor_share = 0.9, taylor_share_of_few = 0.6;
+/* A plan lasts while the squared charge density stays within these factors. Errors go as its root.
+ * So the first uses up the tenth that a plan leaves, and the second would allow twice the budget.
+ */
+static const double most_density = 1.2, least_density = 0.3;
+/* It ends if relative_accuracy comes to demand this share of its accuracy. */
+static const double least_accuracy = 0.6;
+/* It ends if the charges have scattered into this many times the boxes, and a few more. */
+static const double most_scatter = 1.4, few_boxes = 64;
+/* The long-range forces rise as screening fades. A plan that counts on screening is measured again
+ * when they have grown by this factor, or by the root of the margin that its error leaves. So that
+ * margin must be at least this. Any other plan passes up to the second share of the accuracy. */
+static const double most_long_range = 1.1, passing_share = 0.98;
+/* A new run takes a new g if the real-space error has grown to this share of the accuracy. */
+static const double most_real_space = 0.8;
+/* The noise in one measurement of the bias is up to half the bound, so only this much counts. */
+static const double most_bias = 2;
+/* A cell that has changed once is likely to go on, so the next plan lets it grow by this factor. */
+static const double period_growth = 1.03;
+/* Counting the density costs a quarter of an evaluation, and a measurement up to ten. So each adds
+ * 1% or less. The density is also counted when the charges have changed by these factors. */
+enum { COUNT_EVERY = 25, MEASURE_EVERY = 1000 };
+static const double most_q2 = 1.03, fewest_charges = 0.95;
 
-typedef struct {
-  ace_planning *planning;
-  ace_demands demands;
-  double share; /* of the accuracy, that the solver may have */
-  int tightenings, relaxations;
-  ace_measurement found;
-  double bias; /* over what is allowed */
-} search;
-
-/* A relaxed plan is a second attempt, however often it was relaxed. */
-static int attempt(const search *s) {
-  return s->tightenings + (s->relaxations > 0);
+void ace_planner_drop_plan(ace_planner *p) {
+  ace_solver_free(&p->solver);
+  p->is_ready = false;
 }
 
-static bool is_taylor(const search *s) {
-  return s->planning->options->backend == ACE_TAYLOR;
+/* What relative_accuracy allows at this spacing. Screening counts only so far, since under a very
+ * strong one the rare close pairs have all the force. */
+static double relative_bound(const ace_request *r, double spacing) {
+  const double least_screened = 1e-3;
+  if (r->options.relative_accuracy == 0)
+    return INFINITY;
+  const double force = fmax(least_screened / ace_square(spacing),
+                            ace_full_kernel(r->kernel, spacing).slope * spacing);
+  return r->options.relative_accuracy * r->system->q2 / r->system->charges * force;
 }
 
-/* The share of the accuracy that the tail leaves to the solver, within a total. */
-static double share_beside_tail(const ace_planning *p, double total) {
-  const double room = ace_square(total) - ace_square(p->tail / p->goal->accuracy);
-  return sqrt(fmax(room, ace_square(ace_total_share * ace_least_share)));
-}
-
-static double steadiness(const search *s) {
-  const bool are_few = s->planning->system->charges < ACE_FEWEST_TO_SCREEN;
-  return !is_taylor(s) ? 1 : (are_few ? taylor_share_of_few : taylor_share);
-}
-
-static void estimate(search *s, double margin) {
-  ace_planning *p = s->planning;
-  s->share = share_beside_tail(p, ace_total_share) * steadiness(s);
-  p->scheme->budget = fmin(
-      margin * s->share * p->goal->accuracy,
-      ace_estimate_force_error_for(hoped_for_cancelling * p->goal->energy_accuracy,
-                                   &p->scheme->census, p->recipe.split.g, &p->system->lattice));
-}
-
-static ace_status out_of_reach(const ace_planning *p) {
-  const ace_options *o = p->options;
-  return ACE_FAIL(p->context, ACE_OUT_OF_REACH, "the accuracy is out of reach for this system; %s",
-                  o->precision == ACE_MIXED  ? "use double precision, or ask for less"
-                  : o->order                 ? "raise the order or leave it out, or ask for less"
-                  : o->backend == ACE_TAYLOR ? "ask for less, or use backend separable"
-                                             : "ask for less");
-}
-
-static ace_status choose(search *s) {
-  ace_planning *p = s->planning;
-  ace_recipe *recipe = &p->recipe;
-  const double budget = p->scheme->budget;
-  while (recipe->has_far && isinf(ace_planning_tree(&s->demands, budget, recipe))) {
-    if (p->options->precision == ACE_MIXED || s->demands.job.precision == sizeof(double))
-      return out_of_reach(p);
-    s->demands.job.precision = sizeof(double); /* which allows higher orders */
+static ace_status set_accuracies(ace_planner *p) {
+  enum { STEPS_PER_OCTAVE = 16 };
+  ace_request *r = &p->request;
+  const ace_options *o = &r->options;
+  r->accuracy = o->accuracy;
+  r->energy_accuracy = o->energy_accuracy;
+  if (o->relative_accuracy > 0 || o->energy_length > 0) {
+    ace_density density;
+    ACE_TRY(ace_density_find_scale(p->context, r->system, o->accuracy, &density));
+    p->spacing = ace_round_up_log(1 / cbrt(density.number), STEPS_PER_OCTAVE);
   }
-  recipe->near = ace_near_for(recipe, &p->scheme->census, budget, s->demands.job.precision);
+  if (relative_bound(r, p->spacing) < o->accuracy)
+    r->accuracy = 1 / ace_round_up_log(1 / relative_bound(r, p->spacing), STEPS_PER_OCTAVE);
+  if (o->energy_length > 0)
+    r->energy_accuracy = fmin(o->energy_accuracy > 0 ? o->energy_accuracy : INFINITY,
+                              2 * r->accuracy * fmax(o->energy_length, p->spacing));
+  r->virial_accuracy = o->virial_share * r->energy_accuracy;
   return ACE_OK;
 }
 
-static ace_status measure(search *s) {
-  ace_planning *p = s->planning;
-  ace_scheme *scheme = p->scheme;
-  ACE_TRY(ace_solver_init(p->context, &scheme->solver, &p->recipe, p->system));
-  ACE_TRY(ace_measure_solver(&p->reference, &scheme->solver, &scheme->census, scheme->budget,
-                             &s->found));
-  s->bias = ace_solver_bias(p->goal, p->system, &scheme->solver, true, &s->found);
-  scheme->error = s->found.total.force;
-  scheme->virial_error = s->found.total.virial;
-  scheme->solver_is_unbiased = s->bias <= 1;
-  scheme->long_range = s->found.long_range;
+/* An exact backend in whole mode has no error to watch. */
+static bool has_no_error(const ace_request *r) {
+  return r->backend->is_exact && !ace_is_split(r);
+}
+
+static double tree_boxes(const ace_planner *p) {
+  return p->solver.state ? p->choice.backend->count_boxes(&p->solver) : 0;
+}
+
+static ace_status plan(ace_planner *p, ace_system *system, bool may_choose_g, double for_density,
+                       double for_periods) {
+  ace_request *r = &p->request;
+  const double given_g = r->options.g;
+  ace_planner_drop_plan(p);
+  p->plans++;
+  p->choice.kernel.g = given_g > 0 ? given_g : p->choice.kernel.g;
+  r->g_is_free = !ace_is_split(r) || (given_g == 0 && (may_choose_g || p->choice.kernel.g == 0));
+  r->density_growth = for_density;
+  r->period_growth = for_periods;
+  r->ranks = p->context->ranks;
+  ACE_TRY(set_accuracies(p));
+  ACE_TRY(ace_costs_prices(p->context, &r->price));
+  ACE_TRY(ace_search(p, system));
+  if (!has_no_error(r)) {
+    ace_density quick;
+    ACE_TRY(ace_density_count(p->context, system, r->density.edge, false, &quick));
+    p->planned.squared_charge = for_density * quick.squared_charge;
+    if (r->g_is_free || given_g > 0)
+      p->planned.squared_charge_for_g = p->planned.squared_charge;
+    p->planned.filled_boxes = quick.octave[0].boxes;
+    p->planned.tree_boxes = tree_boxes(p);
+  }
+  p->is_ready = true;
+  p->planned.lattice = system->lattice;
+  p->q2 = system->q2;
+  p->charges = system->charges;
+  p->since_count = p->since_measurement = 0;
   return ACE_OK;
 }
 
-static bool is_good_enough(const search *s) {
-  const ace_goal *goal = s->planning->goal;
-  if (is_taylor(s) && ace_excess(goal, s->found.own, s->share) > 1)
-    return false;
-  /* In whole mode, a tail that no g could mend may still be within the accuracy. */
-  return ace_plan_accepts(goal, s->found, ace_total_share) ||
-         (ace_excess(goal, s->found.own, ace_least_share) <= 1 &&
-          ace_excess(goal, s->found.total, 1) <= 1);
-}
-
-/* An order that was asked for may already be used in full, by every translation. */
-static bool is_exhausted(const search *s) {
-  const ace_recipe *recipe = &s->planning->recipe;
-  return is_taylor(s) && recipe->has_far && recipe->taylor.tree.tolerance == 0 && attempt(s) > 1;
-}
-
-static void tighten(search *s) {
-  ace_planning *p = s->planning;
-  const double step = 1.1 * ace_excess(p->goal, s->found.own, s->share);
-  p->scheme->budget /= fmin(fmax(step, least_step[attempt(s)]), largest_step);
-  if (attempt(s) > 1 && p->options->precision == ACE_AUTO)
-    s->demands.job.precision = sizeof(double);
-  s->tightenings++;
-}
-
-static double estimated_error(const search *s) {
-  const ace_planning *p = s->planning;
-  const ace_recipe *recipe = &p->recipe;
-  if (is_taylor(s)) /* its orders use the budget up */
-    return p->scheme->budget;
-  double squares = 0;
-  for (int a = 0; a < 3; a++)
-    squares +=
-        ace_square(ace_estimate_tree(&p->scheme->census, recipe->split, &recipe->mesh,
-                                     ace_mesh_spacing(&recipe->mesh, &p->system->lattice, a)));
-  return sqrt(squares / 3);
-}
-
-/* The estimate is for charges placed at random, and a liquid screens itself. If the first
- * measurement shows that, the next plan counts on it, with a tenth to spare. The levels' error does
- * not grow with the spacing, and hides some of the screening, so a second look may find more. */
-static bool relax(search *s) {
-  ace_planning *p = s->planning;
-  const bool has_room = !is_taylor(s) && s->found.own.force < worth_relaxing * p->scheme->budget;
-  if (s->tightenings > 0 || s->relaxations >= (has_room ? 2 : 1) || !p->recipe.has_far ||
-      p->system->charges < ACE_FEWEST_TO_SCREEN)
-    return false;
-  const double screening = s->found.own.force / estimated_error(s);
-  if (!(screening > crystal_below && screening < unscreened_above))
-    return false;
-  if (fmax(screening, best_screening) >= s->demands.screening)
-    return false;
-  s->demands.screening = fmax(screening, best_screening);
-  s->relaxations++;
-  p->tail = fmin(p->tail, steady_tail * p->scheme->tail_error);
-  p->scheme->counts_on_screening = true;
-  estimate(s, 0.9);
-  return true;
-}
-
-/* The error grows as the spacing to the power of the order, or of that of the splines. */
-static void find_room(const search *s) {
-  const ace_planning *p = s->planning;
-  const double power = ace_imax(p->recipe.mesh.order, ACE_EDGE), least_spare = 1.1;
-  const double used =
-      fmax(ace_excess(p->goal, s->found.own, 1), s->share / pow(p->goal->period_room, ACE_EDGE));
-  if (!is_taylor(s))
-    p->scheme->period_room =
-        pow(fmax(least_spare, share_beside_tail(p, share_when_grown) / used), 1 / power);
-}
-
-/* For a plan that has the forces right. Tighter fits, of the short range and of the levels, are
- * the cheapest cure, so they come first. The tree's bias falls faster than its budget, until
- * rounding or an order that was asked for limits it. That is no reason to fail, so the last good
- * plan then stands. */
-static ace_status remove_bias(search *s) {
-  enum { TRIES = 3, TIGHTER_POLYNOMIAL = 30 };
-  ace_planning *p = s->planning;
-  ace_scheme *scheme = p->scheme;
-  s->demands.minds_bias = p->recipe.mesh.levels > 1;
-  for (int n = p->recipe.has_near || s->demands.minds_bias ? -1 : 0; n < TRIES && s->bias > 1;
-       n++) {
-    const ace_recipe good = p->recipe;
-    const double budget = scheme->budget;
-    if (n >= 0)
-      scheme->budget = fmax(budget / ace_round_up_log(1.1 * pow(s->bias, 0.6), 4),
-                            least_for_bias * p->goal->accuracy);
-    const bool is_in_reach = (n < 0 || scheme->budget < budget) &&
-                             (!p->recipe.has_far ||
-                              isfinite(ace_planning_tree(&s->demands, scheme->budget, &p->recipe)));
-    if (is_in_reach) {
-      p->recipe.near =
-          ace_near_for(&p->recipe, &scheme->census, scheme->budget, s->demands.job.precision);
-      p->recipe.near.tolerance /= TIGHTER_POLYNOMIAL;
-      ACE_TRY(measure(s));
-      if (is_good_enough(s))
-        continue;
-    }
-    p->recipe = good;
-    scheme->budget = budget;
-    return is_in_reach ? measure(s) : ACE_OK;
-  }
+static ace_status measure(ace_planner *p, bool with_sample, bool *is_good) {
+  ACE_SCRATCH(scratch, p->context);
+  const ace_request *r = &p->request;
+  ace_measurement *m = &p->measured;
+  ace_reference reference = {&scratch, .request = r};
+  ACE_TRY(ace_measure_real_space(&reference, &p->choice, m));
+  if (!r->backend->is_exact)
+    ACE_TRY(ace_measure_solver(&reference, &p->solver, m));
+  if (!r->backend->is_exact && with_sample)
+    ACE_TRY(ace_measure_sample(&reference, &p->choice, m));
+  const double bias = ace_solver_bias(r, &p->solver, false, m);
+  p->real_space_is_biased = ace_minds_real_space_bias(r, p->choice.cutoff) &&
+                            fabs(m->real_space.virial) > most_bias * r->virial_accuracy;
+  *is_good = ace_accepts(r, m, p->choice.screening < 1 ? 1 / most_long_range : passing_share) &&
+             !(p->solver_is_unbiased && bias > 2 * most_bias) &&
+             !(p->real_space_is_biased && !ace_is_split(r));
   return ACE_OK;
 }
 
-static ace_status plan_solver(ace_planning *p) {
-  search s = {.planning = p,
-              .demands = ace_planning_demands(p, &p->scheme->census, p->recipe.cutoff)};
-  s.demands.period_room = p->goal->period_room;
-  estimate(&s, 1);
-  while (attempt(&s) < ACE_ATTEMPTS) {
-    ACE_TRY(choose(&s));
-    ACE_TRY(measure(&s));
-    if (!is_good_enough(&s)) {
-      if (is_exhausted(&s))
-        break;
-      tighten(&s);
-    } else if (s.bias > 1 || !relax(&s)) {
-      ACE_TRY(remove_bias(&s));
-      find_room(&s);
-      return ACE_OK;
-    }
+ace_status ace_planner_verify(ace_planner *p, ace_system *system, double *error) {
+  bool is_good = true;
+  if (!has_no_error(&p->request))
+    ACE_TRY(measure(p, error != NULL, &is_good));
+  if (error)
+    *error = p->measured.total.force;
+  p->since_measurement = 0;
+  return is_good ? ACE_OK : plan(p, system, false, most_density, 1);
+}
+
+static bool cell_fits(const ace_planner *p, const ace_lattice *lattice) {
+  bool fits = ace_lattice_strain(lattice, &p->planned.lattice) < ace_most_strain;
+  for (int a = 0; a < lattice->periodic; a++)
+    fits &= lattice->vector[a][a] <= p->allowed_growth * p->planned.lattice.vector[a][a];
+  return fits;
+}
+
+/* Whether the present density shows that the plan is too tight, or was made for another system. */
+static bool is_outdated(const ace_planner *p, const ace_density *now, bool may_choose_g) {
+  const ace_request *r = &p->request;
+  const double thinning = p->planned.squared_charge / now->squared_charge *
+                          ace_square(now->mean_q2 / r->density.mean_q2);
+  if (relative_bound(r, p->spacing * cbrt(thinning)) < least_accuracy * r->accuracy)
+    return true;
+  /* The tree is that of the last sum. The filled boxes also show a jump since then. */
+  if (tree_boxes(p) > most_scatter * p->planned.tree_boxes + few_boxes ||
+      (p->planned.tree_boxes > 0 &&
+       now->octave[0].boxes > most_scatter * p->planned.filled_boxes + few_boxes))
+    return true;
+  if (!may_choose_g && ace_is_split(r))
+    return false;
+  return now->squared_charge <
+             least_density * fmax(p->planned.squared_charge, p->planned.squared_charge_for_g) ||
+         (may_choose_g && r->options.g == 0 &&
+          (p->real_space_is_biased ||
+           p->measured.real_space.force > most_real_space * r->accuracy));
+}
+
+static ace_status review(ace_planner *p, ace_system *system, bool may_choose_g) {
+  if (!cell_fits(p, &system->lattice) || !ace_solver_covers(&p->solver, system))
+    return plan(p, system, may_choose_g, 1, may_choose_g ? 1 : period_growth);
+  if (has_no_error(&p->request))
+    return ACE_OK;
+  ACE_TRY(ace_system_check_extent(p->context, system, p->request.density.edge));
+
+  if (++p->since_count >= COUNT_EVERY || may_choose_g || system->q2 > most_q2 * p->q2 ||
+      system->charges < fewest_charges * p->charges) {
+    ace_density now;
+    ACE_TRY(ace_density_count(p->context, system, p->request.density.edge, false, &now));
+    p->q2 = system->q2;
+    p->charges = system->charges;
+    p->since_count = 0;
+    /* A density that has risen in the course of a run is likely to go on. */
+    if (now.squared_charge > most_density * p->planned.squared_charge)
+      return plan(p, system, may_choose_g, may_choose_g ? 1 : most_density, 1);
+    if (is_outdated(p, &now, may_choose_g))
+      return plan(p, system, may_choose_g, 1, 1);
   }
-  return out_of_reach(p);
+  return ++p->since_measurement < MEASURE_EVERY ? ACE_OK : ace_planner_verify(p, system, NULL);
 }
 
-/* Some tens of ulps of the force between neighbours. */
-static double rounding_of_forces(const ace_system *system) {
-  double span = 0;
-  for (int a = 0; a < 3; a++)
-    span = fmax(span, ace_system_span(system, a));
-  return span > 0 ? 1e-14 * system->q2 / cbrt(system->charges) / ace_square(span) : 0;
+ace_status ace_planner_update(ace_planner *p, ace_system *system, bool may_choose_g, bool probe) {
+  const ace_request *r = &p->request;
+  ACE_ASSERT(r->system == system);
+  if (system->charges == 0) {
+    if (ace_is_split(r) && (p->choice.kernel.g == 0 || (may_choose_g && !p->is_ready)))
+      p->choice.kernel.g = ace_g_without_charges(r, p->choice.cutoff);
+    return ACE_OK;
+  }
+  if (!p->is_ready || system->lattice.periodic != p->planned.lattice.periodic)
+    return plan(p, system, may_choose_g, 1, 1);
+  if (probe && cell_fits(p, &system->lattice)) {
+    ace_anchor_apply(&p->anchor, system);
+    if (ace_solver_covers(&p->solver, system))
+      return has_no_error(r) ? ACE_OK
+                             : ace_system_check_extent(p->context, system, r->density.edge);
+  }
+  ace_anchor_follow(&p->anchor, system);
+  return review(p, system, may_choose_g);
 }
 
-static ace_status plan(ace_planning *p) {
-  /* Of the cutoff, as LAMMPS's skin: atoms that stray below the cell or the lowest one stay in
-   * the same tiles. */
-  const double anchor_margin = 0.2;
-  const bool is_ewald = p->options->backend == ACE_EWALD;
-  ACE_TRY(ace_costs_prices(p->context, &p->price));
-  if (ace_is_split(p->options) || !is_ewald)
-    ACE_TRY(ace_planning_split(p));
-  ace_anchor_place(&p->scheme->anchor, p->system, anchor_margin * p->recipe.cutoff);
-  if (!is_ewald)
-    return plan_solver(p);
-  return p->options->accuracy < rounding_of_forces(p->system)
-             ? out_of_reach(p)
-             : ace_solver_init(p->context, &p->scheme->solver, &p->recipe, p->system);
-}
-
-ace_status ace_plan_scheme(ace_context *context, const ace_goal *goal, ace_system *system,
-                           ace_scheme *scheme) {
-  const ace_options *o = goal->options;
-  ace_solver_free(&scheme->solver);
-  *scheme = (ace_scheme){.g = scheme->g, .cutoff = scheme->cutoff, .period_room = INFINITY};
-  ace_planning planning = {
-      context,
-      goal,
-      o,
-      system,
-      scheme,
-      .reference = {.pool.context = context,
-                    .system = system,
-                    .energy_accuracy = goal->energy_accuracy},
-      .recipe = {.backend = o->backend,
-                 .background = o->background && o->kappa > 0 && system->lattice.periodic == 3,
-                 .split.kappa = o->kappa,
-                 .has_near = !ace_is_split(o)}};
-  const ace_status status = plan(&planning);
-  ace_pool_free(&planning.reference.pool);
-  return status;
-}
-
-/* Only the caller's short range may keep the total above the accuracy. */
-bool ace_plan_accepts(const ace_goal *goal, ace_measurement found, double share) {
-  return ace_excess(goal, found.total, share) <= 1 ||
-         (ace_is_split(goal->options) && ace_excess(goal, found.own, ace_least_share) <= 1);
+ace_status ace_planner_run(ace_planner *p, ace_system *system, unsigned want, bool probe,
+                           ace_pool *pool, ace_solution *solution, ace_totals *totals) {
+  ACE_ASSERT(p->is_ready);
+  ACE_TRY(ace_solver_run(&p->solver, system, want, pool, solution));
+  ACE_TRY(ace_results_total(p->context, system, solution, totals));
+  const double growth = fmax(most_long_range, sqrt(p->request.accuracy / p->measured.total.force));
+  if (p->choice.screening == 1 || probe || totals->long_range <= growth * p->measured.long_range)
+    return ACE_OK;
+  const int64_t plans = p->plans;
+  ACE_TRY(ace_planner_verify(p, system, NULL));
+  return p->plans == plans ? ACE_OK
+                           : ace_planner_run(p, system, want, true, pool, solution, totals);
 }

@@ -1,51 +1,54 @@
-/* Makes one plan. The words of this folder:
- *
- *     accuracy   the RMS force error that is promised
- *     tail       the error from the pairs beyond the cutoff
- *     bias       the mean error of PV per charge
- *     budget     the error that is left to the solver, and that it is chosen for
- *     census     how dense the charges are where they are
- *     load       their density times their mean q^2 squared; squared errors go with it
- *     screening  the share of the estimated error that a liquid shows
- *     reference  a far tighter sum, to measure against
- *     room       the factor by which the load or a period may grow before a plan is outdated
- */
+/* Keeps the error within the accuracy. The planner estimates errors, chooses parameters and
+ * measures the result (search.h). Afterwards it watches the system, and measures or plans again
+ * when that has changed. All calls but the first are collective. */
 #pragma once
 
 #include "planner/measure.h"
+#include "solver/results.h"
 #include "system/anchor.h"
 
 typedef struct {
-  const ace_options *options;
-  double accuracy, energy_accuracy, virial_accuracy; /* those of the options, or tighter */
-  bool g_is_free;
-  double load_room, period_room;
-} ace_goal;
-
-typedef struct {
+  ace_context *context;
+  ace_request request;
+  ace_choice choice; /* its g and cutoff outlive the solver, since split mode's caller uses them */
   ace_solver solver;
   ace_anchor anchor;
-  double g,
-      cutoff; /* in split mode they outlive the solver, since the caller's short range uses them */
-  ace_density census;
-  double budget;
-  double error, tail_error, virial_error, long_range; /* as last measured */
-  bool solver_is_unbiased; /* when the plan was made; if not, a new one would do no better */
-  bool tail_is_biased;     /* at a later measurement */
-  double period_room;
-  bool counts_on_screening;
-} ace_scheme;
+  bool is_ready;
+  int64_t plans;
 
-/* Collective. Unless g is free, the scheme keeps its g and its cutoff. */
-ace_status ace_plan_scheme(ace_context *context, const ace_goal *goal, ace_system *system,
-                           ace_scheme *scheme);
+  /* What was measured */
+  ace_measurement measured;
+  double spacing;            /* of the charges, if an option needs it */
+  double allowed_growth;     /* of a period, before the error may exceed the accuracy */
+  bool solver_is_unbiased;   /* when the plan was made; if not, a new one would do no better */
+  bool real_space_is_biased; /* at a later measurement */
 
-/* Split mode needs a g before any charge is there. */
-double ace_plan_g_without_charges(const ace_options *options, double cutoff);
+  /* The system when the plan was made. The density is a quick count, not the request's exact one.
+   */
+  struct {
+    ace_lattice lattice;
+    double squared_charge, squared_charge_for_g; /* the second is from when g was chosen */
+    double filled_boxes, tree_boxes;
+  } planned;
+  double q2, charges; /* at the last count */
+  int since_count, since_measurement;
+} ace_planner;
 
-/* Whether measured errors are within a share of the accuracy, or a new plan could not help. */
-bool ace_plan_accepts(const ace_goal *goal, ace_measurement found, double share);
+void ace_planner_drop_plan(ace_planner *planner);
 
-static inline bool ace_is_split(const ace_options *options) {
-  return options->cutoff > 0;
+/* Makes the solver fit the system, and sets the system's anchor. `may_choose_g` is for split mode.
+ * A `probe` changes nothing unless it must. */
+ace_status ace_planner_update(ace_planner *planner, ace_system *system, bool may_choose_g,
+                              bool probe);
+
+/* Runs the solver, and again with a new plan if the result shows a need for one. */
+ace_status ace_planner_run(ace_planner *planner, ace_system *system, unsigned want, bool probe,
+                           ace_pool *pool, ace_solution *solution, ace_totals *totals);
+
+/* Measures the error, and plans again if it is too large. With `error` it returns what it measured,
+ * and also checks a sample against the exact backend. */
+ace_status ace_planner_verify(ace_planner *planner, ace_system *system, double *error);
+
+static inline bool ace_is_split(const ace_request *request) {
+  return request->options.cutoff > 0;
 }

@@ -1,7 +1,7 @@
-#include "separable/choose.h"
-
+/* The search for the cheapest mesh whose estimated error is within the budget. */
 #include "models/errors.h"
 #include "separable/coarsest/influence.h"
+#include "separable/models.h"
 
 /* The range of g * spacing. Below it the taps grow too long, and above it float suffers. */
 static const double finest = 0.08, coarsest = 0.75;
@@ -30,14 +30,14 @@ static void keep_cheaper(candidate *best, candidate other) {
   *best = other.cost < best->cost ? other : *best;
 }
 
-static double widest_spacing(const ace_density *census, ace_split split, const ace_mesh *mesh,
+static double widest_spacing(const ace_density *density, ace_kernel kernel, const ace_mesh *mesh,
                              double budget) {
-  double low = finest / split.g, high = coarsest / split.g;
-  if (!(ace_estimate_tree(census, split, mesh, low) <= budget))
+  double low = finest / kernel.g, high = coarsest / kernel.g;
+  if (!(ace_estimate_mesh(density, kernel, mesh, low) <= budget))
     return 0;
   for (int halving = 0; halving < 10; halving++) {
     const double spacing = sqrt(low * high);
-    *(ace_estimate_tree(census, split, mesh, spacing) > budget ? &high : &low) = spacing;
+    *(ace_estimate_mesh(density, kernel, mesh, spacing) > budget ? &high : &low) = spacing;
   }
   return low;
 }
@@ -45,15 +45,15 @@ static double widest_spacing(const ace_density *census, ace_split split, const a
 /* A period that is a whole number of leaves, and of spacings on every level, makes the energy
  * continuous across the faces of the cell. A period that would need a third more for that just
  * takes the spacing. The top works on whole blocks along z, so there a finer spacing is free. */
-static void fit_periods(const ace_demands *d, double spacing, ace_mesh *mesh) {
+static void fit_periods(const ace_request *request, double spacing, ace_mesh *mesh) {
   const double most_waste = 1.35;
-  const ace_lattice *lattice = &d->job.system->lattice;
+  const ace_lattice *lattice = &request->system->lattice;
   mesh->open_spacing = spacing;
   for (int a = 0; a < lattice->periodic; a++) {
     const double unit = a == 2 && mesh->levels == 1
                             ? ACE_EDGE
                             : fmax(ace_mesh_leaf_edge(mesh), ldexp(1, mesh->levels - 1));
-    const double needed = d->period_room * lattice->vector[a][a] / spacing;
+    const double needed = request->period_growth * lattice->vector[a][a] / spacing;
     const double whole = unit * ceil(needed / unit);
     mesh->spacings[a] = mesh->levels == 1 || whole < most_waste * needed ? whole : needed;
   }
@@ -64,18 +64,18 @@ static int next_count(int count) {
 }
 
 /* More ranks at the top share its work, and trade more messages. */
-static candidate share_the_top(const ace_job *job, double g, ace_mesh mesh) {
+static candidate choose_pencils(const ace_request *request, double g, ace_mesh mesh) {
   enum { MOST_PARTS = 512 };
   candidate best = {mesh, INFINITY};
   int *parts = mesh.pencils;
-  for (parts[1] = 1; parts[1] <= ace_imin(job->ranks, MOST_PARTS);
+  for (parts[1] = 1; parts[1] <= ace_imin(request->ranks, MOST_PARTS);
        parts[1] = next_count(parts[1])) {
-    const int most = ace_imin(job->ranks / parts[1], MOST_PARTS);
+    const int most = ace_imin(request->ranks / parts[1], MOST_PARTS);
     for (int trial = 1; trial < next_count(most); trial = next_count(trial)) {
       ace_work work = {{0}};
       parts[0] = ace_imin(trial, most);
-      ace_count_reciprocal(job, &mesh, g, &work);
-      keep_cheaper(&best, (candidate){mesh, ace_cost_of(job, &work)});
+      ace_count_reciprocal(request, &mesh, g, &work);
+      keep_cheaper(&best, (candidate){mesh, ace_cost_of(&request->price, mesh.precision, &work)});
     }
   }
   return best;
@@ -83,16 +83,16 @@ static candidate share_the_top(const ace_job *job, double g, ace_mesh mesh) {
 
 /* A point that changes its level makes a small step in the energy, so that must be well worth it.
  */
-static candidate choose_adaptivity(const ace_job *job, double g, ace_mesh mesh) {
+static candidate choose_adaptivity(const ace_request *request, double g, ace_mesh mesh) {
   const double least_gain = 1.1, least_saving = 1e6; /* nanoseconds */
-  const candidate top = share_the_top(job, g, mesh);
+  const candidate shared = choose_pencils(request, g, mesh);
   candidate best = {mesh, INFINITY};
-  mesh = top.mesh;
+  mesh = shared.mesh;
   for (int is_adaptive = 0; is_adaptive <= (mesh.levels > 1); is_adaptive++) {
     ace_work work = {{0}};
     mesh.is_adaptive = is_adaptive;
-    ace_count_tree(job, &mesh, g, &work);
-    const double cost = top.cost + ace_cost_of(job, &work);
+    ace_count_tree(request, &mesh, g, &work);
+    const double cost = shared.cost + ace_cost_of(&request->price, mesh.precision, &work);
     keep_cheaper(&best, (candidate){mesh, is_adaptive ? least_gain * cost + least_saving : cost});
   }
   return best;
@@ -100,39 +100,46 @@ static candidate choose_adaptivity(const ace_job *job, double g, ace_mesh mesh) 
 
 /* Levels end where the top would have less than two spacings. Those that were asked for go three
  * further, and any beyond would only repeat the same few blocks. */
-static candidate choose_levels(const ace_demands *d, double g, double spacing, ace_mesh mesh) {
+static candidate choose_levels(const ace_request *request, double g, double spacing,
+                               ace_mesh mesh) {
   const double most_spacings = 1e9; /* they are numbered by 32-bit integers */
   candidate best = {mesh, INFINITY};
-  for (mesh.levels = 1; mesh.levels <= (d->levels ? d->levels : ACE_MAX_LEVELS); mesh.levels++) {
-    fit_periods(d, spacing, &mesh);
+  for (mesh.levels = 1;
+       mesh.levels <= (request->options.levels ? request->options.levels : ACE_MAX_LEVELS);
+       mesh.levels++) {
+    fit_periods(request, spacing, &mesh);
     double widest = 0;
     for (int a = 0; a < 3; a++)
-      widest = fmax(widest, ace_costs_breadth(&d->job, &mesh, a));
+      widest = fmax(widest, ace_mesh_breadth(&mesh, request->system, a));
     if (widest > most_spacings ||
-        (mesh.levels > 1 && ldexp(1, mesh.levels - (d->levels ? 3 : 0)) > widest))
+        (mesh.levels > 1 && ldexp(1, mesh.levels - (request->options.levels ? 3 : 0)) > widest))
       break;
-    best.cost = d->levels ? INFINITY : best.cost;
-    const ace_mode_extent top = ace_mode_extent_of(&mesh, g, d->job.system);
-    if (d->levels || ace_mode_extent_fits(&top))
-      keep_cheaper(&best, choose_adaptivity(&d->job, g, mesh));
+    best.cost = request->options.levels ? INFINITY : best.cost;
+    const ace_mode_extent extent = ace_mode_extent_of(&mesh, g, request->system);
+    if (request->options.levels || ace_mode_extent_fits(&extent))
+      keep_cheaper(&best, choose_adaptivity(request, g, mesh));
   }
   return best;
 }
 
-double ace_choose_shape(const ace_demands *d, ace_split split, double budget, ace_mesh *mesh) {
-  candidate best = {*mesh, INFINITY};
+double ace_mesh_choose(const ace_request *request, ace_choice *choice) {
+  const int order = request->options.order;
+  const double g = choice->kernel.g, for_fits = choice->has_tight_fits ? share_against_bias : 1;
+  candidate best = {.cost = INFINITY};
   for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
     ace_mesh trial = kinds[i];
-    if (d->order && trial.order != (trial.is_direct ? d->order : (int)ace_leaf_row(d->order)))
+    if (order && trial.order != (trial.is_direct ? order : (int)ace_leaf_row(order)))
       continue;
-    trial.order = d->order ? d->order : trial.order;
-    trial.precision = d->job.precision;
-    trial.tolerance = ace_estimate_tolerance(d->job.census, split.g,
-                                             d->minds_bias ? share_against_bias * budget : budget);
-    const double spacing = widest_spacing(d->job.census, split, &trial, budget / d->screening);
+    trial.order = order ? order : trial.order;
+    trial.precision = choice->precision;
+    trial.tolerance = ace_estimate_tolerance(&request->density, g, for_fits * choice->budget);
+    const double spacing = widest_spacing(&request->density, choice->kernel, &trial,
+                                          choice->budget / choice->screening);
     if (spacing > 0)
-      keep_cheaper(&best, choose_levels(d, split.g, spacing, trial));
+      keep_cheaper(&best, choose_levels(request, g, spacing, trial));
   }
-  *mesh = best.mesh;
+  memcpy(choice->parameters, &best.mesh, sizeof best.mesh);
+  choice->order = best.mesh.order;
+  choice->has_fits = best.mesh.levels > 1;
   return best.cost;
 }

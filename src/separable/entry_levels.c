@@ -1,27 +1,19 @@
 #include "separable/entry_levels.h"
 
+#include "cell/histogram.h"
+#include "parallel/comm.h"
 #include "parallel/directory.h"
+#include "system/density.h"
 
-enum { SURVEY_EVERY = 50 }; /* evaluations; in as many steps an atom hardly crosses a box */
+enum { COUNT_EVERY = 50 }; /* evaluations; in as many steps an atom hardly crosses a box */
 
-static void fraction_of(const ace_system *system, size_t point, double f[3]) {
-  double x[3];
-  for (int a = 0; a < 3; a++)
-    x[a] = system->x[point][a] - system->lattice.origin[a];
-  ace_to_fraction(&system->lattice, x, f);
-  for (int a = 0; a < system->lattice.periodic; a++)
-    f[a] -= ace_floor(f[a]);
+static ace_bins bins_of(const ace_entry_levels *s, const ace_lattice *lattice, int level) {
+  const double *o = lattice->origin, *per = s->per_fraction[level];
+  return (ace_bins){*lattice, {o[0], o[1], o[2]}, {per[0], per[1], per[2]}};
 }
 
-static ace_key box_of(const ace_entry_levels *s, const double f[3], int level) {
-  const double *per = s->per_fraction[level];
-  return (ace_key){{(int32_t)ace_floor(f[0] * per[0]), (int32_t)ace_floor(f[1] * per[1]),
-                    (int32_t)ace_floor(f[2] * per[2])},
-                   level};
-}
-
-/* Sets the boxes of a level. Returns the volume of a cube of that edge, in boxes: what a point in
- * one counts for. It is over one where a period is short, and the images count too. */
+/* Sets the boxes of a level, and returns what a point counts for in one. That is more than one
+ * where a period is shorter than the edge, since the point's images count too. */
 static double set_boxes(ace_entry_levels *s, const ace_lattice *lattice, int level, double edge) {
   double weight = 1;
   for (int a = 0; a < 3; a++) {
@@ -32,20 +24,7 @@ static double set_boxes(ace_entry_levels *s, const ace_lattice *lattice, int lev
   return weight;
 }
 
-static ace_status count_points(ace_pool *scratch, const ace_entry_levels *s,
-                               const ace_system *system, int level, double weight, ace_set *boxes,
-                               double **count) {
-  for (size_t i = 0; i < system->count; i++) {
-    double f[3];
-    int box;
-    fraction_of(system, i, f);
-    ACE_TRY(ace_set_add(scratch, boxes, box_of(s, f, level), &box));
-    ACE_RESERVE(scratch, *count, boxes->count);
-    (*count)[box] += weight;
-  }
-  return ACE_OK;
-}
-
+/* Number n of the 27 boxes around a box, which is one of them. */
 static ace_key beside(const ace_entry_levels *s, ace_key box, int periodic, int n) {
   for (int a = 0; a < 3; a++, n /= 3) {
     const int boxes = a < periodic ? (int)s->per_fraction[box.tag][a] : 0;
@@ -55,43 +34,44 @@ static ace_key beside(const ace_entry_levels *s, ace_key box, int periodic, int 
   return box;
 }
 
-static ace_status survey(ace_pool *scratch, ace_pool *pool, ace_entry_levels *s,
-                         const ace_mesh *mesh, double g, const ace_system *system) {
-  ace_set boxes = {0};
-  double *count = NULL, *crowds_beside = NULL;
+static ace_status find_active_boxes(ace_pool *pool, ace_entry_levels *s, const ace_mesh *mesh,
+                                    double g, const ace_system *system) {
+  ACE_SCRATCH(scratch, pool->context);
+  ace_histogram points = {0}, crowds = {0}; /* the second counts crowded boxes beside each box */
   for (int l = 0; l < mesh->levels - 1; l++) {
-    const double edge = ace_mesh_range(mesh, ldexp(g, -l - 1));
-    ACE_TRY(count_points(scratch, s, system, l, set_boxes(s, &system->lattice, l, edge), &boxes,
-                         &count));
+    const double weight = set_boxes(s, &system->lattice, l, ace_mesh_range(mesh, ldexp(g, -l - 1)));
+    const ace_bins bins = bins_of(s, &system->lattice, l);
+    for (size_t i = 0; i < system->count; i++)
+      ACE_TRY(ace_histogram_add(&scratch, &points, ace_bin_of(&bins, system->x[i], l), weight, 0));
   }
-  ACE_TRY(ace_directory_sum(scratch, &boxes, count, 1));
-  const int occupied = boxes.count;
-  ACE_RESERVE(scratch, crowds_beside, occupied);
-  for (int b = 0; b < occupied; b++)
-    for (int n = 0, other; n < 27 && count[b] >= ACE_CROWD; n++) {
-      ACE_TRY(ace_set_add(scratch, &boxes, beside(s, boxes.key[b], system->lattice.periodic, n),
-                          &other));
-      ACE_RESERVE(scratch, crowds_beside, boxes.count);
-      crowds_beside[other]++;
-    }
-  ACE_TRY(ace_directory_sum(scratch, &boxes, crowds_beside, 1));
-  ace_set_clear(&s->held);
-  for (int b = 0; b < boxes.count; b++)
-    if (crowds_beside[b] > 0)
-      ACE_TRY(ace_set_add(pool, &s->held, boxes.key[b], NULL));
+  ACE_TRY(ace_directory_sum(pool->context, &points.boxes, (double *)points.sum, ACE_BIN_COLUMNS));
+  for (int b = 0; b < points.boxes.count; b++) {
+    const ace_key box = points.boxes.key[b];
+    ACE_TRY(ace_histogram_add(&scratch, &crowds, box, 0, 0));
+    for (int n = 0; n < 27 && points.sum[b][ACE_BIN_POINTS] >= ACE_CROWD; n++)
+      ACE_TRY(
+          ace_histogram_add(&scratch, &crowds, beside(s, box, system->lattice.periodic, n), 1, 0));
+  }
+  ACE_TRY(ace_directory_sum(pool->context, &crowds.boxes, (double *)crowds.sum, ACE_BIN_COLUMNS));
+  ace_set_clear(&s->active);
+  for (int b = 0; b < crowds.boxes.count; b++)
+    if (crowds.sum[b][ACE_BIN_POINTS] > 0)
+      ACE_TRY(ace_set_add(pool, &s->active, crowds.boxes.key[b], NULL));
   return ACE_OK;
 }
 
+/* A point enters on the first level where its box is active, or else on the coarsest. */
 static void find_levels(const ace_context *context, ace_entry_levels *s, const ace_system *system,
                         int levels) {
+  ace_bins bins[ACE_MAX_LEVELS];
+  for (int l = 0; l < levels - 1; l++)
+    bins[l] = bins_of(s, &system->lattice, l);
   ACE_PARALLEL_FOR(context->threads)
   for (size_t i = 0; i < system->count; i++) {
-    double f[3];
-    int level = 0;
-    fraction_of(system, i, f);
-    while (level < levels - 1 && ace_set_find(&s->held, box_of(s, f, level)) < 0)
-      level++;
-    s->level[i] = (uint8_t)level;
+    int l = 0;
+    while (l < levels - 1 && ace_set_find(&s->active, ace_bin_of(&bins[l], system->x[i], l)) < 0)
+      l++;
+    s->level[i] = (uint8_t)l;
   }
   memset(s->first, 0, sizeof s->first);
   for (size_t i = 0; i < system->count; i++)
@@ -101,25 +81,21 @@ static void find_levels(const ace_context *context, ace_entry_levels *s, const a
 }
 
 ace_status ace_entry_levels_sort(ace_pool *pool, ace_entry_levels *s, const ace_mesh *mesh,
-                                 double g, const ace_system *system, unsigned want) {
+                                 double g, const ace_system *system) {
   ACE_RESERVE(pool, s->level, system->count);
   ACE_RESERVE(pool, s->point, system->count);
   ACE_RESERVE(pool, s->x, system->count);
   ACE_RESERVE(pool, s->q, system->count);
-  ACE_TRY(ace_fields_reset(pool, &s->fields, system->count, want));
   find_levels(pool->context, s, system, mesh->levels);
-  /* A crowd in boxes that this rank has not heard of would be summed pair by pair. */
+  /* Many new raised points may be a new crowd, which would be slow to sum pair by pair. */
   bool is_stale =
-      s->until_survey-- == 0 || system->count - s->first[1] > s->raised + s->raised / 4 + ACE_CROWD;
+      s->until_count-- == 0 || system->count - s->first[1] > s->raised + s->raised / 4 + ACE_CROWD;
   ACE_TRY(ace_agree(pool->context, &is_stale));
   if (is_stale) {
-    ace_pool scratch = {.context = pool->context};
-    const ace_status status = survey(&scratch, pool, s, mesh, g, system);
-    ace_pool_free(&scratch);
-    ACE_TRY(status);
+    ACE_TRY(find_active_boxes(pool, s, mesh, g, system));
     find_levels(pool->context, s, system, mesh->levels);
     s->raised = system->count - s->first[1];
-    s->until_survey = SURVEY_EVERY;
+    s->until_count = COUNT_EVERY;
   }
 
   size_t next[ACE_MAX_LEVELS];
@@ -127,13 +103,20 @@ ace_status ace_entry_levels_sort(ace_pool *pool, ace_entry_levels *s, const ace_
   for (size_t i = 0; i < system->count; i++) {
     const size_t place = next[s->level[i]]++;
     s->point[place] = i;
-    s->q[place] = system->q[i];
     memcpy(s->x[place], system->x[i], sizeof s->x[place]);
   }
   s->system = *system;
   s->system.x = (const double(*)[3])s->x;
-  s->system.q = s->q;
   return ACE_OK;
+}
+
+ace_status ace_entry_levels_set_strengths(ace_pool *pool, ace_entry_levels *s,
+                                          const ace_fields *fields) {
+  ACE_TRY(ace_fields_reset(pool, &s->fields, fields->source, s->system.count, fields->want));
+  for (size_t n = 0; n < s->system.count; n++)
+    s->q[n] = fields->source.q[s->point[n]];
+  s->fields.source.q = s->q;
+  return ace_agree(pool->context, NULL);
 }
 
 void ace_entry_levels_unsort(const ace_entry_levels *s, ace_fields *fields) {

@@ -8,12 +8,8 @@
  * through the translations. So one layout serves periodic, tilted and open axes. */
 #pragma once
 
-#include "cell/lattice.h"
+#include "kernel/gaussians.h"
 #include "simd/kernels.h"
-
-#include <math.h>
-
-enum { ACE_MAX_LEVELS = 28 };
 
 typedef struct {
   int order;        /* polynomials per axis in a leaf */

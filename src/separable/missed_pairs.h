@@ -1,11 +1,23 @@
-/* The octaves that a pair misses in the tree. If the higher of its points enters on level l, they
- * are the Gaussians of the levels below, equation (7) of docs/method.md. Each point above level 0
- * visits the ranks that have points within their range, once for each image. */
+/* The Gaussians that a pair misses in an adaptive tree. If the higher of its two points enters on
+ * level l, they are those of the levels below l, equation (7) of docs/method.md. Each point above
+ * level 0 becomes a ghost wherever there are points within that range, and meets them directly. */
 #pragma once
 
 #include "separable/entry_levels.h"
-#include "separable/gaussians.h"
+#include "system/halo.h"
 
-/* Collective: adds to the strata's fields. A point meets itself too, as it does in the tree. */
-ace_status ace_missed_pairs_add(ace_context *context, ace_entry_levels *entry, const ace_mesh *mesh,
-                                const ace_gaussians *gaussians);
+typedef struct {
+  const ace_gaussians *gaussians;
+  int highest;                  /* level that any rank has a point on */
+  double range[ACE_MAX_LEVELS]; /* of the widest Gaussian below each level */
+  ace_halo halo;                /* a ghost's id is its level */
+} ace_missed_pairs;
+
+/* Collective: builds the halo for the sorted points. */
+ace_status ace_missed_pairs_find(ace_pool *pool, ace_missed_pairs *missed,
+                                 const ace_entry_levels *entry, const ace_mesh *mesh,
+                                 const ace_gaussians *gaussians);
+
+/* Collective: adds to entry->fields. A point meets itself too, as it does on the grids. */
+ace_status ace_missed_pairs_add(ace_context *context, ace_missed_pairs *missed,
+                                ace_entry_levels *entry);

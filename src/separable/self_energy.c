@@ -14,25 +14,6 @@ typedef struct {
   double longest_k; /* that the grid keeps along z and across it; all of it may be a little more */
 } grid;
 
-/* The transform of the grid's share of the long range, and its derivative by k^2. */
-static ace_rest transform_of(const grid *on, double k2) {
-  const ace_gaussians *all = on->gaussians;
-  if (on->level == all->levels) {
-    const double alpha2 = k2 + ace_square(all->split.kappa),
-                 rate = 1 / ace_square(2 * all->split.g);
-    const ace_rest rest = ace_gaussians_remainder(all, alpha2);
-    const double whole = 4 * ACE_PI * exp(-rate * alpha2) / alpha2;
-    return (ace_rest){whole * rest.value, whole * (rest.slope - rest.value * (rate + 1 / alpha2))};
-  }
-  ace_rest sum = {0, 0};
-  for (int n = 0; n < all->count; n++) {
-    const double s = ldexp(all->s[n], -on->level), rate = 1 / ace_square(2 * s);
-    const double term = all->weight[on->level][n] * pow(ACE_SQRT_PI / s, 3) * exp(-rate * k2);
-    sum = (ace_rest){sum.value + term, sum.slope - rate * term};
-  }
-  return sum;
-}
-
 /* The share of a wave that is missing from the mean energy of a charge with itself. */
 static double lost_share(const grid *on, const double k[3]) {
   if (hypot(k[0], k[1]) > on->longest_k || k[2] > on->longest_k ||
@@ -49,7 +30,7 @@ static double lost_share(const grid *on, const double k[3]) {
 }
 
 /* Integrates over one octant of the shell between two wavenumbers. */
-static void add_shell(const grid *on, double from, double to, ace_self_term *sum) {
+static void add_shell(const grid *on, double from, double to, ace_constant_term *sum) {
   double radius[RADII], radial_weight[RADII], node[ANGLES], weight[ANGLES];
   double direction[ANGLES * ANGLES][3];
   ace_gauss_legendre(RADII, from, to, radius, radial_weight);
@@ -62,7 +43,7 @@ static void add_shell(const grid *on, double from, double to, ace_self_term *sum
   }
   for (int i = 0; i < RADII; i++) {
     const double r = radius[i];
-    const ace_rest t = transform_of(on, r * r);
+    const ace_spectral t = ace_gaussians_transform(on->gaussians, on->level, r * r);
     for (int n = 0; n < ANGLES * ANGLES; n++) {
       const double k[3] = {r * direction[n][0], r * direction[n][1], r * direction[n][2]};
       const double lost = radial_weight[i] * weight[n / ANGLES] * weight[n % ANGLES] * r * r /
@@ -74,9 +55,9 @@ static void add_shell(const grid *on, double from, double to, ace_self_term *sum
   }
 }
 
-ace_self_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influence,
-                               const ace_lattice *lattice) {
-  ace_self_term sum = {0, {0}};
+ace_constant_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influence,
+                                   const ace_lattice *lattice) {
+  ace_constant_term sum = {0, {0}};
   for (int level = 0; level < mesh->levels; level++) {
     const bool is_coarsest = level == mesh->levels - 1;
     grid on = {influence->below,
@@ -90,7 +71,7 @@ ace_self_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influe
       edge = fmin(edge, ACE_PI / on.spacing[a]);
     }
     /* The integrand is smooth within the edge, and beyond the few percent that follow it. */
-    const double last = shortest_wave * influence->below->split.g;
+    const double last = shortest_wave * influence->below->kernel.g;
     add_shell(&on, 0.3 * edge, edge, &sum);
     add_shell(&on, edge, ace_last_mode * edge, &sum);
     const double first = ace_last_mode * edge, step = 1.5;
@@ -100,11 +81,11 @@ ace_self_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influe
   return sum;
 }
 
-ace_self_term ace_self_term_strained(ace_self_term term, double factor, const ace_lattice *from,
-                                     const ace_lattice *to) {
+ace_constant_term ace_self_term_strained(ace_constant_term term, double factor,
+                                         const ace_lattice *from, const ace_lattice *to) {
   for (int a = 0; a < to->periodic && term.potential != 0; a++)
     factor *= pow(to->vector[a][a] / from->vector[a][a], -term.virial[a] / term.potential);
-  return (ace_self_term){
+  return (ace_constant_term){
       factor * term.potential,
       {factor * term.virial[0], factor * term.virial[1], factor * term.virial[2]}};
 }

@@ -8,15 +8,11 @@
 
 #include "separable/coarsest/influence.h"
 
-/* What the grids miss, at a unit charge */
-typedef struct {
-  double potential, virial[3];
-} ace_self_term;
-
-ace_self_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influence,
-                               const ace_lattice *lattice);
+/* What the grids miss at a unit charge. */
+ace_constant_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influence,
+                                   const ace_lattice *lattice);
 
 /* A multiple of it, after the cell has changed `from` one `to` another. It follows a power of each
  * spacing, so that the virial remains the derivative of the energy. */
-ace_self_term ace_self_term_strained(ace_self_term term, double factor, const ace_lattice *from,
-                                     const ace_lattice *to);
+ace_constant_term ace_self_term_strained(ace_constant_term term, double factor,
+                                         const ace_lattice *from, const ace_lattice *to);

@@ -1,31 +1,31 @@
 #include "separable/separable.h"
 
-#include "separable/missed_pairs.h"
-
-ace_status ace_separable_init(ace_context *context, ace_separable *self, const ace_mesh *mesh,
-                              ace_split split, bool background, const ace_system *system) {
-  *self = (ace_separable){.split = split,
-                          .reciprocal.tree = &self->tree,
-                          .background = background,
-                          .lattice.periodic = -1,
-                          .structure_factor = 1};
-  ACE_TRY(ace_tree_init(context, &self->tree, mesh));
-  ACE_TRY(ace_m2l_stencils_init(&self->tree.pool, &self->shared, split, mesh, &system->lattice));
-  for (int l = 0; l < mesh->levels - 1; l++)
+static ace_status set_up(ace_solver *solver, const ace_system *system) {
+  const ace_mesh mesh = ace_mesh_of(&solver->choice);
+  ACE_TRY(ace_reserve(&solver->pool, &solver->state, 1, sizeof(ace_separable)));
+  ace_separable *self = solver->state;
+  ace_pool *pool = &self->tree.pool;
+  self->lattice.periodic = -1;
+  self->reciprocal.tree = &self->tree;
+  ACE_TRY(ace_tree_init(solver->pool.context, &self->tree, &mesh));
+  ACE_TRY(
+      ace_m2l_stencils_init(pool, &self->shared, solver->choice.kernel, &mesh, &system->lattice));
+  for (int l = 0; l < mesh.levels - 1; l++)
     self->translation[l] =
         (ace_translation){.shared = &self->shared, .tree = &self->tree, .level = l};
-  ACE_TRY(ace_influence_init(&self->tree.pool, &self->reciprocal.influence, mesh,
-                             &self->shared.gaussians, system));
+  ACE_TRY(ace_influence_init(pool, &self->reciprocal.influence, &mesh, &self->shared.gaussians,
+                             system));
   self->first_lattice = system->lattice;
-  self->self_term = ace_self_term_of(mesh, &self->reciprocal.influence, &system->lattice);
+  self->self_term = ace_self_term_of(&mesh, &self->reciprocal.influence, &system->lattice);
   return ACE_OK;
 }
 
-void ace_separable_free(ace_separable *self) {
-  ace_tree_free(&self->tree);
+static void free_state(ace_solver *solver) {
+  ace_tree_free(&((ace_separable *)solver->state)->tree);
 }
 
-bool ace_separable_covers(const ace_separable *self, const ace_system *system) {
+static bool covers(const ace_solver *solver, const ace_system *system) {
+  const ace_separable *self = solver->state;
   for (int a = system->lattice.periodic; a < 3; a++)
     if (ace_system_span(system, a) > self->reciprocal.influence.extent.span[a] ||
         fabs(system->lowest[a] - system->anchor[a]) > 1e9 * self->tree.mesh.open_spacing)
@@ -33,102 +33,93 @@ bool ace_separable_covers(const ace_separable *self, const ace_system *system) {
   return true;
 }
 
-/* With three periodic axes, the convention fixes the zero mode of the whole long range. The top
- * cancels what the levels make of it, so that no large constant reaches the leaves. */
-static void set_bulk_zero_mode(ace_separable *self) {
-  const double g = self->split.g, kappa = self->split.kappa;
-  const double volume = ace_lattice_measure(&self->lattice), y2 = ace_square(kappa / (2 * g));
-  const double screened = self->background ? expm1(-y2) : exp(-y2);
-  self->uniform_potential = ACE_PI / (g * g * volume) * (kappa > 0 ? screened / y2 : -1);
-  const double of_levels = ace_gaussians_integral(&self->shared.gaussians) / volume;
-  /* The zero mode comes with four pairs of signs. */
-  const ace_influence *influence = &self->reciprocal.influence;
-  const bool has_it = influence->pencil[0] == 0 && ace_influence_own_rows(influence, 0) > 0 &&
-                      ace_influence_first_k(influence, 0, influence->pencil[1]) == 0;
-  for (size_t signs = 0; signs < influence->signs && has_it; signs++)
-    ace_real_set(influence->table[0], self->tree.mesh.precision, signs * influence->row_length,
-                 -of_levels / (4 * g));
-  for (int c = 0; c < 3; c++)
-    self->uniform_virial[c] = self->uniform_potential;
-}
+/* ---- Positions ---- */
 
-static void set_open_zero_mode(ace_separable *self) {
-  const ace_influence *influence = &self->reciprocal.influence;
-  const ace_lattice *lattice = &self->lattice;
-  const double kappa = self->split.kappa;
-  const ace_green green = {lattice->periodic, kappa, influence->extent.radius, 0, {0}};
-  const double screened = exp(-ace_square(kappa / (2 * self->split.g))) *
-                          ace_gaussians_remainder(&self->shared.gaussians, kappa * kappa).value;
-  const double mode = screened * ace_green_zero_mode(&green) / ace_lattice_measure(&influence->box);
-  self->uniform_potential = mode + screened * ace_green_uniform(&green, lattice);
-  for (int c = 0; c < 3; c++)
-    self->uniform_virial[c] = c < lattice->periodic ? self->uniform_potential : mode;
-  if (lattice->periodic == 1 && kappa == 0) /* the period also stands inside the logarithm */
-    self->uniform_virial[0] -= 2 / ace_lattice_measure(lattice);
-}
-
-/* Refreshes the operators. `outgrown` tells whether the interaction lists no longer fit. */
+/* Updates the operators for a new cell. Sets `outgrown` if the interaction lists no longer fit. */
 static ace_status set_cell(ace_separable *self, const ace_lattice *lattice, bool *outgrown) {
   ace_tree *tree = &self->tree;
+  ace_influence *influence = &self->reciprocal.influence;
   tree->pool.context->operator_builds++;
   self->lattice = *lattice;
   for (int l = 0; l < tree->mesh.levels - 1; l++)
     *outgrown |= ace_translation_set_cell(&self->translation[l], lattice);
   *outgrown |= !ace_pencils_fit(&self->reciprocal.pencils, lattice);
-  ACE_TRY(ace_influence_set_cell(&tree->pool, &self->reciprocal.influence, &tree->mesh, lattice));
-  if (lattice->periodic == 3)
-    set_bulk_zero_mode(self);
-  else
-    set_open_zero_mode(self);
+  ACE_TRY(ace_influence_set_cell(&tree->pool, influence, &tree->mesh, lattice));
+  self->zero_mode = ace_influence_set_zero_mode(influence, tree->mesh.precision, lattice);
   return ace_reciprocal_set_tilt(&self->reciprocal);
 }
 
-static ace_status connect(ace_separable *self) {
+static ace_status build_lists(ace_separable *self) {
   ace_list_rule m2l[ACE_MAX_LEVELS];
   for (int l = 0; l < self->tree.mesh.levels - 1; l++)
     m2l[l] = ace_translation_list_rule(&self->translation[l]);
   ACE_TRY(ace_tree_connect(&self->tree, m2l));
   ACE_TRY(ace_reciprocal_connect(&self->reciprocal));
-  self->connected = true;
+  self->is_connected = true;
   return ace_reciprocal_set_tilt(&self->reciprocal);
 }
 
-static ace_status refresh(ace_separable *self, const ace_system *system, unsigned want) {
+static ace_status make_room(ace_separable *self, size_t count, unsigned want) {
   for (int l = 0; l < self->tree.mesh.levels - 1; l++)
     ACE_TRY(ace_translation_refresh(&self->translation[l],
                                     want & (ACE_WANT_VIRIAL | ACE_WANT_POINT_VIRIAL)));
   if (want & ACE_WANT_POINT_VIRIAL)
-    ACE_RESERVE(&self->tree.pool, self->virial_potential, system->count);
+    ACE_RESERVE(&self->tree.pool, self->virial_potential, count);
   return ACE_OK;
 }
 
-/* Maps the points into the tree, and renews only what that or a new cell has outdated. */
-static ace_status update(ace_separable *self, const ace_system *system, unsigned want) {
+/* Sorts the points into the tree. Operators and lists change only if the cell or the tiles have. */
+static ace_status set_positions(ace_solver *solver, const ace_system *system, unsigned want) {
+  ace_separable *self = solver->state;
   ace_tree *tree = &self->tree;
-  bool outgrown = !self->connected;
-  const size_t *first = self->entry.first;
+  ace_entry_levels *entry = &self->entry;
+  for (int l = 1; l <= tree->mesh.levels; l++)
+    entry->first[l] = system->count;
+  if (tree->mesh.is_adaptive) {
+    ACE_TRY(
+        ace_entry_levels_sort(&tree->pool, entry, &tree->mesh, solver->choice.kernel.g, system));
+    ACE_TRY(ace_missed_pairs_find(&tree->pool, &self->missed, entry, &tree->mesh,
+                                  &self->shared.gaussians));
+    system = &entry->system;
+  }
+  bool outgrown = !self->is_connected;
   if (ace_lattice_strain(&system->lattice, &self->lattice) != 0)
     ACE_TRY(set_cell(self, &system->lattice, &outgrown));
   for (int l = 0; l < tree->mesh.levels; l++) {
-    const ace_level_points points = {first[l + 1] - first[l], system->x + first[l],
-                                     system->q + first[l]};
+    const ace_level_points points = {entry->first[l + 1] - entry->first[l],
+                                     system->x + entry->first[l]};
     ACE_TRY(ace_tiles_map(&tree->pool, &tree->level[l].tiles, tree->simd, &tree->mesh, l, system,
                           points, &outgrown));
   }
-  ACE_TRY(refresh(self, system, want));
+  ACE_TRY(make_room(self, system->count, want));
   ACE_TRY(ace_agree(tree->pool.context, &outgrown));
   if (!outgrown)
     return ACE_OK;
-  ACE_TRY(connect(self));
-  ACE_TRY(refresh(self, system, want));
+  ACE_TRY(build_lists(self));
+  ACE_TRY(make_room(self, system->count, want));
   return ace_agree(tree->pool.context, NULL);
 }
 
-static void observe(ace_separable *self, const ace_system *system, int l, ace_observers observers) {
+/* ---- Strengths. On the grids they are in units of their RMS, and the kernel in units of g. ----
+ */
+
+/* C2M and M2M up the levels, and the transform of the coarsest grid. */
+static void ascend(ace_separable *self, const ace_channel *source) {
+  ace_tree *tree = &self->tree;
+  for (int l = 0; l < tree->mesh.levels; l++) {
+    const size_t *first = self->entry.first + l;
+    ace_tiles_set_strengths(tree->pool.context, &tree->level[l].tiles, tree->mesh.precision,
+                            source->q + first[0], first[1] - first[0], 1 / source->rms);
+    ace_tree_ascend(tree, l);
+  }
+  ace_reciprocal_forward(&self->reciprocal);
+}
+
+/* L2O for the points that enter on level l. */
+static void observe(ace_separable *self, int l, ace_observers observers) {
   const ace_mesh *mesh = &self->tree.mesh;
   observers.potential = observers.potential ? observers.potential + self->entry.first[l] : NULL;
   observers.field = observers.field ? observers.field + self->entry.first[l] : NULL;
-  observers.potential_unit = self->split.g * ace_system_rms_charge(system);
   for (int a = 0; a < 3; a++) /* a leaf is 2 wide in its own coordinates */
     observers.field_unit[a] =
         -observers.potential_unit * 2 /
@@ -136,85 +127,127 @@ static void observe(ace_separable *self, const ace_system *system, int l, ace_ob
   ace_tree_observe(&self->tree, l, &observers);
 }
 
-/* Top, L2L, M2L and L2O for the potential, or for component >= 0 for that of the virial. */
-static void descend(ace_separable *self, const ace_system *system, int component, double *virial,
-                    ace_observers observers) {
+/* The transform back, and L2L, M2L and L2O down the levels. This gives the potential, or for
+ * component >= 0 that component of the virial. With `virial`, M2L also adds to the total. */
+static void descend(ace_separable *self, int component, double *virial, ace_observers observers) {
   const int coarsest = self->tree.mesh.levels - 1;
   ace_reciprocal_backward(&self->reciprocal, component);
-  observe(self, system, coarsest, observers);
+  observe(self, coarsest, observers);
   for (int l = coarsest - 1; l >= 0; l--) {
     ace_tree_descend(&self->tree, l);
     if (virial)
       ace_translation_apply_with_virial(&self->translation[l], virial);
     else
       ace_translation_apply(&self->translation[l], component);
-    observe(self, system, l, observers);
+    observe(self, l, observers);
   }
 }
 
-ace_self_term ace_separable_self_term(const ace_separable *self, double structure_factor) {
+static ace_constant_term self_term(const ace_separable *self, double structure_factor) {
   return ace_self_term_strained(self->self_term, structure_factor, &self->first_lattice,
                                 &self->lattice);
 }
 
-static void add_point_virials(ace_separable *self, const ace_system *system,
-                              const ace_self_term *missed, ace_fields *fields) {
-  for (int c = 0; c < 6; c++) {
-    for (size_t i = 0; i < system->count; i++)
-      self->virial_potential[i] = self->uniform_virial[c] * system->net_charge +
-                                  (c < 3 ? missed->virial[c] * system->q[i] : 0);
-    descend(self, system, c, NULL, (ace_observers){.potential = self->virial_potential});
-    for (size_t i = 0; i < system->count; i++)
-      fields->point_virial[i][c] += system->q[i] * self->virial_potential[i] / 2;
-  }
-}
+static void add_grids(ace_solver *solver, size_t count, ace_fields *fields) {
+  ace_separable *self = solver->state;
+  const ace_context *context = solver->pool.context;
+  const ace_channel source = fields->source;
+  const ace_constant_term zero = self->zero_mode,
+                          missed = self_term(self, solver->structure_factor);
+  const double g = solver->choice.kernel.g, unit = g * source.rms;
+  double *potential = fields->want & ACE_WANT_POTENTIAL ? fields->potential : NULL, virial[6] = {0};
 
-static ace_status add_tree(ace_separable *self, const ace_system *system, ace_fields *fields) {
-  const ace_context *context = self->tree.pool.context;
-  const bool want_virial = fields->want & ACE_WANT_VIRIAL;
-  double *potential = fields->want & ACE_WANT_POTENTIAL ? fields->potential : NULL;
-  double virial[6] = {0};
+  ascend(self, &source);
+  descend(self, -1, fields->want & ACE_WANT_VIRIAL ? virial : NULL,
+          (ace_observers){potential, fields->field, .potential_unit = unit});
 
-  ACE_TRY(update(self, system, fields->want));
-  for (int l = 0; l < self->tree.mesh.levels; l++)
-    ace_tree_ascend(&self->tree, l);
-  ace_reciprocal_forward(&self->reciprocal);
-  descend(self, system, -1, want_virial ? virial : NULL,
-          (ace_observers){.potential = potential, .field = fields->field});
-
-  const ace_self_term missed = ace_separable_self_term(self, self->structure_factor);
   if (potential) {
-    const double own = ace_long_range(self->split, 0).value - missed.potential;
+    const double own = ace_long_range(solver->choice.kernel, 0).value - missed.potential;
     ACE_PARALLEL_FOR(context->threads)
-    for (size_t i = 0; i < system->count; i++)
-      potential[i] += self->uniform_potential * system->net_charge - own * system->q[i];
+    for (size_t i = 0; i < count; i++)
+      potential[i] += zero.potential * source.net - own * source.q[i];
   }
-  if (want_virial) {
+  if (fields->want & ACE_WANT_VIRIAL) {
     ace_reciprocal_virial(&self->reciprocal, virial);
-    const double unit = self->split.g * ace_square(ace_system_rms_charge(system));
-    const double net2 = context->rank == 0 ? ace_square(system->net_charge) : 0;
     for (int c = 0; c < 6; c++)
-      fields->virial[c] += (unit * virial[c] + net2 * self->uniform_virial[c]) / 2;
+      fields->virial[c] += g * ace_square(source.rms) * virial[c] / 2;
     for (int a = 0; a < 3 && context->rank == 0; a++)
-      fields->virial[a] += system->q2 * missed.virial[a] / 2;
+      fields->virial[a] +=
+          (ace_square(source.net) * zero.virial[a] + source.q2 * missed.virial[a]) / 2;
   }
-  if (fields->want & ACE_WANT_POINT_VIRIAL)
-    add_point_virials(self, system, &missed, fields);
-  return ACE_OK;
+  for (int c = 0; c < 6 && fields->want & ACE_WANT_POINT_VIRIAL; c++) {
+    for (size_t i = 0; i < count; i++)
+      self->virial_potential[i] =
+          c < 3 ? zero.virial[c] * source.net + missed.virial[c] * source.q[i] : 0;
+    descend(self, c, NULL, (ace_observers){self->virial_potential, .potential_unit = unit});
+    for (size_t i = 0; i < count; i++)
+      fields->point_virial[i][c] += source.q[i] * self->virial_potential[i] / 2;
+  }
 }
 
-ace_status ace_separable_add(ace_separable *self, const ace_system *system, ace_fields *fields) {
-  ace_tree *tree = &self->tree;
+static ace_status apply(ace_solver *solver, const ace_system *system, ace_fields *fields) {
+  ace_separable *self = solver->state;
   ace_entry_levels *entry = &self->entry;
-  if (!tree->mesh.is_adaptive) {
-    for (int l = 1; l <= tree->mesh.levels; l++)
-      entry->first[l] = system->count;
-    return add_tree(self, system, fields);
+  ACE_ASSERT(self->is_connected && entry->first[self->tree.mesh.levels] == system->count);
+  if (!self->tree.mesh.is_adaptive) {
+    add_grids(solver, system->count, fields);
+    return ACE_OK;
   }
-  ACE_TRY(
-      ace_entry_levels_sort(&tree->pool, entry, &tree->mesh, self->split.g, system, fields->want));
-  ACE_TRY(add_tree(self, &entry->system, &entry->fields));
-  ACE_TRY(ace_missed_pairs_add(tree->pool.context, entry, &tree->mesh, &self->shared.gaussians));
+  ACE_TRY(ace_entry_levels_set_strengths(&self->tree.pool, entry, fields));
+  add_grids(solver, system->count, &entry->fields);
+  ACE_TRY(ace_missed_pairs_add(solver->pool.context, &self->missed, entry));
   ace_entry_levels_unsort(entry, fields);
   return ACE_OK;
 }
+
+/* ---- Reports ---- */
+
+static void describe(const ace_solver *solver, const ace_system *system, ace_info *info) {
+  const ace_separable *self = solver->state;
+  const ace_mesh *mesh = &self->tree.mesh;
+  const double edge = ace_mesh_leaf_edge(mesh);
+  info->order = mesh->order;
+  info->levels = mesh->levels;
+  info->raised = (int64_t)(self->entry.first[mesh->levels] - self->entry.first[1]);
+  for (int a = 0; a < 3; a++)
+    info->leaves[a] = (int64_t)(a < system->lattice.periodic
+                                    ? ceil(mesh->spacings[a] / edge)
+                                    : 1 + ace_system_span(system, a) / (edge * mesh->open_spacing));
+}
+
+static double count_boxes(const ace_solver *solver) {
+  const ace_tree *tree = &((const ace_separable *)solver->state)->tree;
+  double boxes = 0;
+  for (int l = 0; l < tree->mesh.levels - 1; l++)
+    boxes += tree->level[l].owned;
+  if (tree->mesh.levels > 1)
+    ace_sum(solver->pool.context, &boxes, 1);
+  return boxes;
+}
+
+static double self_virial(const ace_solver *solver) {
+  const ace_constant_term term = self_term(solver->state, 1);
+  return (term.virial[0] + term.virial[1] + term.virial[2]) / 6;
+}
+
+const ace_backend ace_separable_backend = {
+    .most_order = ACE_MAX_ORDER,
+    .most_levels = ACE_MAX_LEVELS,
+    .weakest_screening = 1e-150, /* the zero mode has its inverse square */
+    .share_for_few_charges = 1,
+    .share_for_many = 1,
+    /* The error of the levels does not grow with the spacing, and hides some of the screening. So a
+     * second measurement may show more of it. */
+    .most_relaxations = 2,
+    .error_power = ACE_EDGE, /* the order of the splines under wide leaves is at least this */
+    .choose = ace_mesh_choose,
+    .estimate = ace_mesh_estimate,
+    .set_up = set_up,
+    .free = free_state,
+    .covers = covers,
+    .set_positions = set_positions,
+    .apply = apply,
+    .describe = describe,
+    .count_boxes = count_boxes,
+    .self_virial = self_virial,
+};

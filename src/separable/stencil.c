@@ -1,6 +1,6 @@
 #include "separable/stencil.h"
 
-#include <math.h>
+#include "cell/lattice.h"
 
 enum { MOST_FREQUENCIES = 3 * (ACE_MAX_REACH + 1) };
 
@@ -74,7 +74,7 @@ static int shortest_reach(const ace_stencil *stencil, double sigma, double toler
 
 ace_status ace_stencil_init(ace_pool *pool, ace_stencil *stencil, int spline, double sigma,
                             double tolerance) {
-  const double widest = 0.95 * sigma; /* the cell may shrink this much before the next plan */
+  const double widest = (1 - ace_most_strain) * sigma; /* in a cell that has shrunk */
   const int most = (int)fmin(ACE_MAX_REACH, sqrt(-log(tolerance)) / widest + 4);
   *stencil = (ace_stencil){.most = most, .frequencies = 3 * (most + 1)};
   ACE_RESERVE(pool, stencil->share, stencil->frequencies);

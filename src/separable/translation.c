@@ -1,9 +1,10 @@
 #include "separable/translation.h"
 
-ace_status ace_m2l_stencils_init(ace_pool *pool, ace_m2l_stencils *shared, ace_split split,
+ace_status ace_m2l_stencils_init(ace_pool *pool, ace_m2l_stencils *shared, ace_kernel kernel,
                                  const ace_mesh *mesh, const ace_lattice *lattice) {
   const ace_gaussians *gaussians = &shared->gaussians;
-  ACE_TRY(ace_gaussians_fit(pool->context, &shared->gaussians, split, mesh));
+  ACE_TRY(ace_gaussians_fit(pool->context, &shared->gaussians, kernel, mesh->levels - 1,
+                            mesh->tolerance));
   for (int n = 0; n < gaussians->count; n++)
     for (int a = 0; a < 3 && mesh->levels > 1; a++)
       ACE_TRY(ace_stencil_init(pool, &shared->stencil[n][a], ace_mesh_spline(mesh),
@@ -128,7 +129,7 @@ static void build_operator(const ace_translation *t, int n, int power, int numbe
   const ace_gaussians *gaussians = &t->shared->gaussians;
   const double sigma = gaussians->s[n] * ace_mesh_spacing(&t->tree->mesh, &t->lattice, axis);
   const bool sums_images = axis < t->lattice.periodic && !name.at[2];
-  const double weight = axis == 2 ? gaussians->weight[t->level][n] / gaussians->split.g : 1;
+  const double weight = axis == 2 ? gaussians->weight[t->level][n] / gaussians->kernel.g : 1;
   int image[3];
   images_of(name.tag, image);
   const double period = t->period[axis][axis], reach = stencil->reach + ACE_EDGE - 0.5;

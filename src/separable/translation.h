@@ -3,7 +3,7 @@
  * axes before it. */
 #pragma once
 
-#include "separable/gaussians.h"
+#include "kernel/gaussians.h"
 #include "separable/stencil.h"
 #include "separable/tree/tree.h"
 
@@ -13,7 +13,7 @@ typedef struct {
   ace_stencil stencil[ACE_MAX_GAUSSIANS][3];
 } ace_m2l_stencils;
 
-ace_status ace_m2l_stencils_init(ace_pool *pool, ace_m2l_stencils *shared, ace_split split,
+ace_status ace_m2l_stencils_init(ace_pool *pool, ace_m2l_stencils *shared, ace_kernel kernel,
                                  const ace_mesh *mesh, const ace_lattice *lattice);
 
 typedef struct {

@@ -2,7 +2,8 @@
 #include "simd/taylor_kernels.h"
 #include "simd/vector.h"
 
-enum { COULOMB, YUKAWA, HELMHOLTZ };
+/* This needs the vector type. */
+#include "kernel/vectors.h"
 
 /* What a copy of the loop is compiled for */
 typedef struct {
@@ -14,48 +15,6 @@ typedef struct {
   real range2, scale, shift, value[ACE_MAX_DEGREE + 3], slope[ACE_MAX_DEGREE + 2];
   int degree;
 } polynomials;
-
-/* u and -u'/r, real and imaginary */
-typedef struct {
-  vec value[2], slope[2];
-} radial_term;
-
-/* The sum of x^j/(first + 2 j)! */
-INLINE vec alternate_series(vec x, const int first) {
-  enum { TERMS = 11 };
-  double coefficient[2 * TERMS] = {1};
-  UNROLL
-  for (int n = 1; n < 2 * TERMS; n++)
-    coefficient[n] = coefficient[n - 1] / n;
-  vec sum = splat(0);
-  UNROLL
-  for (int j = TERMS - 1; j >= 0; j--)
-    sum = sum * x + (real)coefficient[first + 2 * j];
-  return sum;
-}
-
-INLINE void cosine_and_sine(vec x, vec *cosine, vec *sine) {
-  const vec rounded = x * (real)(1 / ACE_PI) + ROUNDER, n = rounded - ROUNDER;
-  const vec rest = (x - n * (real)0x1.921fb544p+1) - n * (real)0x1.0b4611a626331p-33; /* pi */
-  const uvec sign = (uvec)rounded << (8 * ACE_PRECISION - 1);
-  *cosine = (vec)((uvec)alternate_series(-rest * rest, 0) ^ sign);
-  *sine = (vec)((uvec)(rest * alternate_series(-rest * rest, 1)) ^ sign);
-}
-
-INLINE radial_term full_kernel(const int kernel, const real kappa[2], vec r2) {
-  const vec per_r = inverse_sqrt(r2), r = r2 * per_r, per_r2 = per_r * per_r;
-  if (kernel == COULOMB)
-    return (radial_term){{per_r}, {inverse_cube(r2)}};
-  const vec size = per_r * power_of_two(r * (kappa[0] * (real)(-1 / LN_2)));
-  const vec rate = (1 + kappa[0] * r) * per_r2;
-  if (kernel == YUKAWA)
-    return (radial_term){{size}, {size * rate}};
-  vec c, s;
-  cosine_and_sine(kappa[1] * r, &c, &s);
-  const vec turn = kappa[1] * per_r;
-  return (radial_term){{size * c, -size * s},
-                       {size * (c * rate + s * turn), size * (c * turn - s * rate)}};
-}
 
 /* By even and odd powers, which makes enough chains to keep the multipliers busy. */
 INLINE void evaluate_group(const real *coefficient, int degree, const vec *t, vec *sum) {
@@ -108,7 +67,7 @@ INLINE void add_source(const variant v, radial_term u, const real q[2], const ve
 }
 
 /* The sources from j on. A group's polynomials go side by side, since each is one long chain. */
-INLINE void add_group(const variant v, const polynomials *close, const real kappa[2],
+INLINE void add_group(const variant v, const polynomials *close, kernel_constants constants,
                       const ace_slots *sources, size_t j, const vec x[3],
                       vec sum[2][ACE_DERIVATIVES]) {
   vec r[3], t[ACE_SOURCE_GROUP];
@@ -124,7 +83,7 @@ INLINE void add_group(const variant v, const polynomials *close, const real kapp
   UNROLL
   for (size_t k = 0; k < ACE_SOURCE_GROUP; k++) {
     const vec r2 = separate(sources, j + k, x, r), range2 = splat(close ? close->range2 : 0);
-    radial_term u = full_kernel(v.kernel, kappa, close ? larger(r2, range2) : r2);
+    radial_term u = full_kernel(v.kernel, constants, close ? larger(r2, range2) : r2);
     if (close)
       u = (radial_term){{choose_less(r2, range2, value[k], u.value[0]),
                          choose_less(r2, range2, splat(0), u.value[1])},
@@ -149,16 +108,16 @@ INLINE bool is_within_range(const polynomials *close, const ace_slots *sources, 
 INLINE void add_leaf(const variant v, const polynomials *close, const ace_direct *d, size_t i,
                      const ace_source_leaf *leaf, vec total[2][ACE_DERIVATIVES]) {
   const ace_slots sources = *d->sources;
-  const real kappa[2] = {(real)d->kappa[0], (real)d->kappa[1]};
+  const kernel_constants constants = constants_of(d->wave);
   vec x[3], sum[2][ACE_DERIVATIVES] = {{{0}}};
   UNROLL
   for (int a = 0; a < 3; a++)
     x[a] = load((const real *)d->targets->x[a] + i) - (real)leaf->centre[a];
   for (size_t j = leaf->slots.first; j < leaf->slots.end; j += ACE_SOURCE_GROUP)
     if (close && is_within_range(close, &sources, j, x))
-      add_group(v, close, kappa, &sources, j, x, sum);
+      add_group(v, close, constants, &sources, j, x, sum);
     else
-      add_group(v, NULL, kappa, &sources, j, x, sum);
+      add_group(v, NULL, constants, &sources, j, x, sum);
   const real cosine = (real)leaf->phase[0], sine = (real)leaf->phase[1];
   UNROLL
   for (int s = !v.with_value; s < ACE_STRAIN + 6 * v.with_strain; s++) {
@@ -212,7 +171,7 @@ static void direct(const ace_direct *d, ace_span targets, const ace_source_leaf 
     j.close.slope[n] = (real)p->slope[n];
     j.close.value[n + 1] = (real)p->value[n + 1];
   }
-  const bool is_coulomb = d->kappa[0] == 0 && d->kappa[1] == 0;
+  const bool is_coulomb = ace_wave_is_coulomb(d->wave);
   if (ACE_PRECISION == 8 && d->components == 2) /* complex strengths are always in double */
     is_coulomb ? add_leaves((variant){COULOMB, 2, true, false}, &j)
                : add_leaves((variant){HELMHOLTZ, 2, true, false}, &j);

@@ -1,7 +1,6 @@
 #include "simd/kernels.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 extern const ace_simd ace_simd_baseline_4, ace_simd_baseline_8;
 #ifdef ACE_HAVE_X86

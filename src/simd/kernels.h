@@ -40,7 +40,7 @@ typedef struct {
 
 /* How `locate` cuts the brick into cells, each one spacing wide, and into leaves. */
 typedef struct {
-  double corner[3], vector[3][3], per_spacing[3], per_charge;
+  double corner[3], vector[3][3], per_spacing[3];
   int periodic, cells[3], leaf_edge;
 } ace_leaf_grid;
 
@@ -112,8 +112,8 @@ typedef struct {
   double (*dot)(const void *a, const void *b, size_t count);
 
   /* Wraps points into the brick, and finds their cells and their places in their leaves. */
-  void (*locate)(const ace_leaf_grid *grid, const double (*x)[3], const double *q, size_t count,
-                 int32_t (*cell)[3], void *local);
+  void (*locate)(const ace_leaf_grid *grid, const double (*x)[3], size_t count, int32_t (*cell)[3],
+                 void *local);
   /* moments[i][j][k] = sum of q T_i(x) T_j(y) T_k(z), for Chebyshev polynomials below `order`.
    * Rows are 8 long up to order 8, and 16 beyond. */
   void (*c2m)(int order, ace_leaf leaf, void *moments);

@@ -1,9 +1,8 @@
 /* From points to the expansions of their leaves, and back. */
 #include "simd/vector.h"
 
-static void locate(const ace_leaf_grid *grid, const double (*restrict x)[3],
-                   const double *restrict q, size_t count, int32_t (*restrict cell)[3],
-                   void *places) {
+static void locate(const ace_leaf_grid *grid, const double (*restrict x)[3], size_t count,
+                   int32_t (*restrict cell)[3], void *places) {
   real(*restrict local)[4] = places;
   const ace_leaf_grid g = *grid;
   const double per_half_leaf = 2.0 / g.leaf_edge;
@@ -32,7 +31,7 @@ static void locate(const ace_leaf_grid *grid, const double (*restrict x)[3],
       cell[i][a] = (int32_t)box;
       local[i][a] = (real)((t - ((int32_t)box & -g.leaf_edge)) * per_half_leaf - 1);
     }
-    local[i][3] = (real)(q[i] * g.per_charge);
+    local[i][3] = 0; /* the strength comes later */
   }
 }
 

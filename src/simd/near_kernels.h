@@ -10,35 +10,18 @@
 #pragma once
 
 #include "ace_forms.h"
+#include "kernel/polynomial.h"
 #include "simd/kernels.h"
 
 enum {
   ACE_MOST_LANES = 8, /* in a cluster */
   ACE_COMMON_TYPES = 4,
-  ACE_FIXED_BITS = 28,
-  ACE_MAX_DEGREE = 47 /* of the polynomials of the short range */
+  ACE_FIXED_BITS = 28
 };
 
 /* What each point gathers. An evaluation has the first 3, the first 5, or all. Without a van der
  * Waals form they are per unit charge. Both points of a pair get all of its energy and virial. */
-enum {
-  ACE_SUM_FORCE = 0,
-  ACE_SUM_COULOMB = 3,
-  ACE_SUM_VAN_DER_WAALS = 4,
-  ACE_SUM_VIRIAL = 5,
-  ACE_SUMS = 11
-};
-
-/* The short range between unit charges, for inner <= r < outer:
- *
- *     IN_R2  1/r - value(t),     force/r = 1/r^3 - slope(t),        t = scale r^2 + shift
- *     IN_R   bare/r - value(t),  force/r = (bare/r^2 - slope(t))/r, t = scale r + shift */
-enum { ACE_NO_CHARGES, ACE_IN_R2, ACE_IN_R };
-typedef struct {
-  int variable, degree; /* of the slope; the value has one more */
-  double inner, outer, scale, shift, bare;
-  double slope[ACE_MAX_DEGREE + 1], value[ACE_MAX_DEGREE + 2];
-} ace_polynomial;
+enum { ACE_SUM_COULOMB = 3, ACE_SUM_VAN_DER_WAALS = 4, ACE_SUM_VIRIAL = 5, ACE_SUMS = 11 };
 
 /* A record of the table: a form's coefficients, then these. */
 enum { ACE_CUTOFF2 = ACE_COEFFICIENTS, ACE_SHIFT, ACE_RECORD = 8 };

@@ -8,10 +8,10 @@
  * A panel holds the tensors of ACE_BATCH boxes across the lanes, as [element][box]. */
 #pragma once
 
+#include "kernel/derivatives.h"
 #include "simd/near_kernels.h"
 
 enum {
-  ACE_MAX_TAYLOR_ORDER = 48,
   ACE_BATCH = ACE_LANES,
   ACE_SOURCE_GROUP = 4 /* a leaf's points are padded to a multiple of this */
 };
@@ -55,7 +55,7 @@ typedef struct {
 typedef struct {
   const ace_slots *targets, *sources;
   const ace_polynomial *close;
-  double kappa[2];
+  const ace_wave *wave;
   int components; /* only real strengths, of one component, have a strain */
   bool with_value, with_strain;
   double *sum[2][ACE_DERIVATIVES]; /* by slot */

@@ -4,9 +4,6 @@
 
 #include "simd/kernels.h"
 
-#include <math.h>
-#include <string.h>
-
 #ifdef __SSE2__
 #include <immintrin.h>
 #endif

@@ -1,7 +1,7 @@
 /* From the fields at the points to what the caller asked for. */
 #pragma once
 
-#include "system/system.h"
+#include "system/fields.h"
 
 unsigned ace_results_want(const ace_results *results);
 
@@ -13,8 +13,8 @@ typedef struct {
 
 /* Collective. Totals that are not finite are a failure. */
 ace_status ace_results_total(ace_context *context, const ace_system *system,
-                             const ace_fields *fields, ace_totals *totals);
+                             const ace_solution *solution, ace_totals *totals);
 
-/* `fields` is NULL if there is no charge anywhere. */
+/* `solution` is not read if there is no charge anywhere. */
 void ace_results_fill(const ace_context *context, const ace_system *system,
-                      const ace_fields *fields, const ace_totals *totals, ace_results *results);
+                      const ace_solution *solution, const ace_totals *totals, ace_results *results);

@@ -1,15 +1,13 @@
 #include "solver/short_range.h"
 
-#include <math.h>
-
 /* In cutoffs. A special partner on another rank that is not within it is taken to be missing. */
 static const double longest_special = 12;
 
 /* What a point gathers, and a ghost returns. */
-enum { FIELD = 0, POTENTIAL = 3, VIRIAL = 4, SUMS = ACE_MOST_GHOST_SUMS };
+enum { FIELD = 0, POTENTIAL = 3, VIRIAL = 4, SUMS = 10 };
 
 static int64_t name_of(const void *data, size_t point) {
-  return ((const ace_ghosts *)data)->atom[point].id;
+  return ((const ace_halo *)data)->point[point].id;
 }
 
 static double reach_of(const ace_short_range_sum *near) {
@@ -23,7 +21,7 @@ ace_status ace_short_range_init(ace_context *context, ace_short_range_sum *near,
   settings.special_cutoff = 1e100;
   settings.with_probes = true;
   *near = (ace_short_range_sum){.pool.context = context,
-                                .topology = {.data = &near->ghosts, .name_of = name_of}};
+                                .topology = {.data = &near->halo, .name_of = name_of}};
   ACE_TRY(ace_engine_configure(context, &near->engine, &settings, &(ace_van_der_waals){0}));
   near->range = (1 + 1e-9) * reach_of(near);
   return ace_simd_choose(context, settings.precision, &near->engine.simd);
@@ -35,15 +33,18 @@ void ace_short_range_free(ace_short_range_sum *near) {
 }
 
 /* Gathers ghosts, from further and further until every special pair is in sight of some rank. */
-static ace_status gather(ace_short_range_sum *near, const ace_system *system) {
+static ace_status build_halo(ace_short_range_sum *near, const ace_system *system) {
   ace_context *context = near->pool.context;
   const double rounding = 0.01; /* of the shares of tied images */
   for (;;) {
-    ACE_TRY(ace_ghosts_gather(&near->pool, &near->ghosts, system, near->range));
+    const ace_halo_group all_points =
+        ace_halo_group_of(&system->lattice, 0, system->count, near->range);
+    ACE_TRY(ace_halo_build(&near->pool, &near->halo, system, &all_points, 1));
     if (near->engine.settings.inner_cutoff > 0)
       return ACE_OK;
     double unmet;
-    ACE_TRY(ace_partners_find(&near->pool, &near->partners, system, &near->ghosts, reach_of(near),
+    ace_halo_exchange(context, &near->halo, &system->lattice, system->q);
+    ACE_TRY(ace_partners_find(&near->pool, &near->partners, system, &near->halo, reach_of(near),
                               &unmet));
     /* Only one rank may see a pair, but the moves of both its atoms use up its slack. */
     ace_tally all = {{unmet}, {-near->partners.slack}};
@@ -63,19 +64,16 @@ static ace_status gather(ace_short_range_sum *near, const ace_system *system) {
 
 /* The ghosts last while the points are the same, no pair can have closed in by the skin, and no
  * special pair can have changed its image. */
-static ace_status update_ghosts(ace_short_range_sum *near, const ace_system *system) {
+ace_status ace_short_range_set_positions(ace_short_range_sum *near, const ace_system *system) {
   const uint64_t digest = ace_partners_digest(system);
-  bool stale =
-      !near->topology.version || digest != near->digest || system->count != near->ghosts.own;
+  bool stale = !near->topology.version || digest != near->digest || system->count != near->halo.own;
   if (!stale)
-    stale = !(ace_ghosts_follow(near->pool.context, &near->ghosts, system, reach_of(near)) <=
+    stale = !(ace_halo_follow(near->pool.context, &near->halo, system, reach_of(near)) <=
               fmin(near->engine.settings.skin, near->partners.slack));
   ACE_TRY(ace_agree(near->pool.context, &stale));
-  if (!stale) {
-    ace_ghosts_refresh(near->pool.context, &near->ghosts, &system->lattice);
+  if (!stale)
     return ACE_OK;
-  }
-  ACE_TRY(gather(near, system));
+  ACE_TRY(build_halo(near, system));
   near->digest = digest;
   near->topology.version++;
   near->topology.special = near->partners.near;
@@ -90,28 +88,24 @@ static void add_distant_pairs(const ace_short_range_sum *near, const ace_system 
     double r[3];
     ace_from_fraction(&system->lattice, pair->shift, r);
     for (int a = 0; a < 3; a++)
-      r[a] += near->ghosts.atom[pair->first].x[a] - near->ghosts.atom[pair->second].x[a];
+      r[a] += near->halo.point[pair->first].x[a] - near->halo.point[pair->second].x[a];
     const ace_radial u =
-        ace_full_kernel(near->engine.settings.split.kappa, hypot(r[0], hypot(r[1], r[2])));
+        ace_full_kernel(near->engine.settings.kernel, hypot(r[0], hypot(r[1], r[2])));
     ace_source_term term = ace_source_term_at(r, u.value, u.slope);
-    ace_fields_add(fields, system, pair->first, (pair->weight - 1) * system->q[pair->second],
-                   &term);
+    ace_fields_add(fields, pair->first, (pair->weight - 1) * fields->source.q[pair->second], &term);
     for (int a = 0; a < 3; a++)
       term.field[a] = -term.field[a];
-    ace_fields_add(fields, system, pair->second, (pair->weight - 1) * system->q[pair->first],
-                   &term);
+    ace_fields_add(fields, pair->second, (pair->weight - 1) * fields->source.q[pair->first], &term);
   }
 }
 
 static ace_status sum_pairs(ace_short_range_sum *near, size_t sums, ace_fields *fields) {
-  enum { STRIDE = sizeof(ace_near_atom) / sizeof(double) };
-  const ace_ghosts *ghosts = &near->ghosts;
-  const double *numbers = (const double *)ghosts->atom;
-  const ace_near_points points = {
-      ghosts->own, ghosts->count, numbers, numbers + offsetof(ace_near_atom, q) / sizeof(double),
-      STRIDE,      STRIDE,        NULL,    &near->topology};
-  ACE_RESERVE(&near->pool, near->sum, (ghosts->count + 1) * sums);
-  memset(near->sum, 0, ghosts->count * sums * sizeof *near->sum);
+  const ace_halo *halo = &near->halo;
+  const double *numbers = (const double *)halo->point;
+  const ace_near_points points = {halo->own,       halo->count,     numbers, numbers + 3,
+                                  ACE_HALO_STRIDE, ACE_HALO_STRIDE, NULL,    &near->topology};
+  ACE_RESERVE(&near->pool, near->sum, (halo->count + 1) * sums);
+  memset(near->sum, 0, halo->count * sums * sizeof *near->sum);
   ace_near_sums out = {.force = near->sum + FIELD,
                        .energy = sums > POTENTIAL ? near->sum + POTENTIAL : NULL,
                        .virial = sums > VIRIAL ? near->sum + VIRIAL : NULL,
@@ -124,16 +118,20 @@ static ace_status sum_pairs(ace_short_range_sum *near, size_t sums, ace_fields *
   return ACE_OK;
 }
 
-ace_status ace_short_range_add(ace_short_range_sum *near, const ace_system *system,
-                               ace_fields *fields) {
+ace_status ace_short_range_apply(ace_short_range_sum *near, const ace_system *system,
+                                 ace_fields *fields) {
   ace_context *context = near->pool.context;
   const size_t sums = fields->want & ACE_WANT_POINT_VIRIAL ? SUMS
                       : fields->want & ACE_WANT_POTENTIAL  ? VIRIAL
                                                            : POTENTIAL;
-  ACE_TRY(update_ghosts(near, system));
+  ace_halo_exchange(context, &near->halo, &system->lattice, fields->source.q);
   ACE_TRY(sum_pairs(near, sums, fields));
   ACE_TRY(ace_agree(context, NULL));
-  ace_ghosts_return(context, &near->ghosts, near->sum, sums);
+  const double *returned = ace_halo_return(context, &near->halo, near->sum + near->halo.own * sums,
+                                           sums * sizeof(double));
+  for (size_t n = 0; n < ace_peers_items(&near->halo.to); n++)
+    for (size_t s = 0; s < sums; s++)
+      near->sum[near->halo.sent[n] * sums + s] += returned[n * sums + s];
 
   ACE_PARALLEL_FOR(context->threads)
   for (size_t i = 0; i < system->count; i++) {
@@ -143,7 +141,7 @@ ace_status ace_short_range_add(ace_short_range_sum *near, const ace_system *syst
     if (fields->want & ACE_WANT_POTENTIAL)
       fields->potential[i] += sum[POTENTIAL];
     for (size_t s = VIRIAL; s < sums; s++)
-      fields->point_virial[i][s - VIRIAL] += system->q[i] * sum[s] / 2;
+      fields->point_virial[i][s - VIRIAL] += fields->source.q[i] * sum[s] / 2;
   }
   add_distant_pairs(near, system, fields);
   return ACE_OK;

@@ -1,50 +1,123 @@
-/* The long and the short range together, with every parameter given. */
+/* What was asked, what was chosen, and what was built. The planner turns the first into the second,
+ * and the solver the second into the third. Both reach a backend only through its table. */
 #pragma once
 
-#include "ewald/ewald.h"
-#include "separable/separable.h"
+#include "kernel/kernel.h"
+#include "models/costs.h"
 #include "solver/short_range.h"
-#include "taylor/moving.h"
+
+typedef struct ace_backend ace_backend;
+
+/* ---- What was asked ---- */
 
 typedef struct {
-  int backend;
-  bool background;
-  ace_split split; /* g = 0: screening leaves no long range */
-  double cutoff;
-  bool has_far, has_near;
-  ace_mesh mesh;            /* the tree of one backend, */
-  ace_moving_layout taylor; /* or of the other */
-  ace_engine_settings near;
-} ace_recipe;
+  ace_options options;
+  ace_kernel kernel; /* not split yet */
+  /* The backend that was asked for, the one that measures its error, and the one that checks that
+   */
+  const ace_backend *backend, *tight_backend, *exact_backend;
 
-/* The same sum by the reference, at every so many points. */
-static inline ace_ewald_options ace_recipe_for_ewald(const ace_recipe *recipe, size_t stride) {
-  return (ace_ewald_options){recipe->split.kappa, recipe->background, !recipe->has_near,
-                             recipe->split.g, stride};
+  /* The rest is set for each plan. */
+  double accuracy, energy_accuracy, virial_accuracy; /* those of the options, or tighter */
+  bool g_is_free;
+  double density_growth, period_growth; /* factors that the plan should allow for */
+  const ace_system *system;
+  ace_density density; /* in boxes as wide as the cutoff, with that growth */
+  int ranks;
+  ace_work price;
+} ace_request;
+
+/* ---- What was chosen ---- */
+
+typedef struct {
+  const ace_backend *backend; /* NULL: the long range is left out */
+  ace_kernel kernel;          /* with g = 0, screening leaves no long range to sum */
+  double cutoff;
+  bool has_short_range; /* as in whole mode */
+  ace_engine_settings near;
+  size_t stride; /* if not zero, an exact backend may skip all but every so many points */
+
+  /* The planner sets these before it calls the backend's `choose`. */
+  size_t precision;
+  double budget;       /* the RMS force error that the solver may have */
+  double screening;    /* the share of the estimated error that the system is expected to show */
+  bool has_tight_fits; /* fits and quadratures are tighter, as their errors bias the virial */
+
+  /* `choose` sets these. */
+  int order;
+  bool has_fits;        /* tight ones would make a difference */
+  bool is_at_limit;     /* a smaller budget would make none */
+  char parameters[128]; /* in the backend's own format */
+} ace_choice;
+
+static inline bool ace_is_sampled(const ace_context *context, const ace_choice *choice,
+                                  size_t point) {
+  return !choice->stride || (point + 40503 * (size_t)context->rank) % choice->stride == 0;
 }
+
+/* ---- What was built ---- */
 
 typedef struct {
   ace_pool pool;
-  ace_recipe recipe;
-  ace_separable *far;
-  ace_moving *taylor;
+  ace_choice choice;
+  void *state; /* of the backend; NULL if it has none, or nothing to sum */
+  const ace_simd *simd;
   ace_short_range_sum *near;
+  double structure_factor; /* scales the backend's self_virial and its energy; see planner/bias.h */
+  int64_t version;         /* of the positions that are set, */
+  unsigned want;           /* and the results that there is room for */
 } ace_solver;
 
-/* Frees what `solver` held before, so it must be zeroed at first. */
-ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_recipe *recipe,
+/* Frees what `solver` held before, so it must be zeroed at first. It must not move afterwards. */
+ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_choice *choice,
                            const ace_system *system);
 void ace_solver_free(ace_solver *solver);
 
-/* Those of the long range if it has any, or else of the short range, or NULL. */
-const ace_simd *ace_solver_kernels(const ace_solver *solver);
-
-/* The boxes of this rank's tree, if their number decides its cost; else zero. */
-double ace_solver_boxes(const ace_solver *solver);
-
-/* Whether the points still lie within what the solver was made for. */
+/* Whether the points still lie within what the solver was built for. */
 bool ace_solver_covers(const ace_solver *solver, const ace_system *system);
 
-/* Collective: sets `fields`, with arrays from `pool`. */
+/* Collective: sets the positions if they are new, and applies each channel. The arrays of
+ * `solution` come from `pool`. */
 ace_status ace_solver_run(ace_solver *solver, const ace_system *system, unsigned want,
-                          ace_pool *pool, ace_fields *fields);
+                          ace_pool *pool, ace_solution *solution);
+
+/* Fills the precision, the instruction set, and the size of the tree. */
+void ace_solver_describe(const ace_solver *solver, const ace_system *system, ace_info *info);
+
+/* ---- A way to sum the long range ---- */
+
+struct ace_backend {
+  /* It sums both ranges to rounding. It then needs no member but `apply`. */
+  bool is_exact;
+
+  /* The limits of the options, and any special advice for an accuracy that is out of reach */
+  int most_order, most_levels;
+  double weakest_screening;
+  const char *advice;
+
+  /* How its error behaves. If that jumps as atoms move, it gets a share of its budget below one. */
+  double share_for_few_charges, share_for_many;
+  int most_relaxations; /* how often a measured error may loosen a plan */
+  double error_power;   /* it grows as the period to this power, or to the order; 0: unknown */
+
+  /* Picks the cheapest parameters within the budget. Returns the modelled nanoseconds of an
+   * evaluation, or infinity if none meet it. */
+  double (*choose)(const ace_request *request, ace_choice *choice);
+  /* The RMS force error of a choice, for charges placed at random. */
+  double (*estimate)(const ace_request *request, const ace_choice *choice);
+
+  /* Makes solver->state, from solver->pool. `free` releases whatever else it took. */
+  ace_status (*set_up)(ace_solver *solver, const ace_system *system);
+  void (*free)(ace_solver *solver);
+  bool (*covers)(const ace_solver *solver, const ace_system *system);
+  /* Collective: does all that depends on positions alone, and makes room for what is wanted. */
+  ace_status (*set_positions)(ace_solver *solver, const ace_system *system, unsigned want);
+  /* Collective: adds the long range of fields->source, without each point's own. */
+  ace_status (*apply)(ace_solver *solver, const ace_system *system, ace_fields *fields);
+
+  void (*describe)(const ace_solver *solver, const ace_system *system, ace_info *info);
+  /* Collective: the occupied boxes on all ranks if the cost follows their number, or else zero. */
+  double (*count_boxes)(const ace_solver *solver);
+  /* The PV that `apply` adds for a unit charge, at a structure factor of one. It may be NULL. */
+  double (*self_virial)(const ace_solver *solver);
+};

@@ -3,14 +3,12 @@
 #include "system/images.h"
 
 #include <inttypes.h>
-#include <math.h>
-#include <string.h>
 
 typedef struct {
   ace_pool *pool;
   ace_partners *partners;
   const ace_system *system;
-  const ace_ghosts *ghosts;
+  const ace_halo *halo;
   double reach;
   double met; /* entries; a pair is two, and each of k tied images is 1/k of a pair */
 } search;
@@ -19,15 +17,15 @@ static size_t hash_of(int64_t id) { /* consecutive IDs stay close, for the cache
   return (size_t)(((uint64_t)id >> 3) * 0x9E3779B97F4A7C15U >> 32 << 3) + (size_t)(id & 7);
 }
 
-static ace_status index_by_id(ace_pool *pool, ace_partners *p, const ace_ghosts *ghosts) {
+static ace_status index_by_id(ace_pool *pool, ace_partners *p, const ace_halo *halo) {
   size_t slots = 64;
-  while (slots < 3 * ghosts->count)
+  while (slots < 3 * halo->count)
     slots *= 2;
   ACE_RESERVE(pool, p->slot, slots);
   p->mask = slots - 1;
   memset(p->slot, 0, slots * sizeof *p->slot);
-  for (size_t place = 0; place < ghosts->count; place++) { /* own points are found first */
-    size_t i = hash_of(ghosts->atom[place].id);
+  for (size_t place = 0; place < halo->count; place++) { /* own points are found first */
+    size_t i = hash_of(halo->point[place].id);
     while (p->slot[i & p->mask])
       i++;
     p->slot[i & p->mask] = (int)place + 1;
@@ -72,7 +70,7 @@ static ace_status sort_out_own(search *s, size_t point, size_t partner, double w
 
 static ace_status find_partner(search *s, size_t point, int64_t id, double weight) {
   ace_partners *p = s->partners;
-  const ace_near_atom *atom = s->ghosts->atom;
+  const ace_halo_point *atom = s->halo->point;
   ace_images images;
   int tied = 0;
   for (size_t i = hash_of(id); p->slot[i & p->mask]; i++) {
@@ -87,7 +85,7 @@ static ace_status find_partner(search *s, size_t point, int64_t id, double weigh
       /* A strain moves a pair that is longer than the reach by more than the ghosts tell. */
       const double slack = ace_images_slack(s->system, &images);
       p->slack = fmin(p->slack, slack * s->reach / fmax(s->reach, ace_length(images.r[0])));
-      if (place < s->ghosts->own)
+      if (place < s->halo->own)
         ACE_TRY(sort_out_own(s, point, place, weight, r, &images));
     }
     if (place < point || !ace_images_include(&images, &s->system->lattice, r))
@@ -106,22 +104,22 @@ static bool is_repeated(const int64_t *id, size_t first, size_t k) {
 }
 
 ace_status ace_partners_find(ace_pool *pool, ace_partners *partners, const ace_system *system,
-                             const ace_ghosts *ghosts, double reach, double *unmet) {
+                             const ace_halo *halo, double reach, double *unmet) {
   const ace_atoms *atoms = system->atoms;
-  search s = {pool, partners, system, ghosts, reach, 0};
+  search s = {pool, partners, system, halo, reach, 0};
   partners->nears = partners->distants = 0;
   partners->slack = INFINITY;
   *unmet = 0;
   if (!atoms->count || !atoms->special_first || !atoms->special_first[atoms->count])
     return ACE_OK;
-  ACE_TRY(index_by_id(pool, partners, ghosts));
-  for (size_t point = 0; point < ghosts->own; point++) {
+  ACE_TRY(index_by_id(pool, partners, halo));
+  for (size_t point = 0; point < halo->own; point++) {
     const size_t *first = atoms->special_first + ace_system_atom(system, point);
     for (size_t k = first[0]; k < first[1]; k++) {
       if (!isfinite(atoms->special_weight[k]))
         return ACE_FAIL(pool->context, ACE_BAD_INPUT, "a special weight of atom %" PRId64 " is %g",
-                        ghosts->atom[point].id, atoms->special_weight[k]);
-      if (atoms->special_id[k] == ghosts->atom[point].id ||
+                        halo->point[point].id, atoms->special_weight[k]);
+      if (atoms->special_id[k] == halo->point[point].id ||
           is_repeated(atoms->special_id, first[0], k))
         continue;
       ACE_TRY(find_partner(&s, point, atoms->special_id[k], atoms->special_weight[k]));

@@ -22,7 +22,7 @@ typedef struct {
 /* Pairs within `reach` are all in sight of the ghosts. `unmet` is this rank's share of the number
  * of entries that no rank can see. */
 ace_status ace_partners_find(ace_pool *pool, ace_partners *partners, const ace_system *system,
-                             const ace_ghosts *ghosts, double reach, double *unmet);
+                             const ace_halo *halo, double reach, double *unmet);
 
 /* Changes with the IDs, the order and the special lists of the points. */
 uint64_t ace_partners_digest(const ace_system *system);

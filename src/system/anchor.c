@@ -1,7 +1,5 @@
 #include "system/anchor.h"
 
-#include <math.h>
-
 /* Boxes that start where the matter does are the fewest, on every level. A filled cell keeps to its
  * origin, so that similar systems get the same grid. */
 void ace_anchor_place(ace_anchor *anchor, ace_system *system, double margin) {
@@ -9,7 +7,7 @@ void ace_anchor_place(ace_anchor *anchor, ace_system *system, double margin) {
   for (int a = 0; a < 3; a++)
     corner[a] = (system->gap[a] > 2 * margin ? system->gap[a] : system->lowest[a]) - margin;
   ace_to_fraction(&system->lattice, corner, anchor->fraction);
-  anchor->charges = 0;
+  anchor->points = 0;
   ace_anchor_follow(anchor, system);
 }
 
@@ -20,11 +18,11 @@ void ace_anchor_follow(ace_anchor *anchor, ace_system *system) {
     double change = sum[a] - anchor->fraction_sum[a];
     if (a < system->lattice.periodic)
       change -= round(change); /* whole periods come from atoms that were wrapped */
-    if (system->charges == anchor->charges && system->charges > 0)
-      anchor->fraction[a] += change / system->charges;
+    if (system->anchored == anchor->points && system->anchored > 0)
+      anchor->fraction[a] += change / system->anchored;
     anchor->fraction_sum[a] = sum[a];
   }
-  anchor->charges = system->charges;
+  anchor->points = system->anchored;
   ace_anchor_apply(anchor, system);
 }
 

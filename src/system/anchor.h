@@ -6,7 +6,7 @@
 typedef struct {
   double fraction[3];     /* of the corner */
   double fraction_sum[3]; /* of the charges, at the last call */
-  double charges;
+  double points;
 } ace_anchor;
 
 /* Puts the corner `margin` below the lowest point, or below the origin of a filled period. */

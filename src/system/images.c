@@ -1,8 +1,5 @@
 #include "system/images.h"
 
-#include <math.h>
-#include <string.h>
-
 /* Lengths that differ by this share are equal but for rounding. */
 static const double tie = 1e-12;
 

@@ -3,8 +3,6 @@
 #include "parallel/comm.h"
 
 #include <inttypes.h>
-#include <math.h>
-#include <string.h>
 
 /* A double this many periods away keeps only 7 digits of its place in the cell. */
 static const double most_periods = 1e9;
@@ -38,7 +36,7 @@ static point_totals add_up_points(const ace_system *system, size_t from, size_t 
   return s;
 }
 
-static point_totals add_up_rank(const ace_context *context, ace_system *system) {
+static point_totals add_up_rank(const ace_context *context, const ace_system *system) {
   const int parts = context->threads;
   ACE_PARALLEL_FOR(parts)
   for (int part = 0; part < parts; part++)
@@ -64,21 +62,6 @@ static bool is_sane(const ace_system *system, const point_totals *s, double open
   return sane;
 }
 
-/* A thermostat spreads one atom's NaN to all, so of many none is to blame. */
-ace_status ace_refuse_runaways(ace_context *context, size_t count, int64_t id, const double x[3]) {
-  enum { FEW = 8 };
-  const char *cure = "look for overlapping atoms or too long a time step";
-  if (count > FEW)
-    return ACE_FAIL(context, ACE_BAD_INPUT,
-                    "the run has blown up: the positions of %zu atoms are not finite or absurdly "
-                    "far away; %s",
-                    count, cure);
-  return ACE_FAIL(context, ACE_BAD_INPUT,
-                  "atom %" PRId64
-                  " is at (%g, %g, %g), which is not finite or absurdly far away; %s",
-                  id, x[0], x[1], x[2], cure);
-}
-
 static ace_status refuse_bad_atom(ace_context *context, const ace_system *system,
                                   double open_limit) {
   size_t runaways = 0, first = 0;
@@ -93,21 +76,26 @@ static ace_status refuse_bad_atom(ace_context *context, const ace_system *system
   }
   if (!runaways)
     return ACE_FAIL(context, ACE_BAD_INPUT, "the charges are absurdly large");
-  return ace_refuse_runaways(context, runaways, ace_system_id(system, first),
-                             system->atoms->position + 3 * ace_system_atom(system, first));
+  double x[3] = {system->x[first][0], system->x[first][1], system->x[first][2]};
+  if (system->lattice.rotated)
+    ace_vector_to_caller(&system->lattice, x);
+  return ace_refuse_runaways(context, runaways, ace_system_id(system, first), x);
 }
 
-static ace_status copy_points(ace_pool *pool, ace_system *system, bool with_probes) {
+static ace_status copy_points(ace_pool *pool, ace_system *system) {
   const ace_atoms *atoms = system->atoms;
   ACE_RESERVE(pool, system->x_copy, atoms->count);
   ACE_RESERVE(pool, system->q_copy, atoms->count);
   ACE_RESERVE(pool, system->atom_copy, atoms->count);
   size_t count = 0;
   for (size_t i = 0; i < atoms->count; i++)
-    if (with_probes || atoms->charge[i] != 0 ||
+    if (system->selection != ACE_CHARGED_ATOMS || atoms->charge[i] != 0 ||
         (atoms->special_first && atoms->special_first[i + 1] > atoms->special_first[i])) {
-      ace_vector_to_library(&system->lattice, atoms->position + 3 * i, system->x_copy[count]);
-      system->q_copy[count] = atoms->charge[i];
+      if (system->lattice.rotated)
+        ace_vector_to_library(&system->lattice, atoms->position + 3 * i, system->x_copy[count]);
+      else
+        memcpy(system->x_copy[count], atoms->position + 3 * i, sizeof *system->x_copy);
+      system->q_copy[count] = system->selection == ACE_POSITIONS_ALONE ? 1 : atoms->charge[i];
       system->atom_copy[count++] = i;
     }
   system->count = count;
@@ -117,10 +105,10 @@ static ace_status copy_points(ace_pool *pool, ace_system *system, bool with_prob
   return ACE_OK;
 }
 
-static ace_status check_arrays(ace_context *context, const ace_atoms *atoms) {
+static ace_status check_arrays(ace_context *context, const ace_atoms *atoms, bool needs_charges) {
   if (atoms->count > INT32_MAX / 2)
     return ACE_FAIL(context, ACE_UNSUPPORTED, "%zu atoms are too many for one rank", atoms->count);
-  if (atoms->count && !(atoms->position && atoms->charge))
+  if (atoms->count && !(atoms->position && (atoms->charge || !needs_charges)))
     return ACE_FAIL(context, ACE_BAD_INPUT, "the atoms have no positions or no charges");
   if (atoms->count && atoms->special_first && atoms->special_first[atoms->count] &&
       !(atoms->id && atoms->special_id && atoms->special_weight))
@@ -157,22 +145,45 @@ static void require_same_cell(ace_context *context, const ace_lattice *lattice) 
   }
 }
 
+static void keep_totals(ace_system *system, const ace_tally *all) {
+  static const double one = 1;
+  const double *sum = all->sum, *most = all->most;
+  system->points = sum[POINTS];
+  system->charges = system->anchored = sum[CHARGES];
+  system->q2 = sum[Q2];
+  system->channels = system->given_channels = 1;
+  system->channel[0] =
+      (ace_channel){system->q, 1, &one, sum[NET_CHARGE], sum[Q2], sqrt(sum[Q2] / sum[CHARGES])};
+  for (int a = 0; a < 3; a++) {
+    const bool bounded = a >= system->lattice.periodic && system->points > 0;
+    system->position_sum[a] = sum[POSITION + a] - system->charges * system->lattice.origin[a];
+    system->highest[a] = bounded ? most[a] : 0;
+    system->lowest[a] = bounded ? -most[3 + a] : 0;
+    system->gap[a] = !bounded && system->points > 0 ? -most[3 + a] - system->lattice.origin[a] : 0;
+  }
+}
+
 ace_status ace_system_load(ace_pool *pool, ace_system *system, const ace_cell *cell,
-                           const ace_atoms *atoms, bool with_probes) {
+                           const ace_atoms *atoms, ace_selection selection) {
   ace_context *context = pool->context;
-  ACE_TRY(check_arrays(context, atoms));
+  ACE_TRY(check_arrays(context, atoms, selection != ACE_POSITIONS_ALONE));
   ACE_TRY(ace_lattice_from_cell(context, cell, &system->lattice));
   ACE_TRY(keep_cell(context, system, cell, atoms->special_images));
   ACE_RESERVE(pool, system->point_totals, context->threads);
+  ACE_RESERVE(pool, system->channel, 1);
+  system->version++;
+  system->selection = selection;
   system->atoms = atoms;
   system->count = atoms->count;
   system->x = (const double(*)[3])atoms->position;
   system->q = atoms->charge;
   system->atom = NULL;
 
-  point_totals s = add_up_rank(context, system);
-  if (system->lattice.rotated || (!with_probes && s.sum[CHARGES] < s.sum[POINTS])) {
-    ACE_TRY(copy_points(pool, system, with_probes));
+  /* The caller's arrays are used in place if they can be. */
+  const bool must_copy = system->lattice.rotated || selection == ACE_POSITIONS_ALONE;
+  point_totals s = must_copy ? (point_totals){{0}, {0}} : add_up_rank(context, system);
+  if (must_copy || (selection == ACE_CHARGED_ATOMS && s.sum[CHARGES] < s.sum[POINTS])) {
+    ACE_TRY(copy_points(pool, system));
     s = add_up_rank(context, system);
   }
   if (!is_sane(system, &s, largest_number))
@@ -183,24 +194,11 @@ ace_status ace_system_load(ace_pool *pool, ace_system *system, const ace_cell *c
   memcpy(all.sum, s.sum, sizeof s.sum);
   memcpy(all.most, s.extreme, sizeof s.extreme);
   ACE_TRY(ace_agree_and_tally(context, &all));
-  memcpy(s.sum, all.sum, sizeof s.sum);
-  memcpy(s.extreme, all.most, sizeof s.extreme);
-  system->points = s.sum[POINTS];
-  system->charges = s.sum[CHARGES];
-  system->net_charge = s.sum[NET_CHARGE];
-  system->q2 = s.sum[Q2];
-  for (int a = 0; a < 3; a++) {
-    const bool bounded = a >= system->lattice.periodic && system->points > 0;
-    system->position_sum[a] = s.sum[POSITION + a] - system->charges * system->lattice.origin[a];
-    system->highest[a] = bounded ? s.extreme[a] : 0;
-    system->lowest[a] = bounded ? -s.extreme[3 + a] : 0;
-    system->gap[a] =
-        !bounded && system->points > 0 ? -s.extreme[3 + a] - system->lattice.origin[a] : 0;
-  }
+  keep_totals(system, &all);
   return ACE_OK;
 }
 
-ace_status ace_system_check_extent(ace_context *context, ace_system *system, double cutoff) {
+ace_status ace_system_check_extent(ace_context *context, const ace_system *system, double cutoff) {
   const double limit = most_cutoffs * cutoff;
   bool within = true;
   for (int a = 0; a < 3; a++)
@@ -211,39 +209,4 @@ ace_status ace_system_check_extent(ace_context *context, ace_system *system, dou
   if (!is_sane(system, &s, limit))
     return refuse_bad_atom(context, system, limit);
   return ace_agree(context, NULL);
-}
-
-ace_status ace_fields_reset(ace_pool *pool, ace_fields *fields, size_t count, unsigned want) {
-  fields->want = want & ACE_WANT_POINT_VIRIAL ? want & ~(unsigned)ACE_WANT_VIRIAL : want;
-  memset(fields->virial, 0, sizeof fields->virial);
-  fields->long_range_squares = fields->long_range_samples = 0;
-  ACE_RESERVE(pool, fields->field, count);
-  if (want & ACE_WANT_POTENTIAL)
-    ACE_RESERVE(pool, fields->potential, count);
-  if (want & ACE_WANT_POINT_VIRIAL)
-    ACE_RESERVE(pool, fields->point_virial, count);
-  const int parts = pool->context->threads;
-  ACE_PARALLEL_FOR(parts)
-  for (int part = 0; part < parts; part++) {
-    const size_t from = ace_share(count, part, parts);
-    const size_t n = ace_share(count, part + 1, parts) - from;
-    memset(fields->field + from, 0, n * sizeof *fields->field);
-    if (want & ACE_WANT_POTENTIAL)
-      memset(fields->potential + from, 0, n * sizeof *fields->potential);
-    if (want & ACE_WANT_POINT_VIRIAL)
-      memset(fields->point_virial + from, 0, n * sizeof *fields->point_virial);
-  }
-  return ACE_OK;
-}
-
-void ace_fields_add(ace_fields *fields, const ace_system *system, size_t point, double charge,
-                    const ace_source_term *term) {
-  for (int a = 0; a < 3; a++)
-    fields->field[point][a] += charge * term->field[a];
-  if (fields->want & ACE_WANT_POTENTIAL)
-    fields->potential[point] += charge * term->potential;
-  double *virial =
-      fields->want & ACE_WANT_POINT_VIRIAL ? fields->point_virial[point] : fields->virial;
-  for (int c = 0; c < 6; c++)
-    virial[c] += system->q[point] * charge * term->virial[c] / 2;
 }

@@ -1,48 +1,64 @@
-/* The atoms of one evaluation, checked and in the library's frame, and the fields at them. */
+/* The points of one evaluation, checked and in the library's frame, and their strengths. */
 #pragma once
 
 #include "base/pool.h"
 #include "cell/lattice.h"
 
-#include <math.h>
+/* The solvers sum one channel at a time, as they would charges. The caller's channels are mixed
+ * into ones that do not interact with each other (sources.h). Plain charges are a single one. */
+typedef struct {
+  const double *q;     /* [point] */
+  double sign;         /* of this channel's energy: 1 or -1 */
+  const double *mix;   /* q is the sum over the caller's channels c of mix[c] * strength[c] */
+  double net, q2, rms; /* over all ranks: the sums of q and q^2, and the RMS over the charges */
+} ace_channel;
+
+/* Which of the caller's atoms become points. */
+typedef enum {
+  ACE_CHARGED_ATOMS, /* those with a charge or a special pair */
+  ACE_ALL_ATOMS,
+  ACE_POSITIONS_ALONE /* all, copied, and as unit charges until ace_system_set_sources */
+} ace_selection;
 
 typedef struct {
   ace_lattice lattice;
-  ace_cell cell;          /* as the caller gave it, */
-  const ace_atoms *atoms; /* and them */
-  double thinnest;        /* edge of the brick of either description of the lattice */
+  ace_cell cell;          /* as the caller gave it */
+  const ace_atoms *atoms; /* likewise */
+  double thinnest;        /* the shortest edge of the brick, for the lattice and for the cell */
 
-  /* The points: this rank's atoms, less those without charge, special pairs or use as a probe */
+  /* This rank's points */
+  ace_selection selection;
+  int64_t version; /* changes whenever the positions may have */
   size_t count;
-  const double (*x)[3], *q;
+  const double (*x)[3];
   const size_t *atom; /* the caller's index of each point; NULL if they are the same */
+  const double *q;    /* the charge, or the norm of the strengths in all channels */
+  int channels, given_channels;
+  ace_channel *channel;
 
   /* Over all ranks */
-  double points, charges;       /* how many there are, and how many of them are charged */
-  double net_charge, q2;        /* the sums of q and q^2 */
-  double position_sum[3];       /* over the charges, from the origin */
-  double lowest[3], highest[3]; /* along open axes */
+  double points, charges;       /* the numbers of points, and of those with q != 0 */
+  double q2;                    /* the sum of q^2 */
+  double lowest[3], highest[3]; /* the bounds of the points along open axes */
   double gap[3];                /* along periodic ones, from the origin to the lowest point */
 
-  /* The corner of the tree. It follows the centroid of the charges, which makes the energy
-   * invariant under translation: the net force can then be removed, and the forces remain the
-   * exact gradient of the energy. */
+  /* The corner of the tree follows the centroid of the charges, or of all points if their strengths
+   * come later. That makes the energy invariant under translation. So the net force can be removed,
+   * and the forces remain the exact gradient of the energy. */
   double anchor[3];
+  double anchored, position_sum[3]; /* the number of those points, and their sum from the origin */
 
-  double (*x_copy)[3], *q_copy;
+  double (*x_copy)[3], *q_copy, *mixed;
   size_t *atom_copy;
   struct ace_point_totals *point_totals;
 } ace_system;
 
 /* Collective. `system` keeps its arrays from call to call. */
 ace_status ace_system_load(ace_pool *pool, ace_system *system, const ace_cell *cell,
-                           const ace_atoms *atoms, bool with_probes);
-
-/* The failure for `count` atoms that are not finite or absurdly far away, of which one is given. */
-ace_status ace_refuse_runaways(ace_context *context, size_t count, int64_t id, const double x[3]);
+                           const ace_atoms *atoms, ace_selection selection);
 
 /* Collective: refuses a point that lies absurdly far out along an open axis. */
-ace_status ace_system_check_extent(ace_context *context, ace_system *system, double cutoff);
+ace_status ace_system_check_extent(ace_context *context, const ace_system *system, double cutoff);
 
 static inline size_t ace_system_atom(const ace_system *system, size_t point) {
   return system->atom ? system->atom[point] : point;
@@ -54,44 +70,8 @@ static inline int64_t ace_system_id(const ace_system *system, size_t point) {
   return system->atoms->id ? system->atoms->id[atom] : (int64_t)atom;
 }
 
-static inline double ace_system_rms_charge(const ace_system *system) {
-  return sqrt(system->q2 / system->charges);
-}
-
 /* The period of a periodic axis, or the extent of the points along an open one. */
 static inline double ace_system_span(const ace_system *system, int axis) {
   return axis < system->lattice.periodic ? system->lattice.vector[axis][axis]
                                          : system->highest[axis] - system->lowest[axis];
 }
-
-enum { ACE_WANT_POTENTIAL = 1, ACE_WANT_VIRIAL = 2, ACE_WANT_POINT_VIRIAL = 4 };
-
-/* What the backends add to. The electric field is always wanted. */
-typedef struct {
-  unsigned want;
-  double (*field)[3];
-  double *potential;
-  double (*point_virial)[6];
-  double virial[6]; /* this rank's share; not computed if that of each point is */
-  double long_range_squares, long_range_samples; /* of some of this rank's forces */
-} ace_fields;
-
-/* What a unit source at distance r gives: the potential, the field, and the virial -r_a d_b. */
-typedef struct {
-  double potential, field[3], virial[6];
-} ace_source_term;
-
-/* For a potential `value` whose field is slope * r, at r from the source. */
-static inline ace_source_term ace_source_term_at(const double r[3], double value, double slope) {
-  ace_source_term term = {value, {slope * r[0], slope * r[1], slope * r[2]}, {0}};
-  for (int c = 0; c < 6; c++)
-    term.virial[c] = term.field[ace_tensor_axes[c][0]] * r[ace_tensor_axes[c][1]];
-  return term;
-}
-
-/* Adds `charge` times a term to a point. */
-void ace_fields_add(ace_fields *fields, const ace_system *system, size_t point, double charge,
-                    const ace_source_term *term);
-
-/* Makes room for what is wanted at `count` points, and zeroes it. */
-ace_status ace_fields_reset(ace_pool *pool, ace_fields *fields, size_t count, unsigned want);

@@ -30,7 +30,7 @@ static void first_derivatives(const ace_wave *wave, const double r[3], double gr
   for (ace_range n = ace_wave_images(wave, r, decay / eta); ace_range_next(&n);) {
     double x[3];
     const double d = ace_wave_image(wave, r, n.at, x);
-    const double slope = ace_short_range((ace_split){eta, 0}, d).slope;
+    const double slope = ace_short_range((ace_kernel){.g = eta}, d).slope;
     const double bend =
         (3 * slope + 4 * pow(eta, 3) / ACE_SQRT_PI * exp(-ace_square(eta * d))) / (d * d);
     for (int a = 0; a < 3; a++) {

@@ -33,7 +33,8 @@ ace_status ace_fixed_grid(ace_context *context, const ace_fixed_layout *s, ace_g
 
 static ace_status add_points(ace_taylor *t, ace_leaf_points *points, const ace_system *system,
                              double complex **phase) {
-  ACE_TRY(ace_points_locate(&t->pool, points, &t->grid, system->x, NULL, system->count));
+  ACE_TRY(
+      ace_points_locate(&t->pool, points, &t->grid, (const double *)system->x, 3, system->count));
   ACE_RESERVE(&t->pool, *phase, system->count);
   for (size_t i = 0; i < system->count; i++) {
     int image[3];
@@ -45,7 +46,7 @@ static ace_status add_points(ace_taylor *t, ace_leaf_points *points, const ace_s
 
 /* Also marks the boxes that hold any of them. */
 static ace_status sort_points(ace_taylor *t, ace_leaf_points *points, bool **holds) {
-  ace_points_find(t->pool.context, points, &t->tree);
+  ace_points_find(t->pool.context, points, &t->tree, t->tree.own);
   ACE_RESERVE(&t->pool, *holds, t->tree.own);
   for (size_t i = 0; i < points->count; i++)
     for (int box = points->box[i]; box >= 0 && !(*holds)[box]; box = t->tree.parent[box])

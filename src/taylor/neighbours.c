@@ -72,8 +72,7 @@ void ace_neighbours_add(const ace_context *context, const ace_neighbours *n, con
   const ace_geometry *now = &ace_grid_leaves(grid)->now;
   direct.sources = &sources->slots;
   direct.targets = &targets->slots;
-  direct.kappa[0] = creal(now->wave.kappa);
-  direct.kappa[1] = cimag(now->wave.kappa);
+  direct.wave = &now->wave;
   for (int o = 0; o < n->offsets; o++)
     n->scratch[o] = leaf_at(now, n->offset[o], direct.close->outer);
 

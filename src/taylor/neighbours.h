@@ -21,7 +21,7 @@ ace_status ace_neighbours_list_near(ace_pool *pool, const ace_neighbours *neighb
 ace_status ace_neighbours_link(ace_pool *pool, ace_neighbours *neighbours, const ace_grid *grid,
                                const ace_octree *tree);
 
-/* `direct` needs no points and no kappa. */
+/* This fills the points and the wave of `direct`. */
 void ace_neighbours_add(const ace_context *context, const ace_neighbours *neighbours,
                         const ace_simd *simd, const ace_grid *grid, const ace_octree *tree,
                         const ace_leaf_points *sources, const ace_leaf_points *targets,

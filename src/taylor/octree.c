@@ -40,24 +40,23 @@ ace_status ace_octree_batch(ace_pool *pool, const ace_octree *tree, const ace_gr
 }
 
 ace_status ace_points_locate(ace_pool *pool, ace_leaf_points *points, const ace_grid *grid,
-                             const double (*x)[3], const double *q, size_t count) {
+                             const double *x, size_t stride, size_t count) {
   points->count = count;
-  ACE_RESERVE(pool, points->point, count);
+  ACE_RESERVE(pool, points->x, count);
   ACE_RESERVE(pool, points->leaf, count);
   ACE_RESERVE(pool, points->box, count);
   ACE_PARALLEL_FOR(pool->context->threads)
-  for (size_t i = 0; i < count; i++) {
-    points->leaf[i] = ace_grid_locate(grid, x[i], points->point[i].x, (int[3]){0});
-    points->point[i].q = q ? q[i] : 0;
-  }
+  for (size_t i = 0; i < count; i++)
+    points->leaf[i] = ace_grid_locate(grid, x + i * stride, points->x[i], (int[3]){0});
   return ACE_OK;
 }
 
-bool ace_points_find(const ace_context *context, ace_leaf_points *points, const ace_octree *tree) {
+bool ace_points_find(const ace_context *context, ace_leaf_points *points, const ace_octree *tree,
+                     int boxes) {
   ACE_PARALLEL_FOR(context->threads)
   for (size_t i = 0; i < points->count; i++) {
     const int box = ace_set_find(&tree->boxes, points->leaf[i]);
-    points->box[i] = box < tree->own ? box : -1;
+    points->box[i] = box < boxes ? box : -1;
   }
   bool has_all = true;
   for (size_t i = 0; i < points->count; i++)
@@ -76,7 +75,7 @@ ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, s
   ACE_RESERVE(pool, points->slot, points->count);
   size_t *first = memset(points->first, 0, ((size_t)boxes + 1) * sizeof *first);
   for (size_t i = 0; i < points->count; i++)
-    points->slot[i] = first[points->box[i] + 1]++;
+    points->slot[i] = points->box[i] < 0 ? 0 : first[points->box[i] + 1]++;
   for (int b = 0; b < boxes; b++)
     first[b + 1] = first[b] + (size_t)ace_round_up((int)first[b + 1], ACE_SOURCE_GROUP);
 
@@ -88,10 +87,18 @@ ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, s
   }
   ACE_PARALLEL_FOR(pool->context->threads)
   for (size_t i = 0; i < points->count; i++) {
-    const size_t slot = points->slot[i] += first[points->box[i]];
+    if (points->box[i] < 0)
+      continue;
+    points->slot[i] += first[points->box[i]];
     for (int a = 0; a < 3; a++)
-      ace_real_set(slots->x[a], precision, slot, points->point[i].x[a]);
-    ace_real_set(slots->q[0], precision, slot, points->point[i].q);
+      ace_real_set(slots->x[a], precision, points->slot[i], points->x[i][a]);
   }
   return ACE_OK;
+}
+
+void ace_points_set_strengths(ace_leaf_points *points, size_t precision, const double *q,
+                              size_t stride) {
+  for (size_t i = 0; i < points->count; i++)
+    if (points->box[i] >= 0)
+      ace_real_set(points->slots.q[0], precision, points->slot[i], q[i * stride]);
 }

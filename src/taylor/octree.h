@@ -30,29 +30,27 @@ ace_status ace_octree_batch(ace_pool *pool, const ace_octree *tree, const ace_gr
                             const bool *chosen, ace_batches *batches);
 
 typedef struct {
-  double x[3], q; /* from the centre of its leaf */
-} ace_leaf_point;
-
-typedef struct {
   size_t count;
-  ace_leaf_point *point;
+  double (*x)[3]; /* from the centre of the point's leaf */
   ace_key *leaf;
-  int *box; /* the number of the leaf, or -1 if it is not among this rank's */
+  int *box; /* the number of that leaf, or -1 for a point that is left out */
 
-  /* Sorted by leaf, and padded with points without charge */
-  ace_slots slots;
-  size_t *first; /* [boxes + 1] */
-  size_t *slot;  /* of each point */
+  ace_slots slots; /* sorted by leaf, and padded with points without charge */
+  size_t *first;   /* [boxes + 1] */
+  size_t *slot;    /* of each point */
 } ace_leaf_points;
 
-/* Finds the leaves of some points. `q` may be NULL. */
+/* Finds the leaves of some points. Point i is at x[i * stride]. */
 ace_status ace_points_locate(ace_pool *pool, ace_leaf_points *points, const ace_grid *grid,
-                             const double (*x)[3], const double *q, size_t count);
-/* Sets `box`, and tells whether the tree has them all. */
-bool ace_points_find(const ace_context *context, ace_leaf_points *points, const ace_octree *tree);
+                             const double *x, size_t stride, size_t count);
+/* Looks their leaves up among the tree's first `boxes`, and tells whether all are there. */
+bool ace_points_find(const ace_context *context, ace_leaf_points *points, const ace_octree *tree,
+                     int boxes);
 ace_status ace_points_add_leaves(ace_pool *pool, const ace_leaf_points *points, ace_set *leaves);
-/* From `point` and `box` to the slots */
+/* Gives the points their slots, and after that their strengths q[i * stride]. */
 ace_status ace_points_sort(ace_pool *pool, ace_leaf_points *points, int boxes, size_t precision);
+void ace_points_set_strengths(ace_leaf_points *points, size_t precision, const double *q,
+                              size_t stride);
 
 static inline ace_span ace_points_in(const ace_leaf_points *points, int box) {
   return (ace_span){points->first[box], points->first[box + 1]};

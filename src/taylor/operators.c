@@ -5,8 +5,9 @@
 /* The two sums cancel by at most exp(most_cancelling^2). The series of a mode across a box cancels
  * too, unless eta times the box stays within the second. */
 static const double most_cancelling = 1.5, most_eta_across = 4;
-/* No distance has grown by more than this since the grid was drawn. */
-static const double most_strained = 1.2;
+/* A strain changes each of the three edges of a box, so a distance grows by less than this many
+ * times the strain. */
+static const double growth_per_strain = 4;
 
 /* One operator at work, in the unit of its level. */
 typedef struct {
@@ -33,7 +34,7 @@ double ace_operators_eta(const ace_wave *wave) {
     direct += ace_square(lattice->vector[a][a]);
   }
   return fmax(ACE_SQRT_PI * pow(inverse / direct, 0.25),
-              fabs(cimag(wave->kappa)) / (2 * most_cancelling));
+              ace_wavenumber(wave) / (2 * most_cancelling));
 }
 
 /* Radial functions that wait to be differentiated together */
@@ -88,14 +89,11 @@ static bool is_summed_directly(const evaluation *e, const int image[3]) {
 
 /* What an image adds to the reciprocal sum, which has its Gaussians below eta. */
 static ace_radials real_term(const evaluation *e, bool is_direct, double distance) {
-  const double complex kappa = e->wave->kappa, kappa2 = kappa * kappa;
   if (is_direct)
-    return ace_slow_part(&e->splitting, 0,
-                         ace_complex(creal(kappa2), copysign(cimag(kappa2), cimag(kappa))),
-                         distance, e->order, false);
-  ace_radials radials = ace_fast_part(&e->splitting, kappa, distance, e->order);
+    return ace_slow_part_of_image(&e->splitting, e->wave, distance, e->order);
+  ace_radials radials = ace_fast_part(&e->splitting, e->wave, distance, e->order);
   if (e->at_g.eta > 0 && e->at_g.eta * (distance - e->spread) < e->decay) {
-    const ace_radials short_range = ace_fast_part(&e->at_g, kappa, distance, e->order);
+    const ace_radials short_range = ace_fast_part(&e->at_g, e->wave, distance, e->order);
     for (int n = 0; n <= e->order + 1; n++)
       radials.f[n] -= short_range.f[n];
   }
@@ -249,7 +247,9 @@ ace_status ace_operators_build(ace_pool *pool, ace_operators *operators, const a
     e.level = &grid->level[e.name.tag];
     e.wave = &e.level->now.wave;
     e.at_g.eta = operators->g * ace_grid_unit(grid, e.name.tag);
-    e.direct_within = e.level == ace_grid_leaves(grid) ? most_strained * e.level->far : 0;
+    e.direct_within = e.level == ace_grid_leaves(grid)
+                          ? (1 + growth_per_strain * ace_most_strain) * e.level->far
+                          : 0;
     e.order = place->order;
     e.count = (size_t)ace_terms(e.order);
     e.sum = operators->scratch + ace_thread() * size;

@@ -6,8 +6,8 @@
  * 2 s^2. So H takes the radial derivatives of G, one step behind. */
 #pragma once
 
-#include "kernel/derivatives.h"
 #include "taylor/grid.h"
+#include "taylor/tensor.h"
 
 enum { ACE_KERNEL_G, ACE_KERNEL_H };
 

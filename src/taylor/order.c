@@ -16,14 +16,15 @@ static ace_status outline_of(ace_context *context, ace_fixed_layout layout, outl
   layout.levels = ACE_MAX_TAYLOR_LEVELS;
   ACE_TRY(ace_fixed_grid(context, &layout, &grid));
   const ace_geometry *roots = &grid.level[0].now;
-  *o = (outline){ace_grid_unit(&grid, 0), fabs(cimag(roots->wave.kappa)) * ace_grid_diagonal(roots),
+  *o = (outline){ace_grid_unit(&grid, 0), ace_wavenumber(&roots->wave) * ace_grid_diagonal(roots),
                  0};
   while (ace_grid_is_near(&grid.level[o->first_far], ace_grid_offsets(&grid, o->first_far).high))
     o->first_far++;
   return ACE_OK;
 }
 
-ace_status ace_choose_depth(ace_context *context, ace_system *sources, ace_fixed_layout *layout) {
+ace_status ace_choose_depth(ace_context *context, const ace_system *sources,
+                            ace_fixed_layout *layout) {
   if (layout->levels)
     return ACE_OK;
   /* The paper's best leaf holds P^3/18 points, for 56 translations and 27 near leaves. */
@@ -38,9 +39,9 @@ ace_status ace_choose_depth(ace_context *context, ace_system *sources, ace_fixed
   while (level < o.first_far && ldexp(o.phase, -level) > 4)
     level++;
   for (; level + 1 < ACE_MAX_TAYLOR_LEVELS && sources->charges > 0; level++) {
-    ace_density census;
-    ACE_TRY(ace_density_count(context, sources, ldexp(o.root, -level), true, &census));
-    if (census.density * census.volume < sqrt(8) * best)
+    ace_density density;
+    ACE_TRY(ace_density_count(context, sources, ldexp(o.root, -level), true, &density));
+    if (density.number * density.volume < sqrt(8) * best)
       break;
   }
   layout->levels = level + 1;
@@ -67,7 +68,6 @@ static int order_for_waves(outline o, int levels, double tolerance) {
 enum { MOST_TRIALS = 8, ENOUGH_STRENGTHS = 200 };
 
 typedef struct {
-  ace_pool pool;
   size_t trials, sources, targets;
   double (*strength)[2];          /* [draws][sources] */
   double complex (*result[2])[4]; /* [draws][targets] */
@@ -91,15 +91,17 @@ static double compare(const strengths *t, double unit) {
   return worst;
 }
 
-static ace_status search(strengths *t, ace_fixed *fixed, ace_fixed_layout layout,
-                         ace_system *sources, const ace_system *targets, double tolerance,
-                         double *error) {
-  ace_context *context = t->pool.context;
-  ACE_RESERVE(&t->pool, t->strength, t->trials * t->sources);
-  ACE_RESERVE(&t->pool, t->result[0], t->trials * t->targets);
-  ACE_RESERVE(&t->pool, t->result[1], t->trials * t->targets);
-  for (size_t j = 0; j < t->trials * t->sources; j++)
-    t->strength[j][0] = ace_key_hash((ace_key){{(int32_t)j, 1, 2}, 3}) / 0x1p31 - 1;
+ace_status ace_choose_order(ace_context *context, ace_fixed *fixed, ace_fixed_layout layout,
+                            const ace_system *sources, const ace_system *targets, double tolerance,
+                            double *error) {
+  ACE_SCRATCH(scratch, context);
+  strengths t = {.sources = sources->count, .targets = targets->count};
+  t.trials = (size_t)fmin(MOST_TRIALS, ceil(ENOUGH_STRENGTHS / (1.0 + (double)t.sources)));
+  ACE_RESERVE(&scratch, t.strength, t.trials * t.sources);
+  ACE_RESERVE(&scratch, t.result[0], t.trials * t.targets);
+  ACE_RESERVE(&scratch, t.result[1], t.trials * t.targets);
+  for (size_t j = 0; j < t.trials * t.sources; j++)
+    t.strength[j][0] = ace_key_hash((ace_key){{(int32_t)j, 1, 2}, 3}) / 0x1p31 - 1;
 
   outline o;
   ACE_TRY(outline_of(context, layout, &o));
@@ -112,12 +114,12 @@ static ace_status search(strengths *t, ace_fixed *fixed, ace_fixed_layout layout
     for (int exact = 1; exact >= 0; exact--) {
       layout.order = order + exact * EXTRA_ORDER;
       ACE_TRY(ace_fixed_init(context, fixed, &layout, sources, targets));
-      for (size_t n = 0; n < t->trials; n++)
+      for (size_t n = 0; n < t.trials; n++)
         ACE_TRY(ace_fixed_apply(fixed, ACE_NEAR | ACE_FAR,
-                                (const double(*)[2])t->strength + n * t->sources,
-                                t->result[exact] + n * t->targets));
+                                (const double(*)[2])t.strength + n * t.sources,
+                                t.result[exact] + n * t.targets));
     }
-    *error = compare(t, o.root);
+    *error = compare(&t, o.root);
     if (*error <= tolerance / 2)
       return ACE_OK;
     order += ace_imin(8, 1 + (int)(log(fmin(*error / tolerance * 2, 1e9)) / log(gain_per_order)));
@@ -127,18 +129,8 @@ static ace_status search(strengths *t, ace_fixed *fixed, ace_fixed_layout layout
         context, ACE_OUT_OF_REACH,
         "the cell is too many wavelengths wide for the tolerance %g: its shortest period "
         "holds %.3g; ask for less, or %s",
-        tolerance, fabs(cimag(layout.wave.kappa)) * o.root / (2 * ACE_PI),
+        tolerance, ace_wavenumber(&layout.wave) * o.root / (2 * ACE_PI),
         levels ? "leave out levels" : "use the ewald backend");
   return ACE_FAIL(context, ACE_OUT_OF_REACH, "the tolerance %g is out of reach; ask for less",
                   tolerance);
-}
-
-ace_status ace_choose_order(ace_context *context, ace_fixed *fixed, ace_fixed_layout layout,
-                            ace_system *sources, const ace_system *targets, double tolerance,
-                            double *error) {
-  strengths t = {.pool.context = context, .sources = sources->count, .targets = targets->count};
-  t.trials = (size_t)fmin(MOST_TRIALS, ceil(ENOUGH_STRENGTHS / (1.0 + (double)t.sources)));
-  const ace_status status = search(&t, fixed, layout, sources, targets, tolerance, error);
-  ace_pool_free(&t.pool);
-  return status;
 }

@@ -5,9 +5,10 @@
 #include "taylor/fixed.h"
 
 /* Sets shape->levels, if that is zero, from the paper's cost model. */
-ace_status ace_choose_depth(ace_context *context, ace_system *sources, ace_fixed_layout *layout);
+ace_status ace_choose_depth(ace_context *context, const ace_system *sources,
+                            ace_fixed_layout *layout);
 
 /* Sets `fixed` up with an order whose measured relative error is within the tolerance. */
 ace_status ace_choose_order(ace_context *context, ace_fixed *fixed, ace_fixed_layout layout,
-                            ace_system *sources, const ace_system *targets, double tolerance,
+                            const ace_system *sources, const ace_system *targets, double tolerance,
                             double *error);

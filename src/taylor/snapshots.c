@@ -2,9 +2,6 @@
 
 #include "base/least_squares.h"
 
-#include <math.h>
-#include <string.h>
-
 /* Order n of an operator goes as 1/R^(n+1), and its share of the force as about 0.4^n. So the term
  * of degree m in the strain e is about (1.7 e)^m of the force. */
 static const double growth = 1.7;
@@ -12,20 +9,6 @@ static const double growth = 1.7;
 static const double noise_in_float = 5e-8, noise_in_double = 1e-14;
 static const double most_bytes = 256e6;
 enum { STRAINS = 6, CUBICS = 84 }; /* monomials in them, of degree 3 or less */
-
-/* The strain from one cell to another, times `growth`. Returns its size. */
-static double strain_between(const ace_lattice *from, const ace_lattice *to,
-                             double strain[STRAINS]) {
-  double squares = 0;
-  for (int c = 0, n = 0; c < 3; c++) {
-    double unit[3] = {c == 0, c == 1, c == 2}, fraction[3], strained[3];
-    ace_to_fraction(from, unit, fraction);
-    ace_from_fraction(to, fraction, strained);
-    for (int a = 0; a <= c; a++, n++)
-      squares += ace_square(strain[n] = growth * (strained[a] - unit[a]));
-  }
-  return sqrt(squares);
-}
 
 ace_status ace_snapshots_keep(ace_pool *pool, ace_snapshots *s, const ace_lattice *cell,
                               const void *operators, size_t reals, size_t precision) {
@@ -37,7 +20,7 @@ ace_status ace_snapshots_keep(ace_pool *pool, ace_snapshots *s, const ace_lattic
       (place > 0 && (double)place * (double)(reals * precision) > most_bytes)) {
     double strain[STRAINS], farthest = -1;
     for (int n = 0; n < s->count; n++) {
-      const double away = strain_between(cell, &s->cell[n], strain);
+      const double away = ace_lattice_strain_tensor(cell, &s->cell[n], strain);
       place = away > farthest ? n : place;
       farthest = fmax(farthest, away);
     }
@@ -52,7 +35,9 @@ ace_status ace_snapshots_keep(ace_pool *pool, ace_snapshots *s, const ace_lattic
 /* The monomials at snapshot n, and then a row of its own for what no cubic describes. */
 static void fill_column(const ace_snapshots *s, int n, const ace_lattice *cell, double *column) {
   double factor[STRAINS + 1] = {1};
-  const double away = strain_between(cell, &s->cell[n], factor + 1);
+  const double away = growth * ace_lattice_strain_tensor(cell, &s->cell[n], factor + 1);
+  for (int a = 1; a <= STRAINS; a++)
+    factor[a] *= growth;
   int row = 0;
   for (int a = 0; a <= STRAINS; a++)
     for (int b = a; b <= STRAINS; b++)
@@ -103,14 +88,14 @@ static inline void blend(const size_t precision, const ace_snapshots *s, const d
 ace_status ace_snapshots_blend(ace_context *context, const ace_snapshots *s,
                                const ace_lattice *cell, double tolerance, void *operators,
                                bool *is_done) {
-  ace_pool scratch = {.context = context};
+  ACE_SCRATCH(scratch, context);
   double weight[ACE_MOST_SNAPSHOTS] = {0}, error = INFINITY;
-  const ace_status status = s->count ? fit_weights(&scratch, s, cell, weight, &error) : ACE_OK;
-  ace_pool_free(&scratch);
+  if (s->count)
+    ACE_TRY(fit_weights(&scratch, s, cell, weight, &error));
   *is_done = error <= tolerance;
   if (*is_done && s->precision == sizeof(float))
     blend(sizeof(float), s, weight, operators);
   else if (*is_done)
     blend(sizeof(double), s, weight, operators);
-  return status;
+  return ACE_OK;
 }

@@ -72,12 +72,9 @@ ace_status ace_taylor_sum(ace_taylor *t, ace_taylor_task task) {
   if (is_shared)
     ace_taylor_exchange_moments(&t->exchanges, &t->expansions);
   add_expansions(t, task);
-  if (is_shared)
-    ACE_TRY(
-        ace_taylor_exchange_points(&t->exchanges, &t->tree, &t->sources, t->grid.layout.precision));
   memcpy(direct.sum, t->sums.of, sizeof direct.sum);
   if (task.parts & ACE_NEAR)
     ace_neighbours_add(context, &t->neighbours, t->expansions.simd, &t->grid, &t->tree,
                        is_shared ? &t->exchanges.around : &t->sources, t->targets, direct);
-  return ace_agree(context, NULL);
+  return ACE_OK;
 }

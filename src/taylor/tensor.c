@@ -1,7 +1,5 @@
 #include "taylor/tensor.h"
 
-#include <string.h>
-
 static int index_of(int x, int y, int z, int order) {
   if (x < 0 || y < 0 || z < 0 || x + y + z > order)
     return -1;

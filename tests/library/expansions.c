@@ -132,7 +132,7 @@ static void direct(double complex kappa, int components, bool with_value, bool w
       {{0, 12}, {0.5, 0, -1}, {creal(phase), cimag(phase)}, true},
       {{12, POINTS}, {0, 3.5, 1}, {creal(phase), cimag(phase)}, false}};
   double got[2][ACE_DERIVATIVES][ROOM] = {{{0}}};
-  ace_direct d = {&points,    &points,    &close,      {creal(kappa), cimag(kappa)},
+  ace_direct d = {&points,    &points,    &close,      &(ace_wave){.kappa = kappa},
                   components, with_value, with_strain, {{0}}};
   for (int n = 0; n < 2 * ACE_DERIVATIVES; n++)
     d.sum[n % 2][n / 2] = got[n % 2][n / 2];

@@ -1,8 +1,8 @@
-/* The levels' Gaussians, and what they leave to the top within its band, add up to the long range.
+/* The Gaussians of the levels, and what they leave to the coarsest grid, add up to the long range.
  */
 #include "support.h"
 
-#include "separable/gaussians.h"
+#include "kernel/gaussians.h"
 
 static const double g = 0.37;
 
@@ -16,9 +16,9 @@ static double of_coarsest_grid(const ace_gaussians *gaussians, double band, doub
   enum { NODES = 200 };
   double sum = 0;
   for (int n = 0; n < NODES; n++) {
-    const double k = band * (n + 0.5) / NODES, alpha2 = k * k + pow(gaussians->split.kappa, 2);
+    const double k = band * (n + 0.5) / NODES, alpha2 = k * k + pow(gaussians->kernel.kappa, 2);
     sum += k * sin(k * r) / (r * alpha2) * exp(-alpha2 / (4 * g * g)) *
-           ace_gaussians_remainder(gaussians, alpha2).value;
+           ace_gaussians_remainder(gaussians, k * k).value;
   }
   return 2 / ACE_PI * band / NODES * sum;
 }
@@ -27,8 +27,9 @@ static void add_up(int levels, double tolerance, bool is_screened) {
   const double s = ldexp(g, 1 - levels), kappa = is_screened ? uniform(1, 3) * s : 0;
   ace_context context = {0};
   ace_gaussians gaussians;
-  const ace_mesh mesh = {.levels = levels, .tolerance = tolerance};
-  check(ace_gaussians_fit(&context, &gaussians, (ace_split){g, kappa}, &mesh) == ACE_OK, "a fit");
+  check(ace_gaussians_fit(&context, &gaussians, (ace_kernel){kappa, .g = g}, levels - 1,
+                          tolerance) == ACE_OK,
+        "a fit");
 
   double worst = 0, largest_share = 0;
   for (int step = 0; step < 2 * levels + 11; step++) { /* up to 6/s */

@@ -115,12 +115,12 @@ static void symmetry(void) {
 static void locate(void) {
   enum { N = 37 };
   const ace_leaf_grid grid = {
-      {1, 2, 3}, {{4, 0, 0}, {1, 5, 0}, {0, 0, 1}}, {0.75, 1.4, 2}, 0.5, 2, {3, 7, 0}, 4};
-  double x[N][3], q[N], worst = 0;
+      {1, 2, 3}, {{4, 0, 0}, {1, 5, 0}, {0, 0, 1}}, {0.75, 1.4, 2}, 2, {3, 7, 0}, 4};
+  double x[N][3], worst = 0;
   int32_t leaf[N][3];
   for (size_t i = 0; i < N; i++)
-    x[i][0] = uniform(-20, 20), x[i][1] = uniform(-20, 20), x[i][2] = q[i] = uniform(-20, 20);
-  simd->locate(&grid, (const double(*)[3])x, q, N, leaf, c);
+    x[i][0] = uniform(-20, 20), x[i][1] = uniform(-20, 20), x[i][2] = uniform(-20, 20);
+  simd->locate(&grid, (const double(*)[3])x, N, leaf, c);
   for (size_t i = 0; i < N; i++) {
     const double rows = floor((x[i][1] - 2) / 5), along = x[i][0] - 1 - rows;
     const double u[3] = {along - 4 * floor(along / 4), x[i][1] - 2 - 5 * rows, x[i][2] - 3};
@@ -129,7 +129,6 @@ static void locate(void) {
       worst +=
           fabs(leaf[i][k] - floor(t)) + fabs(get(c, 4 * i + k) - (2 * (t / 4 - floor(t / 4)) - 1));
     }
-    worst += fabs(get(c, 4 * i + 3) / q[i] - 0.5);
   }
   check_below(worst, 1e-5, "locate");
 }

@@ -1,8 +1,11 @@
-/* Trees of a given shape on four ranks, against the Ewald sum: every way to share the top, and
- * halos and strata that the planner would not choose for so few charges. */
+/* Trees of a given shape on four ranks, against the Ewald sum: every way to share the
+ * coarsest grid, and halos and entry levels that the planner would not choose for so few charges.
+ */
 #include "support.h"
 
-#include "planner/planner.h"
+#include "ewald/ewald.h"
+#include "separable/separable.h"
+#include "system/anchor.h"
 
 #include <mpi.h>
 
@@ -27,31 +30,33 @@ static void deal(void) {
   }
 }
 
-static void compare(const char *what, ace_mesh mesh, ace_split split, const double spacings[3]) {
+static void compare(const char *what, ace_mesh mesh, ace_kernel kernel, const double spacings[3]) {
   ace_pool pool = {.context = &context};
   ace_system system = {0};
   ace_solver solver = {0};
-  ace_fields got = {0}, exact = {0};
+  ace_solution solution = {0};
+  ace_fields exact = {0};
   ace_anchor anchor;
   mesh.tile_leaves = 1, mesh.span = 2, mesh.precision = sizeof(double), mesh.tolerance = 1e-8;
   memcpy(mesh.spacings, spacings, sizeof mesh.spacings);
-  mesh.open_spacing = 0.25 / split.g;
-  const ace_recipe recipe = {.split = split, .has_far = true, .mesh = mesh};
-  const ace_ewald_options ewald = ace_recipe_for_ewald(&recipe, 0);
-  for (unsigned round = 0; round < 2; round++) { /* the second outgrows the rooms of the first */
+  mesh.open_spacing = 0.25 / kernel.g;
+  ace_choice choice = {&ace_separable_backend, kernel, .precision = mesh.precision};
+  memcpy(choice.parameters, &mesh, sizeof mesh);
+  for (unsigned round = 0; round < 2; round++) { /* the second outgrows the lists of the first */
     const unsigned want = ACE_WANT_POTENTIAL | (round ? ACE_WANT_POINT_VIRIAL : ACE_WANT_VIRIAL);
     deal();
     for (size_t i = 0; i < mine.count; i++)
       mine.x[i][i % 2] += round * ((double)(i % 3) - 1) * 2.5;
     const ace_atoms atoms = atoms_of(&mine);
-    must(ace_system_load(&pool, &system, &mine.cell, &atoms, false));
+    must(ace_system_load(&pool, &system, &mine.cell, &atoms, ACE_CHARGED_ATOMS));
     if (round == 0) {
       ace_anchor_place(&anchor, &system, 1);
-      must(ace_solver_init(&context, &solver, &recipe, &system));
+      must(ace_solver_init(&context, &solver, &choice, &system));
     }
-    must(ace_solver_run(&solver, &system, want, &pool, &got));
-    must(ace_fields_reset(&pool, &exact, system.count, want));
-    must(ace_ewald_add(&context, &ewald, &system, &exact));
+    must(ace_solver_run(&solver, &system, want, &pool, &solution));
+    const ace_fields got = solution.of[0];
+    must(ace_fields_reset(&pool, &exact, got.source, system.count, want));
+    must(ace_ewald_add(&context, &choice, &system, &exact));
     double worst[2] = {0, 0}, virial[6];
     for (size_t i = 0; i < system.count; i++) {
       worst[0] = fmax(worst[0], fabs(got.potential[i] - exact.potential[i]));
@@ -78,7 +83,7 @@ static void dense(const char *boundary, double tilt, int levels, int a, int b, d
   s.cell.vector[1][0] = s.cell.vector[2][0] = s.cell.vector[2][1] = tilt;
   scatter(&s, 60, 1, 0.1, 1);
   compare(boundary, (ace_mesh){.order = 8, .is_direct = true, .levels = levels, .pencils = {a, b}},
-          (ace_split){0.3, 0}, (double[]){levels > 1 ? 52 : 49, 24, nz});
+          (ace_kernel){.g = 0.3}, (double[]){levels > 1 ? 52 : 49, 24, nz});
 }
 
 static void thin(const char *boundary, double tilt, double kappa, bool is_direct) {
@@ -89,7 +94,7 @@ static void thin(const char *boundary, double tilt, double kappa, bool is_direct
                      .levels = 4,
                      .is_adaptive = true,
                      .pencils = {2, 2}},
-          (ace_split){0.3, kappa}, (double[]){368, 368, 368});
+          (ace_kernel){kappa, .g = 0.3}, (double[]){368, 368, 368});
 }
 
 int main(int argc, char **argv) {

@@ -2,10 +2,11 @@
 
 #include "separable/stencil.h"
 
-#include <string.h>
-
-/* The cell and the points may grow this much before the next plan. */
-static const double spare_modes = 1.02, spare_span = 1.15;
+/* Along an open axis the points may spread by this factor before the next plan. */
+static const double spare_span = 1.15;
+/* The modes allow for this share of the largest strain. The waves that the rest of it cuts off are
+ * at the tolerance already. */
+static const double share_of_strain = 0.4;
 
 ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, double g, const ace_system *system) {
   const ace_lattice *lattice = &system->lattice;
@@ -18,7 +19,7 @@ ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, double g, const ace_sys
       e.span[a] = spare_span * ace_system_span(system, a) + 1 / e.s;
   }
   e.radius = ace_length(e.span) + blur;
-  e.wavenumber = fmin(2 * e.s * decay * spare_modes, ACE_PI / finest);
+  e.wavenumber = fmin(2 * e.s * decay * (1 + share_of_strain * ace_most_strain), ACE_PI / finest);
   for (int a = 0; a < 3; a++) {
     e.period[a] =
         a < lattice->periodic ? ace_length(lattice->vector[a]) : e.span[a] + e.radius + blur;
@@ -29,7 +30,7 @@ ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, double g, const ace_sys
 
 ace_status ace_influence_init(ace_pool *pool, ace_influence *influence, const ace_mesh *mesh,
                               const ace_gaussians *below, const ace_system *system) {
-  const ace_mode_extent e = ace_mode_extent_of(mesh, below->split.g, system);
+  const ace_mode_extent e = ace_mode_extent_of(mesh, below->kernel.g, system);
   if (!ace_mode_extent_fits(&e))
     return ACE_FAIL(pool->context, ACE_UNSUPPORTED,
                     "levels %d is too few for a system of this size; raise it or leave it out",
@@ -91,18 +92,7 @@ static double axis_factor(const ace_influence *influence, int spline, int axis, 
   if (theta > 1.001 * ACE_PI)
     return 0;
   const double own = ace_spline_power(spline, theta), alias = ace_spline_alias(spline, theta);
-  return exp(-ace_square(k / (2 * influence->below->split.g))) / (own * ace_square(1 + alias));
-}
-
-/* For the periodic and the open k^2. It lacks the Gaussian, but its slopes allow for that. */
-static ace_transform transform_of_remainder(const ace_gaussians *below, ace_green *green,
-                                            const double k2[2]) {
-  const ace_transform t = ace_green_transform(green, k2[0], k2[1]);
-  const ace_rest rest = ace_gaussians_remainder(below, k2[0] + k2[1] + ace_square(green->kappa));
-  const double slope = t.value * (rest.slope - rest.value / ace_square(2 * below->split.g));
-  return (ace_transform){.value = rest.value * t.value,
-                         .periodic_slope = rest.value * t.periodic_slope + slope,
-                         .open_slope = rest.value * t.open_slope + slope};
+  return exp(-ace_square(k / (2 * influence->below->kernel.g))) / (own * ace_square(1 + alias));
 }
 
 /* `z_factor` holds axis_factor for each l if that is the same in every row, and is NULL otherwise.
@@ -113,13 +103,13 @@ static void fill_row(const ace_influence *influence, const ace_mesh *mesh, ace_g
   const size_t k = ace_influence_first_k(influence, i, influence->pencil[1]) + row;
   const ace_modes modes = ace_influence_modes(influence, mesh->precision, i, row);
   const int spline = ace_mesh_spline(mesh);
-  const double s2 = ace_square(influence->extent.s), g = influence->below->split.g;
+  const double s2 = ace_square(influence->extent.s), g = influence->below->kernel.g;
   double wave[3] = {modes.kx, modes.ky[signs / 2], 0};
   /* Each mode stands for its opposite too, but k = 0 and l = 0 come with both signs. */
   const double row_factor =
       (h ? 2 : 1) * (k ? 1 : 0.5) * axis_factor(influence, spline, 0, wave[0]) *
-      axis_factor(influence, spline, 1, wave[1]) * exp(-ace_square(green->kappa / (2 * g))) /
-      (ace_lattice_measure(&influence->box) * g);
+      axis_factor(influence, spline, 1, wave[1]) *
+      ace_gaussian_weight(influence->below->kernel, g) / (ace_lattice_measure(&influence->box) * g);
   const double last = ace_square(influence->last_k);
   for (size_t l = 0; l < influence->row_length; l++) {
     wave[2] = modes.kz[signs / 2] + (signs % 2 ? -modes.kz_step : modes.kz_step) * (double)l;
@@ -128,7 +118,7 @@ static void fill_row(const ace_influence *influence, const ace_mesh *mesh, ace_g
       k2[a >= modes.periodic] += s2 * wave[a] * wave[a];
     ace_transform t = {0, 0, 0};
     if ((h || k || l) && k2[0] + k2[1] < last) {
-      t = transform_of_remainder(influence->below, green, k2);
+      t = ace_green_transform(green, k2[0], k2[1]);
       factor = (l ? 1 : 0.5) * row_factor *
                (z_factor ? z_factor[l] : axis_factor(influence, spline, 2, wave[2]));
       factor = fabs(factor * t.value) < 1e-30 ? 0 : factor;
@@ -165,11 +155,28 @@ ace_status ace_influence_set_cell(ace_pool *pool, ace_influence *influence, cons
     z_factor[l] = axis_factor(influence, ace_mesh_spline(mesh), 2, kz_step * (double)l);
   ACE_PARALLEL_FOR_UNEVEN(pool->context->threads)
   for (int i = 0; i < influence->own_planes; i++) {
-    ace_green green = {
-        lattice->periodic, influence->below->split.kappa, influence->extent.radius, 0, {0}};
+    ace_green green = {influence->below, lattice->periodic, .radius = influence->extent.radius};
     for (size_t row = 0; row < ace_influence_own_rows(influence, i); row++)
       for (size_t signs = 0; signs < influence->signs; signs++)
         fill_row(influence, mesh, &green, i, row, signs, z_tilted ? NULL : z_factor);
   }
   return ACE_OK;
+}
+
+/* With three periodic axes the convention fixes the zero mode of the whole long range. The table
+ * then cancels what the finer levels add to it, so that no large constant reaches the leaves. */
+ace_constant_term ace_influence_set_zero_mode(ace_influence *influence, size_t precision,
+                                              const ace_lattice *lattice) {
+  const ace_gaussians *below = influence->below;
+  const double volume = ace_lattice_measure(&influence->box);
+  if (lattice->periodic < 3) {
+    const ace_green green = {below, lattice->periodic, .radius = influence->extent.radius};
+    return ace_open_zero_mode(&green, lattice, volume);
+  }
+  const bool is_own = influence->pencil[0] == 0 && ace_influence_own_rows(influence, 0) > 0 &&
+                      ace_influence_first_k(influence, 0, influence->pencil[1]) == 0;
+  for (size_t signs = 0; signs < influence->signs && is_own; signs++) /* each of four has a part */
+    ace_real_set(influence->table[0], precision, signs * influence->row_length,
+                 -ace_gaussians_integral(below) / volume / (4 * below->kernel.g));
+  return ace_bulk_zero_mode(below->kernel, lattice);
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernel/transform.h"
-#include "separable/gaussians.h"
+#include "separable/mesh.h"
 #include "system/system.h"
 
 /* The extent of the top in space and in modes: all that the cost of a plan depends on. */
@@ -50,6 +50,10 @@ ace_status ace_influence_init(ace_pool *pool, ace_influence *influence, const ac
 /* Fills the tables for a cell, in units of g, with zero for the zero mode. */
 ace_status ace_influence_set_cell(ace_pool *pool, ace_influence *influence, const ace_mesh *mesh,
                                   const ace_lattice *lattice);
+
+/* After that: returns the mode k = 0 for a unit net charge, which the caller adds in double. */
+ace_constant_term ace_influence_set_zero_mode(ace_influence *influence, size_t precision,
+                                              const ace_lattice *lattice);
 
 /* The h of own plane i */
 static inline size_t ace_influence_plane(const ace_influence *influence, int i) {

@@ -48,7 +48,7 @@ ace_status ace_level_divide(ace_pool *pool, ace_level *level, const ace_simd *si
   ACE_RESERVE(pool, owner, touched->count);
   for (int k = 0; k < touched->count; k++)
     weight[k] = contribution[k].weight;
-  ACE_TRY(ace_directory_owners(pool, touched, weight, owner));
+  ACE_TRY(ace_directory_owners(pool->context, touched, weight, owner));
   ACE_TRY(keep_owned(pool, touched, owner, &level->blocks));
   level->owned = level->blocks.count;
   return add_remote_blocks(pool, simd, &level->blocks, touched, owner, contribution,
@@ -69,7 +69,7 @@ static ace_status find_owners(ace_pool *pool, const ace_set *want, const ace_set
     const int number = ace_set_find(held, key);
     weight[k] = number >= 0 && number < count ? 1 : otherwise;
   }
-  return ace_directory_owners(pool, want, weight, *owner);
+  return ace_directory_owners(pool->context, want, weight, *owner);
 }
 
 /* As ace_sweep_build. What lies between two passes is made by the owner of the block at that place,

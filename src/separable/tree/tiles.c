@@ -13,7 +13,7 @@ typedef struct {
 
 static size_t locate_chunk(const mapping *m, size_t first, size_t end, int32_t cell[CHUNK][3]) {
   const size_t count = end - first < CHUNK ? end - first : CHUNK;
-  m->simd->locate(&m->grid, m->points.x + first, m->points.q + first, count, cell,
+  m->simd->locate(&m->grid, m->points.x + first, count, cell,
                   ace_real_at(m->tiles->local, m->simd->precision, 4 * first));
   return count;
 }
@@ -103,15 +103,16 @@ static uint32_t allowed_along(const mapping *m, int axis, int layer, bool is_alo
 
 /* The corners of a subdomain are slivers of tiles that an atom enters now and then. Each would cost
  * all ranks new lists, so a compact subdomain gets them all at once. */
-static ace_status add_corners(ace_pool *scratch, ace_pool *pool, const mapping *m) {
+static ace_status add_corners(ace_pool *pool, const mapping *m) {
   enum { POINTS_PER_TILE = 8, SLIVERS = 64 };
+  ACE_SCRATCH(scratch, pool->context);
   ace_set layers[3] = {{0}}, *tiles = &m->tiles->set;
   double all = 1;
   for (int a = 0; a < 3; a++) {
     const ace_set *seen = &m->tiles->seen[a];
     for (int n = 0; n < 3 * seen->count; n++) {
       const int cell = wrapped(m, a, seen->key[n / 3].at[0] + n % 3 - 1);
-      ACE_TRY(ace_set_add(scratch, &layers[a], (ace_key){{cell >> 3}, 0}, NULL));
+      ACE_TRY(ace_set_add(&scratch, &layers[a], (ace_key){{cell >> 3}, 0}, NULL));
     }
     all *= layers[a].count;
   }
@@ -163,10 +164,7 @@ static ace_status add_tiles(ace_pool *pool, const mapping *m, bool with_margin) 
         ACE_TRY(ace_set_add(pool, &tiles->seen[a], (ace_key){{cell[i][a]}, 0}, NULL));
     }
   }
-  ace_pool scratch = {.context = pool->context};
-  const ace_status status = add_corners(&scratch, pool, m);
-  ace_pool_free(&scratch);
-  return status;
+  return add_corners(pool, m);
 }
 
 static ace_status arrange_tiles(ace_pool *pool, const mapping *m) {
@@ -208,7 +206,6 @@ ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_simd *simd,
                .slice_shift = __builtin_ctz((unsigned)slice),
                .upper_half = mesh->tile_leaves == 2 ? edge : 0};
   tiles->leaves = mesh->tile_leaves * mesh->tile_leaves * ACE_EDGE / slice;
-  m.grid.per_charge = 1 / ace_system_rms_charge(system);
   m.grid.periodic = system->lattice.periodic;
   memcpy(m.grid.vector, system->lattice.vector, sizeof m.grid.vector);
   for (int a = 0; a < 3; a++) {
@@ -237,4 +234,12 @@ ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_simd *simd,
   ACE_TRY(sort_points(pool, &m, &complete));
   tiles->spare = is_fresh ? empty_tiles(tiles) : tiles->spare;
   return ACE_OK;
+}
+
+void ace_tiles_set_strengths(const ace_context *context, ace_tiles *tiles, size_t precision,
+                             const double *q, size_t count, double scale) {
+  void *const local = tiles->local;
+  ACE_PARALLEL_FOR(context->threads)
+  for (size_t i = 0; i < count; i++)
+    ace_real_set(local, precision, 4 * i + 3, q[i] * scale);
 }

@@ -10,7 +10,7 @@ enum { ACE_WHOLE_EDGE = (1 << ACE_EDGE) - 1 };
 /* The points that enter the tree on one level */
 typedef struct {
   size_t count;
-  const double (*x)[3], *q;
+  const double (*x)[3];
 } ace_level_points;
 
 typedef struct {
@@ -38,6 +38,10 @@ typedef struct {
 ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_simd *simd,
                          const ace_mesh *mesh, int level, const ace_system *system,
                          ace_level_points points, bool *changed);
+
+/* Gives those points the strengths q * scale. */
+void ace_tiles_set_strengths(const ace_context *context, ace_tiles *tiles, size_t precision,
+                             const double *q, size_t count, double scale);
 
 /* A bit for each sample along an axis that a tile reaches, from its corner on. */
 static inline uint32_t ace_tiles_reach(const ace_tiles *tiles, const ace_mesh *mesh, int tile,

@@ -1,4 +1,4 @@
-#include "separable/gaussians.h"
+#include "kernel/gaussians.h"
 
 #include "base/least_squares.h"
 #include "base/quadrature.h"
@@ -22,20 +22,21 @@ static void place_nodes(ace_gaussians *self) {
   double node[ACE_MAX_GAUSSIANS + 1], unused[ACE_MAX_GAUSSIANS + 1];
   ace_gauss_legendre(self->count + 1, 0, octaves, node, unused);
   for (int n = 0; n < self->count; n++)
-    self->s[n] = self->split.g * exp2(-node[n]);
+    self->s[n] = self->kernel.g * exp2(-node[n]);
 }
 
 /* Over the transform of the whole kernel, the long range is exp(-alpha^2/(4 g^2)), and a Gaussian
  * is its share times 2 y exp(-y), with y = alpha^2/(4 s^2). So one fit serves every kappa.
  * The last rows keep the shares small, since each brings an error of the tolerance times itself. */
-static ace_status fit_shares(ace_pool *pool, ace_gaussians *self, double tolerance) {
+static ace_status fit_shares(ace_context *context, ace_gaussians *self, double tolerance) {
+  ACE_SCRATCH(scratch, context);
   const size_t count = (size_t)self->count, unknowns = count * (size_t)self->levels;
   const size_t per_octave = 2 * count + 2,
                waves = per_octave * (size_t)(self->levels + EXTRA_OCTAVES);
   ace_fit fit = {0};
   double *target = NULL, share[ACE_MAX_LEVELS * ACE_MAX_GAUSSIANS];
-  ACE_TRY(ace_fit_init(pool, &fit, waves + unknowns, unknowns));
-  ACE_RESERVE(pool, target, fit.rows);
+  ACE_TRY(ace_fit_init(&scratch, &fit, waves + unknowns, unknowns));
+  ACE_RESERVE(&scratch, target, fit.rows);
   for (size_t m = 0; m < waves; m++) {
     const double k = shortest_wave * exp2(-(double)m / (double)per_octave);
     const double remainder = exp(-ace_square(ldexp(k / 2, self->levels)));
@@ -43,7 +44,7 @@ static ace_status fit_shares(ace_pool *pool, ace_gaussians *self, double toleran
     target[m] = importance * (exp(-k * k / 4) - remainder);
     for (size_t n = 0; n < unknowns; n++) {
       const double y =
-          ace_square(ldexp(k * self->split.g / (2 * self->s[n % count]), (int)(n / count)));
+          ace_square(ldexp(k * self->kernel.g / (2 * self->s[n % count]), (int)(n / count)));
       ace_fit_column(&fit, n)[m] = y < 100 ? importance * 2 * y * exp(-y) : 0;
     }
   }
@@ -56,25 +57,25 @@ static ace_status fit_shares(ace_pool *pool, ace_gaussians *self, double toleran
   return ACE_OK;
 }
 
-ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *self, ace_split split,
-                             const ace_mesh *mesh) {
-  *self = (ace_gaussians){
-      .split = split, .levels = mesh->levels - 1, .count = ace_gaussians_for(mesh->tolerance)};
+ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *self, ace_kernel kernel,
+                             int levels, double tolerance) {
+  ACE_ASSERT(kernel.g > 0 && levels < ACE_MAX_LEVELS);
+  *self = (ace_gaussians){kernel, levels, .count = ace_gaussians_for(tolerance)};
   place_nodes(self);
-  ace_pool scratch = {.context = context};
-  const ace_status status = self->levels ? fit_shares(&scratch, self, mesh->tolerance) : ACE_OK;
-  ace_pool_free(&scratch);
-  for (int l = 0; l < self->levels; l++)
+  if (levels > 0)
+    ACE_TRY(fit_shares(context, self, tolerance));
+  for (int l = 0; l < levels; l++)
     for (int n = 0; n < self->count; n++) {
-      const double s = ldexp(self->s[n], -l), screened = exp(-ace_square(split.kappa / (2 * s)));
-      self->weight[l][n] = self->share[l][n] * 2 / ACE_SQRT_PI * s * screened;
+      const double s = ldexp(self->s[n], -l);
+      self->weight[l][n] = self->share[l][n] * 2 / ACE_SQRT_PI * s * ace_gaussian_weight(kernel, s);
     }
-  return status;
+  return ACE_OK;
 }
 
-ace_rest ace_gaussians_remainder(const ace_gaussians *self, double alpha2) {
-  const double of_all = 1 / ace_square(2 * self->split.g);
-  ace_rest left = {1, 0};
+ace_spectral ace_gaussians_remainder(const ace_gaussians *self, double k2) {
+  const double alpha2 = k2 + ace_square(self->kernel.kappa);
+  const double of_all = 1 / ace_square(2 * self->kernel.g);
+  ace_spectral left = {1, 0};
   double per_level = 1;
   for (int l = 0; l < self->levels; l++, per_level *= 4)
     for (int n = 0; n < self->count; n++) {
@@ -84,6 +85,24 @@ ace_rest ace_gaussians_remainder(const ace_gaussians *self, double alpha2) {
       left.slope -= taken * (1 - y);
     }
   return left;
+}
+
+ace_spectral ace_gaussians_transform(const ace_gaussians *self, int level, double k2) {
+  if (level == self->levels) {
+    const double alpha2 = k2 + ace_square(self->kernel.kappa),
+                 rate = 1 / ace_square(2 * self->kernel.g);
+    const ace_spectral left = ace_gaussians_remainder(self, k2);
+    const double whole = 4 * ACE_PI * exp(-rate * alpha2) / alpha2;
+    return (ace_spectral){whole * left.value,
+                          whole * (left.slope - left.value * (rate + 1 / alpha2))};
+  }
+  ace_spectral sum = {0, 0};
+  for (int n = 0; n < self->count; n++) {
+    const double s = ldexp(self->s[n], -level), rate = 1 / ace_square(2 * s);
+    const double term = self->weight[level][n] * pow(ACE_SQRT_PI / s, 3) * exp(-rate * k2);
+    sum = (ace_spectral){sum.value + term, sum.slope - rate * term};
+  }
+  return sum;
 }
 
 double ace_gaussians_integral(const ace_gaussians *self) {

@@ -1,0 +1,58 @@
+#include "models/errors.h"
+
+#include "separable/models.h"
+
+/* The weight of a leaf's first missing term. It is fitted. */
+static const double leaf_weight = 1.4;
+/* A tolerance that is this share of the relative error adds a few percent to that error. */
+static const double tolerance_share = 0.27;
+
+/* The squared error, relative to k^2, in the slope of exp(i k x) across a leaf: z = k * edge/2.
+ * It is the first Legendre term left out, (2p - 1) j_(p-1)(z)^2. */
+static double leaf_error(int order, double z) {
+  double bessel = exp(-z * z / (4 * order + 2));
+  for (int n = 1; n < order; n++)
+    bessel *= z / (2 * n + 1);
+  return z > order ? 1 : fmin(1, (2 * order - 1) * bessel * bessel);
+}
+
+/* The same from the alias of the splines, at theta = k * spacing, on the source and the target. */
+static double spline_error(int order, double theta) {
+  if (theta >= ACE_PI)
+    return 1;
+  const double alias = 2 * ACE_PI - theta;
+  return pow(theta / alias, 2 * order) * (1 + ace_square(alias / theta));
+}
+
+/* Each of the three axes spoils a share of each wave of the force. */
+double ace_estimate_mesh(const ace_density *density, ace_kernel kernel, const ace_mesh *mesh,
+                         double spacing) {
+  enum { NODES = 24 }; /* up to k = 12 g, where the spectrum is 5e-32 */
+  const double step = 12 * kernel.g / NODES, edge = spacing * ACE_EDGE / mesh->tile_leaves;
+  double sum = 0;
+  for (int n = 0; n < NODES; n++) {
+    const double k = (n + 0.5) * step;
+    const double of_leaves =
+        mesh->is_direct ? 0 : leaf_weight * leaf_error(mesh->order, k * edge / 2);
+    sum += step * ace_force_spectrum(kernel, k) *
+           (of_leaves + spline_error(ace_mesh_spline(mesh), k * spacing));
+  }
+  return sqrt(3 * ace_squared_charge_with_self(density, kernel.g) * sum);
+}
+
+double ace_mesh_estimate(const ace_request *request, const ace_choice *choice) {
+  const ace_mesh mesh = ace_mesh_of(choice);
+  double squares = 0;
+  for (int a = 0; a < 3; a++) {
+    const double spacing = ace_mesh_spacing(&mesh, &request->system->lattice, a);
+    squares += ace_square(ace_estimate_mesh(&request->density, choice->kernel, &mesh, spacing));
+  }
+  return sqrt(squares / 3);
+}
+
+double ace_estimate_tolerance(const ace_density *density, double g, double error) {
+  const double tightest = 1e-15, loosest = 1e-3; /* rounding, and the least that the taps can fit */
+  const double tolerance =
+      ace_round_up_log(tolerance_share * error / ace_estimate_force(density, g), 3);
+  return fmin(fmax(tolerance, tightest), loosest);
+}
