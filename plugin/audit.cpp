@@ -1,6 +1,7 @@
 #include "audit.h"
 
 #include "commands.h"
+#include "pair/form.h"
 #include "substyles.h"
 
 #include <cmath>
@@ -9,7 +10,7 @@ namespace ace_plugin {
 
 namespace {
 
-// A sub-style that sums the short range. What its name tells is looked up once for all types.
+// A sub-style that sums the short range, with what its name says about it.
 struct ShortRange {
   SubStyle style;
   bool is_tabulated, is_soft;
@@ -75,38 +76,17 @@ bool excludes_charges(LAMMPS *lmp, const std::vector<std::pair<int, int>> &types
   return excludes;
 }
 
+// RMS force errors under a plain stock style, and under its /cs form
+struct ClosePairErrors {
+  double plain, core_shell;
+};
+
 // LAMMPS's polynomial for erfc(x) is off by 1e-9 at zero, by 7e-6 x from there on, and by 1.5e-7 at
 // most. That of the /cs styles is off by 7e-5 x^2, and by 4e-8 at most. An excluded pair keeps
 // that, over r^2, after all else has cancelled.
 ClosePairErrors errors_between_unit_charges(double g, double r) {
   return {(1e-9 + std::fmin(7e-6 * g * r, 1.5e-7)) / (r * r),
           std::fmin(7e-5 * g * g, 4e-8 / (r * r))};
-}
-
-} // namespace
-
-std::string why_total_depends_on_g(LAMMPS *lmp) {
-  const std::vector<ShortRange> ranges = short_ranges_of(lmp);
-  for (const ShortRange &range : ranges)
-    if (matches(range.style.name, {"/dielectric"}))
-      return text("pair style %s screens only the short range, and needs kspace_style "
-                  "pppm/dielectric for the rest",
-                  range.style.name);
-  const std::vector<std::pair<int, int>> types = charged_type_pairs(lmp);
-  for (const auto &[i, j] : types)
-    if (std::string fault = fault_of_types(ranges, i, j); !fault.empty())
-      return fault;
-  return excludes_charges(lmp, types)
-             ? "neigh_modify exclude removes only the short range of the charges"
-             : "";
-}
-
-// Measured on water and rock salt against a 20-bit table. No table beats the rounding of r^2 to
-// float.
-double pair_style_error(double rating, double mean_q2, double angstrom) {
-  const double of_polynomial = 5e-8, of_rounding = 2.5e-8, of_table = 0.05 * rating;
-  return (rating > 0 ? std::fmax(of_table, of_rounding) : of_polynomial) * mean_q2 /
-         (angstrom * angstrom);
 }
 
 ClosePairErrors close_pair_errors(LAMMPS *lmp, double g) {
@@ -136,6 +116,73 @@ ClosePairErrors close_pair_errors(LAMMPS *lmp, double g) {
   charges = std::fmax(1, sum_over_ranks(lmp, charges));
   return {std::sqrt(sum_over_ranks(lmp, plain) / charges),
           std::sqrt(sum_over_ranks(lmp, core_shell) / charges)};
+}
+
+} // namespace
+
+std::string why_total_depends_on_g(LAMMPS *lmp) {
+  const std::vector<ShortRange> ranges = short_ranges_of(lmp);
+  for (const ShortRange &range : ranges)
+    if (matches(range.style.name, {"/dielectric"}))
+      return text("pair style %s screens only the short range, and needs kspace_style "
+                  "pppm/dielectric for the rest",
+                  range.style.name);
+  const std::vector<std::pair<int, int>> types = charged_type_pairs(lmp);
+  for (const auto &[i, j] : types)
+    if (std::string fault = fault_of_types(ranges, i, j); !fault.empty())
+      return fault;
+  return excludes_charges(lmp, types)
+             ? "neigh_modify exclude removes only the short range of the charges"
+             : "";
+}
+
+bool has_stock_short_range(LAMMPS *lmp) {
+  bool found = false;
+  for (const SubStyle &style : sub_styles_of(lmp))
+    found |= style.has_short_range() && !runs_fast(style.pair);
+  return found;
+}
+
+// The constants were measured on water and rock salt, against a 20-bit table. No table beats the
+// rounding of r^2 to float.
+void audit_pair_style(LAMMPS *lmp, Notes &notes, const ace_info &info, double rating, double q2) {
+  const double of_polynomial = 5e-8, of_rounding = 2.5e-8, of_table = 0.05 * rating;
+  const double liquid = 4; // those systems have spacings under this many angstroms
+  const double length = std::fmax(lmp->force->angstrom, info.spacing / liquid);
+  const double mean_q2 = q2 / std::fmax(1, static_cast<double>(lmp->atom->natoms));
+  const double error =
+      (rating > 0 ? std::fmax(of_table, of_rounding) : of_polynomial) * mean_q2 / (length * length);
+  if (error > 0.5 * info.accuracy)
+    notes.warn(text("the pair style's %s limits the accuracy to about %.1g; use %s%s",
+                    rating > 0 ? "Coulomb table" : "polynomial for erfc",
+                    relative_error(lmp, error),
+                    rating > 0 ? "a larger pair_modify table" : "a pair style with no Coulomb term",
+                    or_use_suffix(lmp)),
+               "table");
+}
+
+void audit_close_pairs(LAMMPS *lmp, Notes &notes, const ace_info &info, double g) {
+  const ClosePairErrors errors = close_pair_errors(lmp, g);
+  for (const SubStyle &style : sub_styles_of(lmp)) {
+    const double error = matches(style.name, {"/cs"}) ? errors.core_shell : errors.plain;
+    if (!style.has_short_range() || error <= 0.5 * info.accuracy)
+      continue;
+    // Above one, the figure only says that a shell sits on its core, but for rounding.
+    const double relative = relative_error(lmp, error);
+    if (!has_chosen_engine(style.pair))
+      notes.warn(text("bonded charges are so close, as shells are to their cores, that pair style "
+                      "%s %s; use a pair style with no Coulomb term%s",
+                      style.name,
+                      relative < 1 ? text("limits the accuracy to about %.1g", relative).c_str()
+                                   : "gives them meaningless forces",
+                      or_use_suffix(lmp)),
+                 "close");
+    else if (relative < 1)
+      notes.note(text("bonded charges are so close that the stock pair style is off by about %.1g; "
+                      "the /ace style is not, so their forces differ by that",
+                      relative),
+                 "exact");
+  }
 }
 
 } // namespace ace_plugin

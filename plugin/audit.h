@@ -2,6 +2,7 @@
 // All of these are collective.
 #pragma once
 
+#include "ace_periodic.h"
 #include "host.h"
 
 namespace ace_plugin {
@@ -9,15 +10,15 @@ namespace ace_plugin {
 // Split mode: why the sum of pair and kspace depends on g, with the cure; empty if it does not.
 std::string why_total_depends_on_g(LAMMPS *lmp);
 
-// The RMS force error of a stock */coul/long pair style, in charge^2/length^2. `rating` is LAMMPS's
-// for its table, and zero without one.
-double pair_style_error(double rating, double mean_q2, double angstrom);
+// Whether some of the short range is left to a stock pair style.
+bool has_stock_short_range(LAMMPS *lmp);
 
-// The same from special pairs that are very close, such as a shell and its core, under a plain
-// stock style and under its /cs form. Call it after the pair style, whose NaN it refuses.
-struct ClosePairErrors {
-  double plain, core_shell;
-};
-ClosePairErrors close_pair_errors(LAMMPS *lmp, double g);
+// Warns if such a style misses the plan's accuracy. `rating` is LAMMPS's own for its Coulomb table,
+// and zero without one.
+void audit_pair_style(LAMMPS *lmp, Notes &notes, const ace_info &info, double rating, double q2);
+
+// Likewise for special pairs that are very close, such as a shell and its core. `g` is what a stock
+// style would have. Call it after the pair style, since it also refuses a NaN from there.
+void audit_close_pairs(LAMMPS *lmp, Notes &notes, const ace_info &info, double g);
 
 } // namespace ace_plugin

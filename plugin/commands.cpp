@@ -1,21 +1,12 @@
 #include "commands.h"
 
+#include "layouts.h"
+
 #include <algorithm>
-#include <cstdint>
-#include <cstring>
 
 namespace ace_plugin {
 
 namespace {
-
-// The public members of LAMMPS's Respa that follow `nlevels`. No installed LAMMPS has its header.
-struct RespaLevels {
-  const double *step;
-  const int *loop;
-  double cutoff[4];
-  int bond, angle, dihedral, improper, pair, kspace, inner, middle, outer, sub_styles;
-  const int *sub_style;
-};
 
 // These strain the atoms and their ghosts, but not the box.
 void check_strains(LAMMPS *lmp, Notes &notes, bool is_split) {
@@ -76,21 +67,13 @@ bool is_verlet_split(LAMMPS *lmp) {
 Respa respa_of(LAMMPS *lmp) {
   if (lmp->update->whichflag != 1 || !matches(lmp->update->integrate_style, {"^respa"}))
     return {};
-  const auto *after = static_cast<const char *>(lammps_extract_global(lmp, "respa_levels"));
-  RespaLevels levels{};
-  if (after) {
-    after += sizeof(int);
-    after += -reinterpret_cast<std::uintptr_t>(after) % alignof(RespaLevels);
-    std::memcpy(&levels, after, sizeof levels);
-  }
-  if (!after || levels.step != lammps_extract_global(lmp, "respa_dt"))
-    fail(lmp, "cannot read the levels of run_style respa in this LAMMPS; use run_style verlet");
+  const RespaLevels levels = read_respa_levels(lmp);
   int lowest = levels.inner >= 0 ? levels.inner : (levels.pair >= 0 ? levels.pair : levels.kspace);
-  for (int n = 0; n < levels.sub_styles; n++)
-    lowest = std::min(lowest, levels.sub_style[n]);
+  for (const int level : levels.sub_style)
+    lowest = std::min(lowest, level);
   Respa respa{levels.inner >= 0, false};
-  for (int level = lowest; level < levels.kspace; level++)
-    respa.parts_pair_and_kspace |= levels.loop[level] > 1;
+  for (int level = std::max(lowest, 0); level < levels.kspace; level++)
+    respa.parts_pair_and_kspace |= levels.loop[static_cast<size_t>(level)] > 1;
   return respa;
 }
 

@@ -17,6 +17,10 @@ bool takes_differences(LAMMPS *lmp);
 bool may_change_charges(LAMMPS *lmp);
 
 bool is_verlet_split(LAMMPS *lmp);
+// Under that run style, the partition that computes kspace alone.
+inline bool is_second_partition(LAMMPS *lmp) {
+  return is_verlet_split(lmp) && lmp->universe->iworld > 0;
+}
 
 struct Respa {
   bool splits_pair = false;           // by distance, into inner and outer parts

@@ -8,7 +8,7 @@ namespace ace_plugin {
 
 namespace {
 
-// It has a plan of its own, in whole mode, since a pair style tells no potential.
+// It has a plan of its own, in whole mode, since a pair style gives no potential.
 class ComputePotential : public LAMMPS_NS::Compute {
 public:
   ComputePotential(LAMMPS *lammps, int count, char **word)

@@ -148,6 +148,17 @@ inline const char *or_use_suffix(LAMMPS *lmp) {
   return is_suffix_on(lmp) ? "" : ", or run with -sf ace";
 }
 
+// The force between two unit charges one angstrom apart, which LAMMPS's accuracies are relative to.
+inline double unit_force(LAMMPS *lmp) {
+  const LAMMPS_NS::Force &force = *lmp->force;
+  return force.qqr2e * force.qelectron * force.qelectron / (force.angstrom * force.angstrom);
+}
+
+// One of the library's force errors, in charge^2/length^2, as such a relative accuracy.
+inline double relative_error(LAMMPS *lmp, double error) {
+  return error * lmp->force->qqrd2e / unit_force(lmp);
+}
+
 inline double distance(const double *a, const double *b) {
   return std::sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
                    (a[2] - b[2]) * (a[2] - b[2]));

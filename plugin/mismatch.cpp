@@ -113,8 +113,8 @@ struct NeighborProbe : Neighbor {
   }
 };
 
-// The object stands in marked memory, so that a zero is one that LAMMPS wrote, and a larger class
-// shows beyond the end.
+// Builds the probe in memory that is filled with a mark. So any zero was written by LAMMPS, and a
+// class that has grown overwrites the marks after its end.
 template <typename Probe, typename... Args> bool fits(Args... args) {
   constexpr unsigned char mark = 0xA5;
   std::vector<unsigned char> memory(sizeof(Probe) + 4096, mark);

@@ -23,7 +23,7 @@ void refuse_other_solvers(LAMMPS *lmp, const SubStyle &style) {
                    style.name, pair->msmflag ? "msm" : "esp"));
 }
 
-// A table or an expression cannot ask for g, so it has its own.
+// A table or an expression is made for one g, which the user must then give.
 void refuse_unknown_g(LAMMPS *lmp, const std::vector<SubStyle> &styles) {
   std::vector<std::pair<int, int>> types = charged_type_pairs(lmp);
   if (types.empty())

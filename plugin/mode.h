@@ -1,4 +1,4 @@
-// Who sums the short range.
+// Chooses between split mode, where the pair style sums the short range, and whole mode.
 #pragma once
 
 #include "host.h"

@@ -1,8 +1,7 @@
 // Owns a plan of the library, and turns its failures into LAMMPS errors.
 #pragma once
 
-#include "ace_periodic.h"
-#include "host.h"
+#include "sites.h"
 
 #include <memory>
 
@@ -20,6 +19,11 @@ public:
     options.communicator = &lmp->world;
 #endif
     require(ace_configure(get(), &options), caller);
+  }
+
+  void prepare(const ace_atoms &atoms, ACE_CALLER) {
+    const ace_cell cell = cell_of(lmp);
+    require(ace_prepare(get(), &cell, &atoms), caller);
   }
 
   ace_plan *get() const {

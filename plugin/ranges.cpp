@@ -1,13 +1,10 @@
 #include "ranges.h"
 
 #include "commands.h"
+#include "layouts.h"
 
-#include <algorithm>
 #include <cctype>
 #include <cstring>
-#include <malloc.h>
-#include <memory>
-#include <optional>
 
 namespace ace_plugin {
 
@@ -41,76 +38,12 @@ bool is_listed(const char *list, std::string style) {
   return true;
 }
 
-struct Ranges {
-  bool pair, kspace;
-};
-
-// A compute's block of memory, as ints.
-std::vector<int> members_of(Compute *compute) {
-  std::vector<int> members(malloc_usable_size(compute) / sizeof(int));
-  std::memcpy(members.data(), static_cast<const void *>(compute), members.size() * sizeof(int));
-  return members;
-}
-
-// Leaves nothing behind that a later probe could inherit in a member that it does not set.
-struct Wipe {
-  void operator()(Compute *compute) const {
-    const size_t bytes = malloc_usable_size(compute);
-    void *memory = compute;
-    compute->~Compute();
-    explicit_bzero(memory, bytes);
-    ::operator delete(memory);
-  }
-};
-
-// compute pe, pressure and their per-atom forms keep their keywords in private flags, and no
-// installed LAMMPS has their headers. Probes with known keywords show where the flags are. Eight of
-// them leave no chance that a member that was never set follows the keywords too.
-std::optional<Ranges> ranges_of(LAMMPS *lmp, Compute *compute) {
-  static constexpr Ranges keywords[] = {{true, false}, {false, true}, {false, false},
-                                        {true, true},  {true, true},  {false, true},
-                                        {true, false}, {false, false}};
-  const std::string style = compute->style;
-  const auto maker = lmp->modify->compute_map->find(style);
-  if (maker == lmp->modify->compute_map->end())
-    return {};
-  std::vector<std::unique_ptr<Compute, Wipe>> probes;
-  std::vector<std::vector<int>> known;
-  for (const auto &[pair, kspace] : keywords) {
-    std::vector<std::string> words = {
-        "probe", "all", style, "NULL", pair ? "pair" : "bond", kspace ? "kspace" : "bond"};
-    if (matches(compute->style, {"^pe"}))
-      words.erase(words.begin() + 3); // these take no temperature
-    std::vector<char *> arguments(words.size());
-    std::transform(words.begin(), words.end(), arguments.begin(),
-                   [](std::string &word) { return word.data(); });
-    probes.emplace_back(maker->second(lmp, static_cast<int>(words.size()), arguments.data()));
-    known.push_back(members_of(probes.back().get()));
-  }
-  const std::vector<int> own = members_of(compute);
-  const auto flag = [&](bool Ranges::*range) -> std::optional<bool> {
-    std::vector<int> found;
-    for (size_t at = sizeof(Compute) / sizeof(int) - 1; at < own.size(); at++) {
-      bool fits = true;
-      for (size_t n = 0; n < known.size(); n++)
-        fits &= at < known[n].size() && known[n][at] == static_cast<int>(keywords[n].*range);
-      if (fits)
-        found.push_back(own[at]);
-    }
-    return found.size() == 1 ? std::optional(found[0] != 0) : std::nullopt;
-  };
-  const std::optional<bool> pair = flag(&Ranges::pair), kspace = flag(&Ranges::kspace);
-  if (max_over_ranks(lmp, !pair || !kspace) > 0 || !pair || !kspace)
-    return {};
-  return Ranges{*pair, *kspace};
-}
-
 std::string how_compute_sees(LAMMPS *lmp, Compute *compute) {
   const char *style = compute->style;
   if (!matches(style,
                {"^pe$", "^pe/atom$", "^pressure$", "^stress/atom$", "^centroid/stress/atom$"}))
     return is_listed(harmless_computes, style) ? "" : "may read one of the two ranges alone";
-  const std::optional<Ranges> ranges = ranges_of(lmp, compute);
+  const std::optional<Ranges> ranges = read_ranges(lmp, compute);
   if (ranges && ranges->pair != ranges->kspace)
     return ranges->pair ? "reads the short range alone" : "reads the long range alone";
   // With neither flag, compute pressure may have its keyword pair/hybrid.

@@ -5,8 +5,8 @@
 
 namespace ace_plugin {
 
-// Collective: the command that can, and how; or nothing. A compute or fix counts unless it is known
-// not to.
+// Collective: names the first command that can, or returns nothing. An unknown compute or fix is
+// assumed to.
 std::string why_split_is_seen(LAMMPS *lmp);
 
 } // namespace ace_plugin

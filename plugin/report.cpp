@@ -1,5 +1,7 @@
 #include "report.h"
 
+#include "settings.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -16,8 +18,7 @@ const char *convention(const ace_options &options, int periodic) {
   return coulomb[periodic];
 }
 
-} // namespace
-
+// Collective: the measured error of the pressure, in LAMMPS's units.
 std::string describe_bias(LAMMPS *lmp, const ace_info &info) {
   const LAMMPS_NS::Domain &domain = *lmp->domain;
   const LAMMPS_NS::Atom &atom = *lmp->atom;
@@ -30,16 +31,38 @@ std::string describe_bias(LAMMPS *lmp, const ace_info &info) {
               info.virial_error * unit, info.virial_accuracy * unit);
 }
 
-void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
-                 const ace_info &info, double relative, double rms_force) {
-  static const char *const backend[] = {"separable", "taylor", "ewald"};
+} // namespace
+
+// Only the log needs it, so it is zero wherever whole mode would refuse the system.
+double Report::measure_rms_force(bool is_split, ace_atoms atoms) {
+  const ace_cell cell = cell_of(lmp);
+  Specials specials(lmp);
+  if (is_split && !specials.try_init().empty())
+    return 0;
+  if (is_split)
+    specials.add_to(atoms);
+  double rms = 0;
+  if (ace_rms_force(plan.get(), &cell, &atoms, &rms) != ACE_OK)
+    plan.prepare(atoms);
+  return rms;
+}
+
+void Report::plan_for(const ace_options &options, const ace_atoms &atoms) {
+  const ace_cell cell = cell_of(lmp);
   const int periodic = cell.periodic[0] + cell.periodic[1] + cell.periodic[2];
   const bool is_split = options.cutoff > 0;
+  const bool is_running = lmp->update->whichflag != 0;
+  if (is_running && plan.info().plans != plan_of_rms_force) {
+    rms_force = measure_rms_force(is_split, atoms);
+    plan_of_rms_force = plan.info().plans;
+  }
+  const ace_info info = plan.info();
+  const double relative = relative_error(lmp, 1);
   log_line(lmp, "ACE/periodic initialization ...");
   log_line(lmp, text("  %s mode, %s, %d periodic axes, %s backend", is_split ? "split" : "whole",
                      options.kappa > 0 ? text("Yukawa with kappa = %g", options.kappa).c_str()
                                        : "Coulomb",
-                     periodic, backend[options.backend]));
+                     periodic, backend_names.at(static_cast<size_t>(options.backend))));
   if (info.cutoff > 0)
     log_line(lmp, text("  G vector (1/distance) = %.8g, cutoff = %.6g", info.g, info.cutoff));
   if (info.levels > 0)
@@ -52,7 +75,7 @@ void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
                      info.precision == ACE_MIXED ? "mixed" : "double", lmp->comm->nthreads));
   log_line(lmp, text("  measured relative force error = %.3g, of %.3g asked for",
                      info.error * relative, options.accuracy * relative));
-  if (rms_force > 0)
+  if (is_running && rms_force > 0)
     log_line(lmp, text("  that is %.2g of the RMS electrostatic force", info.error / rms_force));
   log_line(lmp, "  " + describe_bias(lmp, info));
   if (info.accuracy < options.accuracy)
@@ -63,6 +86,28 @@ void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
   if (std::fabs(info.net_charge) > 1e-5 * lmp->force->qelectron)
     log_line(lmp,
              text("  net charge Q = %.8g, %s", info.net_charge, convention(options, periodic)));
+}
+
+void Report::verify(const ace_atoms &atoms) {
+  const ace_cell cell = cell_of(lmp);
+  const double relative = relative_error(lmp, 1), asked = plan.info().accuracy;
+  double measured = 0;
+  plan.require(ace_verify(plan.get(), &cell, &atoms, &measured));
+  log_line(lmp, text("ace/periodic: step %.0f, measured relative force error = %.3g",
+                     static_cast<double>(lmp->update->ntimestep), measured * relative));
+  const ace_info info = plan.info();
+  log_line(lmp, "  " + describe_bias(lmp, info));
+  if (info.sampled)
+    log_line(lmp, text("  and %.3g on %d charges against backend ewald",
+                       info.sample_error * relative, static_cast<int>(info.sampled)));
+  const double beyond_chance = 4; // for so few charges, even where the error is very uneven
+  if (info.sample_error > beyond_chance * std::fmax(measured, asked))
+    warn(lmp, text("the error against backend ewald, %.3g, is far above the measured one; compare "
+                   "all forces with that backend, and report this",
+                   info.sample_error * relative));
+  if (measured > asked)
+    warn(lmp, text("the measured error %.3g exceeds the %.3g asked for", measured * relative,
+                   asked * relative));
 }
 
 void cite(LAMMPS *lmp, int backend) {

@@ -1,18 +1,27 @@
-// What the style tells the user at set-up.
+// What the kspace style writes to the log.
 #pragma once
 
-#include "ace_periodic.h"
-#include "host.h"
+#include "plan.h"
 
 namespace ace_plugin {
 
-// `relative` turns the library's force errors into those that the accuracy is given in.
-// The RMS force is zero if it is not known.
-void report_plan(LAMMPS *lmp, const ace_options &options, const ace_cell &cell,
-                 const ace_info &info, double relative, double rms_force);
+class Report {
+public:
+  Report(LAMMPS *lammps, Plan &its_plan) : lmp(lammps), plan(its_plan) {}
 
-// Collective: the measured error of the pressure, in LAMMPS's units.
-std::string describe_bias(LAMMPS *lmp, const ace_info &info);
+  // Collective: describes the plan that was prepared with these options.
+  void plan_for(const ace_options &options, const ace_atoms &atoms);
+  // Collective: measures the error now, for the keyword `verify`.
+  void verify(const ace_atoms &atoms);
+
+private:
+  double measure_rms_force(bool is_split, ace_atoms atoms);
+
+  LAMMPS *lmp;
+  Plan &plan;
+  double rms_force = 0;
+  int64_t plan_of_rms_force = -1;
+};
 
 void cite(LAMMPS *lmp, int backend);
 

@@ -1,9 +1,10 @@
 #include "settings.h"
 
+#include "substyles.h"
+
 #include <climits>
 #include <cmath>
 #include <cstdlib>
-#include <initializer_list>
 
 namespace ace_plugin {
 
@@ -27,7 +28,7 @@ int parse_count(LAMMPS *lmp, const std::string &keyword, const char *word, int l
 
 // The place of `word` among the choices.
 int parse_choice(LAMMPS *lmp, const std::string &keyword, const std::string &word,
-                 std::initializer_list<const char *> choices) {
+                 const std::vector<const char *> &choices) {
   std::string listed;
   int place = 0;
   for (const char *choice : choices) {
@@ -49,7 +50,8 @@ void parse_keyword(LAMMPS *lmp, const std::string &keyword, const char *value, S
   else if (keyword == "background")
     options.background = parse_choice(lmp, keyword, value, {"no", "yes"});
   else if (keyword == "backend")
-    options.backend = parse_choice(lmp, keyword, value, {"separable", "taylor", "ewald"});
+    options.backend =
+        parse_choice(lmp, keyword, value, {backend_names.begin(), backend_names.end()});
   else if (keyword == "precision")
     options.precision = parse_choice(lmp, keyword, value, {"auto", "mixed", "double"});
   else if (keyword == "order")
@@ -73,6 +75,43 @@ Settings parse_settings(LAMMPS *lmp, int count, char **word) {
   for (int i = 1; i < count; i += 2)
     parse_keyword(lmp, word[i], i + 1 < count ? word[i + 1] : nullptr, settings);
   return settings;
+}
+
+void check_system(LAMMPS *lmp, const LAMMPS_NS::KSpace &kspace, const Settings &given,
+                  bool is_named) {
+  if (!lmp->atom->q_flag)
+    fail(lmp, "the atoms have no charge attribute; use an atom style such as charge or full");
+  if (!(lmp->force->dielectric > 0 && std::isfinite(lmp->force->dielectric)))
+    fail(lmp, text("the dielectric constant is %g; it must be positive", lmp->force->dielectric));
+  for (const SubStyle &style : sub_styles_of(lmp))
+    if (is_named && matches(style.name, {"/dielectric"}))
+      fail(lmp, text("pair style %s gives each atom a permittivity of its own, which this solver "
+                     "lacks; use kspace_style pppm/dielectric",
+                     style.name));
+  if (kspace.slabflag == 2)
+    fail(lmp, "kspace_modify slab nozforce is not supported; remove it, and use fix setforce to "
+              "hold atoms along z");
+  if (kspace.slabflag && lmp->domain->zperiodic && lmp->domain->dimension == 3)
+    fail(lmp, "kspace_modify slab contradicts a periodic z; use boundary p p f for a slab");
+  if (given.options.kappa > 0 && given.options.background &&
+      (lmp->domain->nonperiodic || lmp->domain->dimension == 2))
+    fail(lmp, "background yes needs three periodic axes");
+}
+
+ace_options options_of(LAMMPS *lmp, const LAMMPS_NS::KSpace &kspace, const Settings &given) {
+  const double angstrom = lmp->force->angstrom;
+  const bool is_relative = kspace.accuracy_absolute < 0;
+  ace_options options = given.options;
+  options.accuracy = kspace.accuracy / lmp->force->qqrd2e;
+  options.energy_length = angstrom;
+  // PV per atom is to be within 0.02 accuracy * angstrom. An absolute accuracy bounds the energy by
+  // the spacing alone, which in a liquid is up to 4 angstroms.
+  options.virial_share = is_relative ? 0.01 : 0.0025;
+  if (is_relative) { // an angstrom is far too short a measure for a dilute system
+    options.energy_accuracy = 2 * options.accuracy * angstrom;
+    options.relative_accuracy = 100 * kspace.accuracy_relative;
+  }
+  return options;
 }
 
 } // namespace ace_plugin

@@ -55,8 +55,8 @@ std::string Specials::try_init() {
   return "";
 }
 
-// LAMMPS leaves a deleted atom in the special lists of its partners. Only a gap in the IDs and a
-// partner beyond the ghosts give cause to ask the other ranks.
+// LAMMPS leaves a deleted atom in the special lists of its partners. If the IDs have a gap, this
+// asks the other ranks about each partner that is not among the ghosts.
 std::vector<int64_t> Specials::deleted_partners() const {
   LAMMPS_NS::Atom &atom = *lmp->atom;
   std::vector<int64_t> unseen;

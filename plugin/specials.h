@@ -24,7 +24,7 @@ class Specials {
 public:
   explicit Specials(LAMMPS *lammps) : lmp(lammps) {}
 
-  // All are collective. The first tells what hides the special pairs, if anything does.
+  // All are collective. The first returns why the special pairs cannot be read, or nothing.
   std::string try_init();
   void add_to(ace_atoms &atoms);
 

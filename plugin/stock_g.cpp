@@ -27,7 +27,7 @@ struct Settings : KSpace {
   }
 };
 
-// A LAMMPS without exceptions would end at any of these.
+// pppm refuses any other cell, and a LAMMPS without exceptions would then exit.
 bool has_cell_for_pppm(LAMMPS *lmp, const KSpace &solver) {
   const LAMMPS_NS::Domain &domain = *lmp->domain;
   const bool is_slab = domain.xperiodic && domain.yperiodic && domain.boundary[2][0] == 1 &&
@@ -37,8 +37,8 @@ bool has_cell_for_pppm(LAMMPS *lmp, const KSpace &solver) {
           !(solver.slabflag || solver.differentiation_flag));
 }
 
-// By the first term of Deserno and Holm's estimate, J. Chem. Phys. 109, 7694, good to a factor of 2
-// in the points.
+// Estimates pppm's mesh from the first term of Deserno and Holm's error, J. Chem. Phys. 109, 7694.
+// That gives its points within a factor of 2.
 bool has_room_for_mesh(LAMMPS *lmp, const KSpace &solver, double cutoff, double q2) {
   const LAMMPS_NS::Domain &domain = *lmp->domain;
   const double edge[3] = {domain.xprd, domain.yprd, domain.zprd * solver.slab_volfactor};

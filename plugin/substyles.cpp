@@ -1,18 +1,6 @@
 #include "substyles.h"
 
-#include "record.h"
-
-#include <algorithm>
-#include <cmath>
-#include <utility>
-
-// No installed LAMMPS has this class's header. One call that is not virtual needs no layout.
-namespace LAMMPS_NS {
-class PairHybrid : public Pair {
-public:
-  int check_ijtype(int i, int j, char *sub_style);
-};
-} // namespace LAMMPS_NS
+#include "layouts.h"
 
 namespace ace_plugin {
 
@@ -31,42 +19,6 @@ std::vector<SubStyle> find_members(LAMMPS *lmp) {
   return members;
 }
 
-// The record has the count, a flag for each, and then for each its name, its settings, and its own
-// weights for van der Waals and for Coulomb. That of hybrid/scaled goes on with the scales.
-std::vector<SubStyle> read_hybrid(LAMMPS *lmp) {
-  const LAMMPS_NS::Force &force = *lmp->force;
-  std::vector<SubStyle> members = find_members(lmp), in_order;
-  Record record(written_by([&](FILE *file) { force.pair->write_restart(file); }));
-  const int count = record.next<int>();
-  record.skip(sizeof(int) * members.size());
-  for (int n = 0; n < count; n++) {
-    std::string name;
-    for (int left = record.next<int>(); left > 0 && !record.is_overrun(); left--)
-      name += record.next<char>();
-    const auto member = std::find_if(members.begin(), members.end(), [&](const SubStyle &style) {
-      return std::strcmp(style.name, name.c_str()) == 0;
-    });
-    if (member == members.end())
-      fail(lmp, text("cannot tell the sub-styles of pair style %s", force.pair_style));
-    record.skip(written_by([&](FILE *file) { member->pair->write_restart_settings(file); }).size());
-    if (record.next<int>())
-      record.skip(sizeof(Weights));
-    if (record.next<int>())
-      member->special_coul = record.next<Weights>();
-    in_order.push_back(*member);
-    members.erase(member);
-  }
-  for (SubStyle &style : in_order)
-    if (matches(force.pair_style, {"^hybrid/molecular"}))
-      style.share = 0.5;
-    else if (matches(force.pair_style, {"^hybrid/scaled"}))
-      style.share = record.next<double>();
-  for (SubStyle &style : in_order)
-    if (matches(force.pair_style, {"^hybrid/scaled"}) && record.next<int>() >= 0)
-      style.share = NAN;
-  return in_order;
-}
-
 } // namespace
 
 bool SubStyle::serves(int i, int j) const {
@@ -78,11 +30,7 @@ bool SubStyle::serves(int i, int j) const {
     return serves(j, i);
   if (!hybrid->setflag[i][j]) // mixed
     return i != j && serves(i, i) && serves(j, j);
-  // The hybrid compares names, and may hold one style twice. For a moment this name is unique.
-  const char first = std::exchange(name[0], '#');
-  const bool is_mapped = static_cast<LAMMPS_NS::PairHybrid *>(hybrid)->check_ijtype(i, j, name);
-  name[0] = first;
-  return is_mapped;
+  return hybrid_maps_to(hybrid, i, j, name);
 }
 
 std::vector<SubStyle> members_of_pair_style(LAMMPS *lmp) {
@@ -96,7 +44,7 @@ std::vector<SubStyle> members_of_pair_style(LAMMPS *lmp) {
 
 std::vector<SubStyle> sub_styles_of(LAMMPS *lmp) {
   const bool is_hybrid = lmp->force->pair && matches(lmp->force->pair_style, {"^hybrid"});
-  return is_hybrid ? read_hybrid(lmp) : members_of_pair_style(lmp);
+  return is_hybrid ? read_hybrid(lmp, find_members(lmp)) : members_of_pair_style(lmp);
 }
 
 std::vector<std::pair<int, int>> charged_type_pairs(LAMMPS *lmp, bool bonded_only) {

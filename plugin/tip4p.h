@@ -12,7 +12,6 @@ public:
   // Reads the model from a pair style, if that is a TIP4P one.
   void init(LAMMPS_NS::Pair *pair);
   bool is_in_use() const { return oxygen_type > 0; }
-  int hydrogen() const { return hydrogen_type; }
 
   // Collective: where the charges of the first `count` atoms sit.
   const double *place(int count);

@@ -58,8 +58,9 @@ static ace_status check(ace_context *context, const ace_options *o) {
   return ace_simd_choose(context, sizeof(float), &simd);
 }
 
-/* Other ranks wait for this one even if its `size` is wrong. No release had a struct that ends
- * before the communicator, so that is there to be read, unless the whole struct is garbage. */
+/* The other ranks wait for this one even if its `size` is wrong, so it still needs the
+ * communicator. Every release has that member, so it can be read unless the whole struct is
+ * garbage. */
 static const void *communicator_in(const ace_options *given) {
   ace_options first_release = {0};
   ace_context quiet = {0};

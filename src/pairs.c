@@ -57,7 +57,7 @@ ace_status ace_pairs_configure(ace_pairs *pairs, const ace_pairs_options *given)
   return ACE_OK;
 }
 
-/* With a gap between the two answers, so that the choice does not flicker. */
+/* The threshold has some hysteresis, so that the choice does not flicker. */
 static bool suits_one_pass(const ace_pairs *pairs, const ace_pairs_atoms *atoms) {
   const ace_vdw_terms *vdw = &pairs->engine[0].vdw;
   if (atoms->charge_position || !vdw->form || pairs->options.cutoff == 0)

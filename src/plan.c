@@ -95,7 +95,7 @@ static ace_status load(ace_plan *plan, const ace_cell *given_cell, const ace_ato
   ACE_TRY(ace_read_struct(context, "cell", given_cell, &cell, sizeof cell));
   ACE_TRY(ace_read_struct(context, "atoms", given_atoms, &plan->atoms, sizeof plan->atoms));
   if (ace_is_split(&plan->planner.request) && !needs_special_pairs)
-    plan->atoms.special_first = NULL; /* the caller's short range sees to special pairs */
+    plan->atoms.special_first = NULL; /* the caller's short range has the special pairs */
   return ace_system_load(&plan->pool, &plan->system, &cell, &plan->atoms, selection);
 }
 

@@ -1,6 +1,6 @@
 #include "pair/dihedrals.h"
 
-#include "record.h"
+#include "layouts.h"
 
 #include "dihedral.h"
 

@@ -25,8 +25,8 @@ std::vector<PairStyle> &pair_styles();
 LAMMPS_NS::Pair *make_pair(LAMMPS *lmp, const char *stock_name, const Form &form);
 
 bool is_ace_style(LAMMPS_NS::Pair *pair);
-// Whether `pair` is one of these styles, and is not expected to leave the coming run to the stock
-// code. The second is certain, but only once the pair style is set up.
+// Whether `pair` is an /ace style that will use the near engine in the coming run. The first is a
+// forecast. The second is certain, but only once the pair style is set up.
 bool runs_fast(LAMMPS_NS::Pair *pair);
 bool has_chosen_engine(LAMMPS_NS::Pair *pair);
 

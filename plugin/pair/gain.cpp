@@ -11,8 +11,8 @@ namespace ace_plugin {
 
 namespace {
 
-// Rough estimates, in nanoseconds: the set-up for each pair of types that differ, the set-up that
-// nobody notices, and what a step gains on an atom of a liquid, without and with charges.
+// Rough times in nanoseconds: the set-up of one pair of types, a set-up too short to matter, and
+// what a step gains on one atom of a liquid, without and with charges.
 const double set_up_of_a_type_pair = 300, negligible_set_up = 1e7, gain_of_an_atom[2] = {100, 1500};
 // The neighbours of an atom from which the engine is the faster. Lennard-Jones fluids of many
 // densities and cutoffs break even below this, with AVX2 and with AVX-512.
@@ -28,7 +28,7 @@ struct Sample {
 };
 
 // Atoms that are evenly spread over the order in which the ranks hold them.
-std::vector<Sample> draw_samples(LAMMPS *lmp) {
+std::vector<Sample> choose_samples(LAMMPS *lmp) {
   const LAMMPS_NS::Atom &atom = *lmp->atom;
   std::vector<int> owned(static_cast<size_t>(lmp->comm->nprocs));
   int own = atom.nlocal;
@@ -106,7 +106,7 @@ std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff) 
     return "that is the faster for so many atom types";
   const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
   double neighbours = 0, with_terms = 0;
-  for (const Sample &sample : draw_samples(lmp)) {
+  for (const Sample &sample : choose_samples(lmp)) {
     const double *row = &cutoff[static_cast<size_t>(sample.type) * types];
     const bool has_terms = *std::max_element(row, row + types) > 0;
     const double share_without_terms = 0.2; // the engine still looks at such an atom in each step

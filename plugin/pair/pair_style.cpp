@@ -13,7 +13,7 @@ namespace ace_plugin {
 
 namespace {
 
-// Of the kspace accuracy. The solver keeps its measured error to 0.9, and errors add as squares.
+// The short range's share of the kspace accuracy. The solver takes 0.9, and errors add as squares.
 const double share_of_accuracy = 0.35;
 const double accuracy_without_kspace = 1e-5;
 
@@ -93,7 +93,7 @@ double shared_cutoff(LAMMPS_NS::Pair *pair) {
   return static_cast<PairAce *>(pair)->shared_cutoff();
 }
 
-// Nothing is mixed yet, so it goes by the pairs of equal types.
+// The coefficients are not mixed yet, so this reads only the pairs of equal types.
 double PairAce::shared_cutoff() {
   if (!allocated || tip4pflag)
     return 0;
@@ -130,7 +130,8 @@ void PairAce::find_served_types() {
   topology.init(std::move(apart));
 }
 
-// Beside a Coulomb term, a sub-style that ran stock would cost a list out to the Coulomb cutoff.
+// Returns why the terms need the stock code, or nothing. Speed is no reason beside a Coulomb term,
+// since a stock sub-style would then need a list out to the Coulomb cutoff.
 std::string PairAce::examine_terms() {
   find_served_types();
   const std::vector<double> cutoff = mix_terms(lmp, stock.get(), served);
@@ -152,7 +153,7 @@ void PairAce::init_style() {
   if (reason.empty())
     reason = examine_terms();
   is_fast = reason.empty();
-  settle_list(!is_fast);
+  take_over_list(!is_fast);
   if (is_fast)
     tip4p.init(stock.get());
   else
@@ -175,11 +176,11 @@ double PairAce::accuracy_now() const {
   const LAMMPS_NS::KSpace *kspace = force->kspace;
   if (const auto *solver = dynamic_cast<const KSpaceAce *>(kspace))
     return solver->accuracy_in_force();
-  const double unit_force = force->qqr2e * std::pow(force->qelectron / force->angstrom, 2);
-  const double asked = !kspace                          ? 0
-                       : kspace->accuracy_absolute >= 0 ? kspace->accuracy_absolute
-                                                        : kspace->accuracy_relative * unit_force;
-  return asked > 0 ? asked : accuracy_without_kspace * unit_force;
+  const double asked = !kspace ? 0
+                       : kspace->accuracy_absolute >= 0
+                           ? kspace->accuracy_absolute
+                           : kspace->accuracy_relative * unit_force(lmp);
+  return asked > 0 ? asked : accuracy_without_kspace * unit_force(lmp);
 }
 
 ace_pairs_options PairAce::options_for(const Terms &terms) const {
@@ -217,7 +218,7 @@ void PairAce::compute(int eflag, int vflag) {
   if (eflag_atom || vflag_atom)
     refuse_threaded_charmm_dihedrals(lmp);
   if (!is_fast)
-    return PairWrapper::compute(eflag, vflag);
+    return compute_stock(eflag, vflag);
   auto *solver = pppmflag ? dynamic_cast<KSpaceAce *>(force->kspace) : nullptr;
   if (solver)
     solver->review_split();

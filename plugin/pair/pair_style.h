@@ -24,7 +24,7 @@ public:
   }
   double memory_usage() override;
 
-  // Empty if nothing keeps the engine from the coming run that shows before init_style.
+  // Why the coming run needs the stock code, as far as is known before init_style; or nothing.
   std::string why_stock();
   bool has_chosen_engine() const { return is_fast; }
   double shared_cutoff();

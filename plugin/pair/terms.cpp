@@ -1,6 +1,6 @@
 #include "pair/terms.h"
 
-#include "record.h"
+#include "layouts.h"
 
 #include <algorithm>
 #include <utility>
@@ -18,7 +18,7 @@ template <typename Visit> void for_each_type_pair(LAMMPS *lmp, Visit visit) {
 }
 
 // Dimers, too far apart to meet each other.
-struct Samples {
+struct Dimers {
   std::vector<double> position, charge;
   std::vector<int> type;
 
@@ -32,27 +32,7 @@ struct Samples {
   }
 };
 
-// Of very many pairs of types it takes some, which would show a wrong reading of them all.
-Samples choose_samples(LAMMPS *lmp, const ace_pairs_options &options,
-                       const std::vector<double> &cutoffs) {
-  const size_t most_pairs = 2000;
-  const ace_van_der_waals &terms = options.van_der_waals;
-  const double longest = *std::max_element(cutoffs.begin(), cutoffs.end());
-  const size_t stride = 1 + cutoffs.size() / 2 / most_pairs;
-  Samples samples;
-  size_t number = 0;
-  for_each_type_pair(lmp, [&](int i, int j, size_t place) {
-    const double own = terms.form ? terms.pair[place].cutoff : 0;
-    if (cutoffs[place] > 0 && (number++ % stride == 0 || i == j))
-      for (const double share : {0.47, 0.73, 0.98, 1.02}) {
-        const double r = share * (own > 0 ? own : cutoffs[place]);
-        samples.add(i, j, r, r < 0.99 * options.cutoff ? lmp->force->qelectron : 0, 2.1 * longest);
-      }
-  });
-  return samples;
-}
-
-// With these charges, and with the polynomial for erfc, which is better than the table.
+// The stock energy and force of a dimer. It uses the polynomial for erfc, which beats the table.
 double stock_single(LAMMPS *lmp, LAMMPS_NS::Pair *stock, double *charge, const int *type, double r,
                     double &force) {
   double *const charges = std::exchange(lmp->atom->q, charge);
@@ -62,6 +42,36 @@ double stock_single(LAMMPS *lmp, LAMMPS_NS::Pair *stock, double *charge, const i
   lmp->atom->q = charges;
   force *= r;
   return energy;
+}
+
+// Each pair of types gets dimers around its cutoff, and ever shorter ones until the force is as
+// strong as in a collision. If there are very many pairs, some of them do, since a wrong reading of
+// the coefficients would spoil them all.
+Dimers choose_dimers(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const ace_pairs_options &options,
+                     const std::vector<double> &cutoffs) {
+  const size_t most_pairs = 2000;
+  const double collision = 3 * unit_force(lmp), shortest = 0.02; // of the cutoff
+  const ace_van_der_waals &terms = options.van_der_waals;
+  const double spacing = 2.1 * *std::max_element(cutoffs.begin(), cutoffs.end());
+  const size_t stride = 1 + cutoffs.size() / 2 / most_pairs;
+  Dimers dimers;
+  size_t number = 0;
+  for_each_type_pair(lmp, [&](int i, int j, size_t place) {
+    if (cutoffs[place] <= 0 || (number++ % stride != 0 && i != j))
+      return;
+    const double own = terms.form ? terms.pair[place].cutoff : 0;
+    for (const double share : {0.47, 0.73, 0.98, 1.02}) {
+      const double r = share * (own > 0 ? own : cutoffs[place]);
+      dimers.add(i, j, r, r < 0.99 * options.cutoff ? lmp->force->qelectron : 0, spacing);
+    }
+    const int type[2] = {i, j};
+    double no_charge[2] = {0, 0}, force = 0, r = 0.47 * own;
+    while ((r *= 0.75) > shortest * own && std::fabs(force) < collision) {
+      if (stock_single(lmp, stock, no_charge, type, r, force) != 0)
+        dimers.add(i, j, r, 0, spacing);
+    }
+  });
+  return dimers;
 }
 
 } // namespace
@@ -83,28 +93,20 @@ Terms read_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const Form &form,
   for_each_type_pair(lmp, [&](int i, int j, size_t place) {
     was_set[place] = std::exchange(stock->setflag[i][j], served[place]);
   });
-  Record record(written_by([&](FILE *file) { stock->write_restart(file); }));
+  const Coefficients read = read_coefficients(lmp, stock, form.numbers);
   for_each_type_pair(lmp,
                      [&](int i, int j, size_t place) { stock->setflag[i][j] = was_set[place]; });
 
-  const std::string heading = written_by([&](FILE *file) { stock->write_restart_settings(file); });
-  const auto settings = Record(heading).next<std::array<double, 2>>();
   const int *hydrogen = stock->tip4pflag ? extract<int>(stock, "typeH") : nullptr;
   const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
-  std::vector<double> numbers(form.numbers);
-  record.skip(heading.size());
+  const double *numbers = read.numbers.data();
   for_each_type_pair(lmp, [&](int i, int j, size_t place) {
-    if (!record.next<int>())
-      return;
-    for (double &number : numbers)
-      number = record.next<double>();
-    if (!hydrogen || (i != *hydrogen && j != *hydrogen))
+    if (served[place] && (!hydrogen || (i != *hydrogen && j != *hydrogen)))
       terms.pair[place] = terms.pair[place % types * types + place / types] =
-          form.convert(numbers.data(), settings.data());
+          form.convert(numbers, read.settings.data());
+    numbers += served[place] ? form.numbers : 0;
   });
-  if (!record.is_used_up())
-    fail(lmp, "cannot read the coefficients of this LAMMPS's pair style; use suffix off for it");
-  terms.switch_from = form.is_switched ? settings[0] : 0;
+  terms.switch_from = form.is_switched ? read.settings[0] : 0;
   return terms;
 }
 
@@ -130,32 +132,32 @@ std::string find_difference(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const ace_pairs
         return text("the coefficients of types %zu and %zu overflow in its form", place / types,
                     place % types);
 
-  // What rounding leaves of a steep wall, and the error of the stock polynomial over that of 1/r.
-  const double of_wall = 2e-5, of_polynomial = 1e-6;
-  Samples samples = choose_samples(lmp, options, cutoff);
-  const size_t count = samples.type.size();
+  // Relative tolerances: for rounding in a steep repulsion, and for the stock polynomial for erfc.
+  const double of_repulsion = 2e-5, of_polynomial = 1e-6;
+  Dimers dimers = choose_dimers(lmp, stock, options, cutoff);
+  const size_t count = dimers.type.size();
   std::vector<double> force(3 * count), energy(count);
   const ace_pairs_atoms atoms{
-      count, count, samples.position.data(), nullptr, samples.charge.data(), samples.type.data(),
-      {}};
+      count, count, dimers.position.data(), nullptr, dimers.charge.data(), dimers.type.data(), {}};
   ace_pairs_results results{ACE_ENERGY, {force.data(), energy.data(), nullptr}, {}, 0, 0, {}, 0};
   ace_pairs_options once = options;
   once.skin = 0;
+  once.precision = ACE_DOUBLE;
   const Pairs pairs = make_pairs(lmp);
   if (ace_pairs_configure(pairs.get(), &once) || ace_pairs_evaluate(pairs.get(), &atoms, &results))
     fail_alone(lmp, ace_pairs_message(pairs.get()));
 
   for (size_t n = 0; n < count; n += 2) {
-    const double r = samples.position[3 * n] - samples.position[3 * n + 3];
+    const double r = dimers.position[3 * n] - dimers.position[3 * n + 3];
     double their_force = 0;
-    const int *type = &samples.type[n];
+    const int *type = &dimers.type[n];
     const bool is_within =
         r < cutoff[static_cast<size_t>(type[0]) * types + static_cast<size_t>(type[1])];
     const double their_energy =
-        is_within ? stock_single(lmp, stock, &samples.charge[n], type, r, their_force) : 0;
+        is_within ? stock_single(lmp, stock, &dimers.charge[n], type, r, their_force) : 0;
     const double limit = accuracy +
-                         of_wall * (std::fabs(their_force) + std::fabs(their_energy) / r) +
-                         of_polynomial * options.prefactor * std::pow(samples.charge[n] / r, 2);
+                         of_repulsion * (std::fabs(their_force) + std::fabs(their_energy) / r) +
+                         of_polynomial * options.prefactor * std::pow(dimers.charge[n] / r, 2);
     if (!(std::fabs(force[3 * n] - their_force) <= limit &&
           std::fabs(2 * energy[n] - their_energy) <= limit * r))
       return text("for types %d and %d at r = %g it would give the force %.8g and the energy %.8g, "

@@ -19,9 +19,9 @@ void Topology::init(std::vector<bool> apart) {
   reneighbouring.forget();
 }
 
-// An atom's home is its rank, and a ghost's adds the periods by which it is shifted, z first. Of
-// the two views of a pair exactly one has the ghost's home above the atom's, under any
-// decomposition.
+// Picks one rank for each pair of an atom and a ghost. An atom's home is its rank. A ghost's home
+// adds the periods by which it is shifted, z first. On exactly one of the two ranks that see a
+// pair, the ghost's home is above the atom's, under any decomposition.
 int Topology::pack(int count, const int *atoms, double *buffer, const int *periods) const {
   const double base = 2048; // over twice the images along an axis
   const double shift = periods ? (periods[2] * base + periods[1]) * base + periods[0] : 0;
@@ -79,8 +79,8 @@ bool Topology::is_excluded(size_t i, size_t j) const {
          are_excluded(lmp, member_of(atom, i), member_of(atom, j));
 }
 
-// Atoms that no rule names have the label zero, and atoms that the rules cannot tell apart share
-// one. A rule with an empty side names none, as is mostly true of the one that fix gcmc adds.
+// Labels the atoms for neigh_modify exclude. Those that no rule names get zero, and those that the
+// rules cannot tell apart share a label. A rule with an empty group, as fix gcmc adds, names none.
 void Topology::label_atoms() {
   const LAMMPS_NS::Neighbor &n = *lmp->neighbor;
   const LAMMPS_NS::Atom &atom = *lmp->atom;

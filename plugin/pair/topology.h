@@ -1,5 +1,5 @@
-// Which of LAMMPS's atoms and ghosts meet, and with what weights: all that its neighbour list would
-// have known.
+// Which of LAMMPS's atoms and ghosts interact, and with what weights. A stock style gets this from
+// its neighbour list.
 #pragma once
 
 #include "ace_pairs.h"
@@ -11,8 +11,8 @@ class Topology {
 public:
   explicit Topology(LAMMPS *lammps) : lmp(lammps) {}
 
-  // `apart`[i * (types + 1) + j]: these types must not meet, though each meets some other.
-  // It may be empty.
+  // `apart`[i * (types + 1) + j] is set if these types do not interact, though each does with some
+  // other. It may be empty.
   void init(std::vector<bool> apart);
   // Collective. It sends through `pair`, which must pass the two calls below on.
   const ace_topology &update(LAMMPS_NS::Pair *pair);

@@ -1,5 +1,7 @@
 #include "pair/wrapper.h"
 
+#include "layouts.h"
+
 #include <algorithm>
 
 namespace ace_plugin {
@@ -12,7 +14,7 @@ PairWrapper::PairWrapper(LAMMPS *lammps, const char *stock_name) : Pair(lammps) 
   mirror();
 }
 
-// What LAMMPS reads from a pair style without asking. The arrays stay those of the stock style.
+// Copies the members that LAMMPS reads directly. The arrays remain the stock style's.
 void PairWrapper::mirror() {
   for (int Pair::*flag :
        {&Pair::allocated, &Pair::centroidstressflag, &Pair::compute_flag, &Pair::ewaldflag,
@@ -59,20 +61,12 @@ void PairWrapper::init_stock() {
   stock->init_style();
 }
 
-// A hybrid finds its sub-style by the requestor, so that must be this style. A request's class has
-// no header either; it starts with the base that all of LAMMPS has, and holds the pointer once.
-void PairWrapper::settle_list(bool keeps_list) {
-  for (int n = first_request; n < neighbor->nrequest && keeps_list; n++) {
-    auto **word = reinterpret_cast<void **>(neighbor->requests[n]);
-    while (*word != stock.get())
-      word++;
-    *word = static_cast<Pair *>(this);
-  }
-  while (neighbor->nrequest > first_request && !keeps_list) {
-    LAMMPS_NS::NeighRequest *&request = neighbor->requests[--neighbor->nrequest];
-    delete reinterpret_cast<LAMMPS_NS::Pointers *>(request);
-    request = nullptr;
-  }
+// A hybrid finds its sub-style by the requestor of a list, so that must be this style.
+void PairWrapper::take_over_list(bool is_needed) {
+  if (is_needed)
+    hand_over_requests(lmp, first_request, stock.get(), this);
+  else
+    withdraw_requests(lmp, first_request);
   list = nullptr;
 }
 
@@ -112,8 +106,7 @@ void PairWrapper::born_matrix(int i, int j, int itype, int jtype, double r2, dou
   });
 }
 
-void PairWrapper::compute(int eflag, int vflag) {
-  ev_init(eflag, vflag);
+void PairWrapper::compute_stock(int eflag, int vflag) {
   stock->compute(eflag, vflag);
   take_tallies();
 }

@@ -22,7 +22,6 @@ public:
   void add_tally_callback(LAMMPS_NS::Compute *compute) override;
   void del_tally_callback(LAMMPS_NS::Compute *compute) override;
 
-  void compute(int eflag, int vflag) override;
   void compute_outer(int eflag, int vflag) override;
   void compute_middle() override { stock->compute_middle(); }
   void compute_inner() override { stock->compute_inner(); }
@@ -55,10 +54,11 @@ public:
   }
 
 protected:
-  // The stock init_style. The second call must follow: it makes the stock style's neighbour list
-  // ours, or sees that it is never built.
+  // Calls the stock init_style. take_over_list must follow. It makes the stock style's neighbour
+  // list ours if that is needed, and otherwise keeps LAMMPS from building it.
   void init_stock();
-  void settle_list(bool keeps_list);
+  void take_over_list(bool is_needed);
+  void compute_stock(int eflag, int vflag); // after ev_init
 
   std::unique_ptr<LAMMPS_NS::Pair> stock;
 

@@ -27,7 +27,8 @@ typedef struct {
   struct ace_comm *comm; /* NULL on a single rank */
   int64_t comm_changes;  /* how often one was opened or closed */
   int rank, ranks, ranks_on_node, threads;
-  /* The next ace_agree compares the claims, and gives each rank the wishes of all. */
+  /* The next ace_agree checks that all ranks have the same `common` values, and ORs `wanted` over
+   * them. */
   ace_common_value common[ACE_MOST_COMMON_VALUES];
   int common_values;
   unsigned wanted; /* three bits */
@@ -63,6 +64,7 @@ void ace_record_failure(ace_context *context, ace_status status, const char *for
 void ace_clear_failure(ace_context *context);
 
 static inline void ace_must_match(ace_context *context, const char *name, double value) {
+  ACE_ASSERT(context->common_values < ACE_MOST_COMMON_VALUES);
   context->common[context->common_values++] =
       (ace_common_value){name, value + 0.0}; /* no negative zero */
 }
@@ -84,7 +86,7 @@ ace_status ace_read_struct(ace_context *context, const char *name, const void *t
 /* The reverse: copies as much of ours as the caller's struct holds. */
 void ace_write_struct(const void *ours, size_t our_size, void *theirs);
 
-/* A loop over `threads` threads, with iterations dealt out in equal runs or one by one. */
+/* A loop over `threads` threads, which take equal runs of the iterations, or one at a time. */
 #ifdef _OPENMP
 #include <omp.h>
 #define ACE_PRAGMA(text) _Pragma(#text)

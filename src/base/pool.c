@@ -24,7 +24,7 @@ static void release(ace_pool *pool, allocation *old) {
   free(old->start);
 }
 
-/* Linux grants more than it has and kills the process later, so refuse here. */
+/* Linux grants more memory than it has, and kills the process later. So the pool checks first. */
 static bool fits(ace_context *context, double more) {
   const double total = (double)context->bytes + more;
   if (total < surely_there)

@@ -28,7 +28,7 @@ static const double ace_most_strain = 0.05;
 /* The six components of the triangular strain tensor that takes one cell to another. Returns their
  * norm, which bounds the strain in any direction. */
 double ace_lattice_strain_tensor(const ace_lattice *from, const ace_lattice *to, double strain[6]);
-/* How far coordinate `axis` of the fraction changes over a unit distance, at most. */
+/* The largest change of a fractional coordinate over a unit distance. */
 double ace_lattice_planes_per_length(const ace_lattice *lattice, int axis);
 /* Replaces a displacement by its shortest image. */
 void ace_lattice_nearest_image(const ace_lattice *lattice, double r[3]);

@@ -17,7 +17,8 @@ ace_status ace_defect_images(ace_context *context, const ace_host *host, ace_ima
   return ACE_OK;
 }
 
-/* The largest sphere within the Wigner-Seitz cell. In a reduced basis its neighbours are near. */
+/* The radius of the largest sphere within the Wigner-Seitz cell. The basis is reduced, so the 26
+ * nearest lattice vectors decide it. */
 static double inscribed_radius(const ace_lattice *lattice) {
   double shortest = INFINITY;
   for (int n = 0; n < 27; n++) {
@@ -37,8 +38,8 @@ typedef struct {
   double (*offset)[3], *model;
 } selection;
 
-/* The sites that need a model: those that count, and for a caller who asks all within the medium.
- */
+/* Selects the sites that need a model: those that count, or all within the medium if the caller
+ * wants the model. */
 static ace_status select_sites(ace_pool *pool, const ace_host *host, const ace_lattice *lattice,
                                const ace_alignment *a, selection *s) {
   ACE_RESERVE(pool, s->site, a->sites);

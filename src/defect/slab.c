@@ -5,8 +5,8 @@
  * and each surface reflects the share r = (epsilon_zz p - k)/(epsilon_zz p + k). For depths z and
  * z' in a slab of thickness t, the reflections add up to
  *
- *     2 pi/(epsilon_zz p) * [r e^(-p(z + z')) + r e^(-p(2t - z - z')) + 2 r^2 e^(-2pt) cosh(p(z -
- * z'))] / (1 - r^2 e^(-2pt)).
+ *     2 pi r/(epsilon_zz p (1 - r^2 e^(-2pt))) *
+ *     [e^(-p(z + z')) + e^(-p(2t - z - z')) + 2 r e^(-2pt) cosh(p(z - z'))].
  *
  * Terms xz and yz also shear the pattern, by epsilon_z/epsilon_zz for each unit of z - z'. */
 #include "defect/slab.h"

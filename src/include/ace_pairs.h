@@ -32,7 +32,7 @@ typedef struct {
   double coulomb, van_der_waals; /* weights */
 } ace_special_pair;
 
-/* Which atoms meet, and how. */
+/* Which atoms interact, and with what weights. */
 typedef struct {
   int64_t version;        /* changes whenever anything here does */
   const uint8_t *ignored; /* [count], or NULL */

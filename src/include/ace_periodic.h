@@ -104,7 +104,7 @@ typedef struct {
   const double *charge;   /* [count] */
   const int64_t *id;      /* [count], unique over all ranks; optional without special pairs */
 
-  /* Whole mode: atom i meets one image of special_id[k] with the factor special_weight[k],
+  /* Whole mode: atom i interacts with one image of special_id[k] by the factor special_weight[k],
    * for special_first[i] <= k < special_first[i + 1]. Both atoms of a pair list it. If one lists a
    * partner twice, the first entry holds. */
   const size_t *special_first; /* [count + 1], or NULL */
@@ -117,7 +117,7 @@ enum {
   ACE_ENERGY = 1,     /* fill `energy` */
   ACE_VIRIAL = 2,     /* fill `virial` */
   ACE_ADD_FORCES = 4, /* add to `force` instead of overwriting it */
-  ACE_PROBE = 8       /* a side question, about some of the charges, say: leave the plan alone */
+  ACE_PROBE = 8       /* do not plan again unless the present plan cannot serve */
 };
 
 /* Arrays left NULL are not computed. Tensors run xx, yy, zz, xy, xz, yz. */

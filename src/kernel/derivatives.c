@@ -2,7 +2,7 @@
 
 /* An integrand is dropped once it has fallen by exp(-negligible). */
 static const double negligible = 42;
-/* In eta rho. The series of Boys's function then takes up to 400 terms. */
+/* The largest eta * rho for the series of Boys's function, which then takes up to 400 terms. */
 static const double longest_series = 15;
 /* Compilers divide before they test, so no divisor may be zero. */
 static const double tiny = 1e-250;

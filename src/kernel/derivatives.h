@@ -1,5 +1,6 @@
-/* The two halves of an Ewald sum, with all their radial derivatives F_n = (-1/r d/dr)^n F_0.
- * Each is an integral over Gaussians exp(-s^2 r^2), and a derivative only brings a factor 2 s^2. */
+/* The two halves of an Ewald sum, with all their radial derivatives F_n = (-1/r d/dr)^n F_0. Each
+ * is an integral over Gaussians exp(-s^2 r^2), and a derivative only brings a factor 2 s^2. The
+ * fast part decays quickly in space, and the slow part quickly in k. */
 #pragma once
 
 #include "kernel/wave.h"

@@ -1,6 +1,6 @@
 #include "kernel/wave.h"
 
-/* An alpha^2 this small beside K^2 has lost all but four digits. */
+/* An alpha^2 this small beside K^2 has only four digits left, and counts as zero. */
 static const double anomaly = 1e-12;
 
 ace_wave ace_wave_on(const ace_lattice *lattice, double complex kappa, const double *bloch) {

@@ -4,8 +4,9 @@
 
 #include <stdlib.h>
 
-/* In reaches. The first bounds the columns to search; with the second, no two points of listed
- * clusters are 8 reaches apart along an axis, where the kernels' coordinates would wrap around. */
+/* Limits on a cluster's edge, as multiples of the reach. The lower one bounds the columns to
+ * search. The upper one keeps listed points less than 8 reaches apart, where the kernels'
+ * coordinates wrap around. */
 static const double narrowest = 0.2, longest = 2;
 /* Columns are numbered by 32-bit integers. */
 static const double most_reaches = 2e8;
@@ -25,7 +26,8 @@ typedef struct {
   item *item, *spare;
 } sorting;
 
-/* The corner may itself be the point that flew off, so this goes by the distance from zero. */
+/* Names the point that is farthest from zero. The corner is no guide, since that point may have set
+ * it. */
 static ace_status refuse_runaways(const sorting *s) {
   size_t culprit = 0, runaways = 0;
   double farthest = -1;
@@ -82,7 +84,7 @@ static ace_status find_density(sorting *s) {
   return ACE_OK;
 }
 
-/* A whole number of columns spans the own points, so that none is a sliver. */
+/* A whole number of columns spans the own points, so that the last one is not thin. */
 static void choose_widths(sorting *s, const ace_bounds *own) {
   ace_clusters *c = s->clusters;
   const double cube = fmax(cbrt(c->lanes / c->density), narrowest * s->reach);
@@ -92,7 +94,7 @@ static void choose_widths(sorting *s, const ace_bounds *own) {
   }
 }
 
-/* Leaves `spare` holding the members, stack by stack. */
+/* A counting sort, which leaves the members in `spare`, column by column. */
 static ace_status sort_into_columns(sorting *s) {
   ace_clusters *c = s->clusters;
   ace_histogram found = {0};
@@ -134,7 +136,7 @@ static int by_x(const void *first, const void *second) {
                       : (a->point > b->point) - (a->point < b->point);
 }
 
-/* Into as many bins as there are items, then by insertion; unless they crowd into a few bins. */
+/* A bucket sort by x, finished by insertion. It falls back on qsort if a bucket is crowded. */
 static void sort_column(const item *from, item *to, uint32_t *tally, size_t count) {
   enum { CROWD = 64 };
   double low = INFINITY, high = -INFINITY;
@@ -177,6 +179,7 @@ static void fill_cluster(const sorting *s, size_t cluster, const item *items, si
   const ace_clusters *c = s->clusters;
   const size_t first = cluster * (size_t)c->lanes;
   ace_bounds bounds = ace_nowhere;
+  ACE_ASSERT(cluster < c->count && length > 0 && length <= (size_t)c->lanes);
   for (size_t lane = 0; lane < (size_t)c->lanes; lane++)
     c->point[first + lane] = items[lane < length ? lane : 0].point;
   for (size_t lane = 0; lane < length; lane++) {

@@ -1,15 +1,16 @@
 #include "near/engine.h"
 
-/* Of the accuracy; the polynomial has the rest. */
+/* The share of the accuracy that rounding may take. The polynomial has the rest. */
 static const double rounding_share = 0.9;
-/* The RMS error of float over the force of a pair. That of a wall is larger, since it is steeper.
- * tests/library/pairs.c holds the engine to the accuracy that these promise. */
+/* The RMS error of float, relative to the force of a pair. It is larger for the steep repulsion.
+ * tests/library/pairs.c checks that the engine keeps the accuracy with these values. */
 static const double rounding_of_coulomb = 2e-7, rounding_of_repulsion = 1e-6;
-/* In units of length: closer pairs need double, as do points further from the corner. */
+/* In the engine's unit of length. Closer pairs need double, as do points further from the
+ * corner. */
 static const double closest_in_float = 0.004, farthest_in_float = 4e6;
-/* Within this distance, the grain of the coordinates outweighs the rounding of the arithmetic. */
+/* Below this distance, the fixed-point coordinates cause more error than the arithmetic. */
 static const double coarse_coordinates = 0.02;
-/* Beyond this, rounded forces times positions make a poor virial. */
+/* Beyond this distance from the corner, the virial as a sum of r f would lose too many digits. */
 static const double longest_lever = 200;
 
 ace_status ace_engine_configure(ace_context *context, ace_engine *e,
@@ -64,7 +65,8 @@ static double squared_forces(const ace_engine *e, const ace_list_part *part, int
   return total;
 }
 
-/* The polynomial's errors add up in a shell of like neighbours, and would bias the totals. */
+/* Totals use the tighter polynomial. The errors of the other add up over a shell of equal
+ * neighbours. */
 static const ace_polynomial *polynomial_for(const ace_engine *e, const ace_near_sums *out) {
   const bool wants_totals = out->wants_energies || out->wants_virial || out->energy || out->virial;
   return e->settings.refines_totals && wants_totals ? &e->long_range : &e->coulomb;
@@ -105,8 +107,9 @@ static ace_status run_simd(ace_engine *e, const ace_polynomial *coulomb, int sum
   return ACE_OK;
 }
 
-/* The forces of the pairs tell the rounding, but cost time. So the steps without energies watch the
- * forces on the points, which show when two have run into each other. */
+/* Estimates the error of float. A sum with energies has the squared force of each pair for that.
+ * Other sums save that time, and use the total force on each point, which still shows a
+ * collision. */
 static bool is_float_enough(ace_engine *e, int sums, const ace_pair_statistics *statistics) {
   const double per_point =
       ace_square(e->energy / e->length) / fmax(1, (double)e->clusters.own_members);
@@ -130,7 +133,8 @@ typedef struct {
   double coulomb, van_der_waals, virial[6];
 } totals;
 
-/* From the kernels' order and units to the caller's, for the clusters that `part` holds. */
+/* Adds the sums of the clusters `from` to `to` to the caller's arrays, in the caller's order and
+ * units. */
 static inline __attribute__((always_inline)) void
 collect_clusters(const size_t precision, const ace_engine *e, const ace_near_points *points,
                  int sums, const ace_list_part *part, size_t from, size_t to,
@@ -215,7 +219,8 @@ static int sums_for(const ace_engine *e, const ace_near_points *points, const ac
   return out->energy || out->wants_energies || needs_statistics ? ACE_SUM_VIRIAL : ACE_SUM_COULOMB;
 }
 
-/* After float has fallen short, the engine stays in double for a while, and then tries again. */
+/* After float has missed the accuracy, the engine stays in double for a while, and then tries
+ * again. */
 static size_t precision_now(ace_engine *e) {
   e->calls_in_double -= e->calls_in_double > 0;
   return e->calls_in_double ? sizeof(double) : e->settings.precision;
@@ -223,6 +228,7 @@ static size_t precision_now(ace_engine *e) {
 
 static ace_status sum_list(ace_engine *e, const ace_near_points *points, ace_near_sums *out) {
   ACE_TRY(ace_engine_refresh(e, points, precision_now(e)));
+  ACE_ASSERT(e->is_listed && e->is_tabulated && e->margin >= 0 && e->count == points->count);
   const int sums = sums_for(e, points, out);
   ace_pair_statistics statistics;
   if (e->is_scalar)

@@ -2,10 +2,11 @@
 
 #include <stdlib.h>
 
-enum { MOST_PADDING = 4 }; /* entries at the end of a row */
+enum { MOST_PADDING = 4 }; /* entries after the list of one point */
 static const uint32_t mixed_labels = UINT32_MAX;
 
-/* A stack near the present one. Clusters before `next` are too low for all that follow. */
+/* A column near the present one. Its clusters before `next` lie too low in x for all that are to
+ * come. */
 struct ace_near_column {
   uint32_t next, end;
   double reach; /* along x */
@@ -16,7 +17,7 @@ typedef struct {
   const ace_clusters *clusters;
   const ace_topology *topology;
   ace_list_part *part;
-  double reach; /* of the present stack */
+  double reach; /* of the present column */
   int columns;  /* near it */
 } search;
 
@@ -24,7 +25,8 @@ static bool is_excluded(const ace_topology *t, size_t first, size_t second) {
   return t->label && t->label[first] && t->label[second] && t->is_excluded(t->data, first, second);
 }
 
-/* False if the pair stays in the rows, or is in none. Else its first point is that of its row. */
+/* Returns whether a special pair must be summed apart from the lists. It also swaps its points, so
+ * that the first is the one that would list the pair. */
 static bool orient(const ace_clusters *c, const ace_topology *topology, const bool in_use[2],
                    ace_special_pair *pair) {
   const int32_t first = c->slot[pair->first], second = c->slot[pair->second];
@@ -59,7 +61,7 @@ static ace_status sort_specials(ace_pool *pool, ace_lists *lists, const ace_clus
   return ACE_OK;
 }
 
-/* Of two stacks, only one lists their pairs. */
+/* Of two columns, only one lists their pairs. */
 static bool lists_pairs_with(const ace_set *columns, int home, int other) {
   const int own = columns->key[home].at[2], their = columns->key[other].at[2];
   if (own & their & ACE_GHOST_COLUMN)
@@ -82,7 +84,8 @@ static int first_column_from(const ace_set *columns, int64_t y, int64_t z) {
   return low;
 }
 
-/* In the order of their clusters, so that candidates come out sorted. */
+/* Finds the columns near `home`, in the order of their clusters, so that candidates come out
+ * sorted. */
 static void find_columns(search *s, int home) {
   const ace_clusters *c = s->clusters;
   const ace_key *key = c->columns.key;
@@ -134,7 +137,7 @@ static size_t find_candidates(search *s, uint32_t cluster, uint32_t home_first) 
     while (other < end && bounds[other].high[0] < low)
       other++;
     for (column->next = other; other < end && bounds[other].low[0] <= high; other++) {
-      part->candidate[count < part->candidate_room ? count : 0].cluster = other;
+      part->candidate[count < part->candidate_capacity ? count : 0].cluster = other;
       count += gap2(&own, &bounds[other]) <= reach2;
     }
   }
@@ -194,8 +197,8 @@ static ace_candidate *find(ace_candidate *list, size_t count, uint32_t cluster) 
   return list;
 }
 
-/* Spare lanes, the lower half of the cluster's pairs with itself, and special and excluded pairs.
- * Returns the number of candidates that are left. */
+/* Masks the spare lanes, the lower triangle of a cluster's pairs with itself, and special and
+ * excluded pairs. Returns the number of candidates that are left. */
 static size_t leave_out(const search *s, uint32_t cluster, ace_candidate *list, size_t count) {
   const ace_clusters *c = s->clusters;
   const unsigned all = (1U << c->lanes) - 1, shift = (unsigned)__builtin_ctz((unsigned)c->lanes);
@@ -243,7 +246,7 @@ static void build_part(search *s, const double reach[2]) {
     part->candidates_needed = part->candidates + count > part->candidates_needed
                                   ? part->candidates + count
                                   : part->candidates_needed;
-    if (count && part->candidates_needed < part->candidate_room) {
+    if (count && part->candidates_needed < part->candidate_capacity) {
       ace_candidate *list = part->candidate + part->candidates;
       lowest = list[0].cluster < lowest ? list[0].cluster : lowest;
       highest = list[count - 1].cluster > highest ? list[count - 1].cluster : highest;
@@ -255,13 +258,13 @@ static void build_part(search *s, const double reach[2]) {
   part->clusters = part->owns ? highest + 1 - lowest : 0;
   for (size_t k = 0; k < part->owns; k++)
     part->own[k] = c->own[part->first_own + k] - (uint32_t)part->lowest;
-  for (size_t n = 0; n < part->candidates && n < part->candidate_room && part->lowest; n++)
+  for (size_t n = 0; n < part->candidates && n < part->candidate_capacity && part->lowest; n++)
     part->candidate[n].cluster -= (uint32_t)part->lowest;
 }
 
-/* Gives a list the room that it asked for, and tells whether it lacked it. */
-static ace_status make_room(ace_pool *pool, void *array, size_t size, size_t used, size_t *room,
-                            bool *lacked) {
+/* Enlarges an array that `used` elements overflowed, and then sets `lacked`. */
+static ace_status grow(ace_pool *pool, void *array, size_t size, size_t used, size_t *room,
+                       bool *lacked) {
   if (used < *room)
     return ACE_OK;
   *lacked = true;
@@ -272,6 +275,7 @@ static ace_status make_room(ace_pool *pool, void *array, size_t size, size_t use
 ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
                            const ace_topology *topology, const bool in_use[2],
                            const double reach[2]) {
+  ACE_ASSERT(clusters->lanes <= ACE_MOST_LANES && reach[0] <= reach[1]);
   const int parts = lists->parts = pool->context->threads;
   pool->context->near_list_builds++;
   ACE_TRY(sort_specials(pool, lists, clusters, topology, in_use));
@@ -294,8 +298,8 @@ ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters 
       build_part(&(search){lists, clusters, topology, &lists->part[p], 0, 0}, reach);
     again = false;
     for (ace_list_part *part = lists->part; part < lists->part + parts; part++)
-      ACE_TRY(make_room(pool, &part->candidate, sizeof *part->candidate, part->candidates_needed,
-                        &part->candidate_room, &again));
+      ACE_TRY(grow(pool, &part->candidate, sizeof *part->candidate, part->candidates_needed,
+                   &part->candidate_capacity, &again));
   }
   return ACE_OK;
 }
@@ -333,7 +337,8 @@ static size_t words_for(const ace_list_part *part) {
   return (part->most_candidates / 64 + 1) * ACE_MOST_LANES;
 }
 
-/* The second section fills up the first, which does no harm. So only a row's end is padded. */
+/* Entries of the second section fill the last vector of the first, so only the second needs
+ * padding. */
 static void prune_part(ace_list_part *part, const ace_clusters *clusters, const ace_simd *simd,
                        const void *point, double reaches[2][ACE_SECTIONS]) {
   const size_t lanes = (size_t)clusters->lanes, multiple = (size_t)simd->near->entry_multiple;
@@ -350,8 +355,8 @@ static void prune_part(ace_list_part *part, const ace_clusters *clusters, const 
       transpose(hit[s], count, part->wanted + (size_t)s * words_for(part));
     for (size_t lane = 0; lane < lanes; lane++) {
       uint32_t *end = part->end + (k * lanes + lane) * ACE_SECTIONS;
-      uint32_t *const list =
-                          part->entry + (used + count + MOST_PADDING < part->entry_room ? used : 0),
+      uint32_t *const list = part->entry +
+                             (used + count + MOST_PADDING < part->entry_capacity ? used : 0),
                       *next = list;
       for (int s = 0; s < ACE_SECTIONS; s++) {
         if (s < sections && lane < clusters->filled[part->lowest + part->own[k]])
@@ -370,13 +375,14 @@ static void prune_part(ace_list_part *part, const ace_clusters *clusters, const 
 ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
                            const ace_simd *simd, const void *point, double reach[2][ACE_SECTIONS]) {
   const size_t lanes = (size_t)simd->near->cluster;
+  ACE_ASSERT(lanes == (size_t)clusters->lanes && simd->near->entry_multiple <= MOST_PADDING);
   pool->context->near_list_prunings++;
   for (ace_list_part *part = lists->part; part < lists->part + lists->parts; part++) {
     ACE_RESERVE(pool, part->end, part->owns * lanes * ACE_SECTIONS);
     ACE_RESERVE(pool, part->hit, ACE_SECTIONS * (part->most_candidates + 8));
     ACE_RESERVE(pool, part->wanted, ACE_SECTIONS * words_for(part));
-    ACE_TRY(make_room(pool, &part->entry, sizeof *part->entry, part->most_candidates + MOST_PADDING,
-                      &part->entry_room, &(bool){false}));
+    ACE_TRY(grow(pool, &part->entry, sizeof *part->entry, part->most_candidates + MOST_PADDING,
+                 &part->entry_capacity, &(bool){false}));
   }
   for (bool again = true; again;) {
     ACE_PARALLEL_FOR(lists->parts)
@@ -387,9 +393,9 @@ ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters 
       if (part->entries > UINT32_MAX)
         return ACE_FAIL(pool->context, ACE_UNSUPPORTED,
                         "the near lists are too long for one thread; use more ranks or threads");
-      ACE_TRY(make_room(pool, &part->entry, sizeof *part->entry,
-                        part->entries + part->most_candidates + MOST_PADDING, &part->entry_room,
-                        &again));
+      ACE_TRY(grow(pool, &part->entry, sizeof *part->entry,
+                   part->entries + part->most_candidates + MOST_PADDING, &part->entry_capacity,
+                   &again));
     }
   }
   return ACE_OK;

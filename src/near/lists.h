@@ -1,16 +1,17 @@
-/* The two near lists.
+/* The dual pair list, after Pall and others, J. Chem. Phys. 153, 134110 (2020).
  *
- * The outer one holds, for each own cluster, the candidates whose bounds are within the cutoff plus
- * the skin: later own clusters, itself, and ghosts. A wide cluster, even of ghosts, also holds the
- * narrow ones that it meets, and they do not hold it. Pruning turns it into a row for each point,
- * with only the clusters that truly come within the cutoff plus a thinner margin. */
+ * The outer list gives each own cluster its candidates: the clusters whose bounding boxes are
+ * within the cutoff plus the skin. A pair of clusters is listed once, and by the wide one if only
+ * one is wide. The pruned list gives each point those candidates that do have a point within the
+ * cutoff plus a thinner margin. */
 #pragma once
 
 #include "near/clusters.h"
 #include "simd/near_kernels.h"
 
-/* The share of one thread. It counts clusters from `lowest` on, as do its sums, so that threads
- * share none. A list without room goes on counting, and is then drawn again. */
+/* One thread's part of the lists. It numbers clusters from `lowest` on, and has its own sums for
+ * them. If a list overflows, the thread goes on counting, and then builds it again in a larger
+ * array. */
 typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): threads share no cache line
   _Alignas(64) size_t first_own, owns;
   size_t lowest, clusters;
@@ -18,14 +19,14 @@ typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): threads sh
 
   ace_candidate *candidate;
   size_t *candidate_end; /* [owns] */
-  size_t candidates, candidates_needed, candidate_room, most_candidates;
+  size_t candidates, candidates_needed, candidate_capacity, most_candidates;
 
   struct ace_near_column *column; /* scratch */
 
   uint32_t *entry, *end; /* as in ace_pruned_list */
   uint8_t *hit;
   uint64_t *wanted;
-  size_t entries, entry_room;
+  size_t entries, entry_capacity;
   void *sum;
   ace_pair_statistics statistics;
   double squared_forces; /* of its sums, in float and without energies */
@@ -34,18 +35,19 @@ typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): threads sh
 typedef struct {
   int parts;
   ace_list_part *part;
-  /* The special pairs that are left out of the rows, by the cluster of their first point */
+  /* The special pairs that the lists leave out, sorted by the cluster of their first point */
   ace_special_pair *special;
   size_t specials, *special_first;
-  uint32_t *label; /* [clusters]: of the topology, if all the cluster's points share it */
+  uint32_t *label; /* [clusters]: the topology's label, if all points of the cluster share it */
 } ace_lists;
 
-/* A special pair stays in the rows if the terms that are `in_use` have the weight one. The
- * reach is that of narrow clusters, which may be zero, and that of wide ones. */
+/* Builds the outer list. `in_use` is for Coulomb and van der Waals: a special pair stays in the
+ * list if those terms have the weight one. `reach` is for narrow clusters, where it may be zero,
+ * and wide ones. */
 ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
                            const ace_topology *topology, const bool in_use[2],
                            const double reach[2]);
 
-/* `point` and `reach` are as the kernels have them; the second is for narrow and wide clusters. */
+/* Builds the pruned list. `point` and reach[narrow, wide] are in the kernels' layout and units. */
 ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
                            const ace_simd *simd, const void *point, double reach[2][ACE_SECTIONS]);

@@ -4,7 +4,7 @@
 #include "ace_pairs.h"
 #include "base/pool.h"
 
-/* Own points first, then ghosts. Two ghosts never meet. */
+/* Own points come first, then ghosts. Pairs of two ghosts do not count. */
 typedef struct {
   size_t own, count;
   const double *x, *q; /* those of point i start at i * x_stride and i * q_stride; q may be NULL */
@@ -31,8 +31,8 @@ typedef struct {
   /* Those of point i start at i * stride[0], [1] and [2]. The last two may be NULL. */
   double *force, *energy, *virial;
   size_t stride[3];
-  bool per_charge; /* they are to be fields, potentials, and virials per half a charge */
+  bool per_charge; /* give fields, potentials, and virials divided by q/2, instead */
   bool wants_energies, wants_virial;
-  /* The totals. Ghosts that meet own points on both sides of a face bring half of each pair. */
+  /* The totals. With `ghosts_twice`, a pair of an own point and a ghost counts half. */
   double coulomb, van_der_waals, total_virial[6];
 } ace_near_sums;

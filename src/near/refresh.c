@@ -1,18 +1,19 @@
-/* Keeps the engine's lists true as the points move.
+/* Keeps the engine's lists valid as the points move.
  *
  * A pair closes in by at most twice the longest move of any point. So the outer list holds until a
- * point has moved half the skin, and the rows until one has moved half their margin. */
+ * point has moved half the skin, and the pruned list until one has moved half its margin. */
 #include "near/engine.h"
 
-/* Of the accuracy; rounding has the rest. */
+/* The share of the accuracy that the polynomial may take. Rounding has the rest. */
 static const double polynomial_share = 0.4;
 /* erfc(g r) and exp(-kappa r) vanish in double from these arguments on. */
 static const double last_gr = 6.2, last_screening_lengths = 45;
-/* A pruning costs as much as this many cutoffs of margin cost in one evaluation. From profiles of
- * water with AVX2; the optimum is flat. */
+/* The time of a pruning, over the time that a margin of one cutoff would add to an evaluation. It
+ * comes from profiles of water with AVX2. The optimum is flat. */
 static const double cost_of_pruning = 0.35;
-/* A caller may keep its own lists beyond their skin. Ours then take a wider one, in cutoffs, until
- * they last this many calls. */
+/* If the outer list lasts fewer than SHORT_LIFE calls, its skin grows in these steps, up to a
+ * limit. Both are in cutoffs. That happens where the caller keeps its own lists beyond their
+ * skin. */
 static const double step_of_skin = 0.05, widest_skin = 0.4;
 enum { SHORT_LIFE = 10 };
 
@@ -20,7 +21,7 @@ static double longest_cutoff(const ace_engine *e) {
   return fmax(e->settings.cutoff, e->vdw.longest);
 }
 
-/* That of most pairs */
+/* The cutoff of most pairs */
 static double usual_cutoff(const ace_engine *e) {
   return e->wide.narrow_cutoff > 0 ? e->wide.narrow_cutoff : longest_cutoff(e);
 }
@@ -48,7 +49,7 @@ static bool update_some(const ace_engine *e, const ace_near_points *points, size
   return !changes;
 }
 
-/* Whether the members are what they were. */
+/* Updates e->member, and sets `same` if nothing changed. */
 static ace_status update_members(ace_engine *e, const ace_near_points *points, bool *same) {
   enum { PARTS = 16 };
   bool part_is_same[PARTS];
@@ -65,7 +66,7 @@ typedef struct {
   double since_built2, since_pruned2, q2;
 } moves;
 
-/* Adding this leaves the nearest integer, modulo 2^32, in the low bits of a double. */
+/* The nearest integer, modulo 2^32. Adding 1.5 * 2^52 leaves it in the low bits of a double. */
 static uint32_t wrapped(double x) {
   const double sum = x + 0x1.8p52;
   uint64_t bits;
@@ -100,7 +101,7 @@ static inline __attribute__((always_inline)) moves load_clusters(const bool is_f
                    q * per_charge);
       most.since_built2 = built2 > most.since_built2 ? built2 : most.since_built2;
       most.since_pruned2 = pruned2 > most.since_pruned2 ? pruned2 : most.since_pruned2;
-      most.q2 += q * q + 0 * built2; /* NaN gets through */
+      most.q2 += q * q + 0 * built2; /* so that a NaN in a position shows here */
     }
   return most;
 }
@@ -178,7 +179,8 @@ static ace_status build_lists(ace_engine *e, const ace_near_points *points) {
   return ACE_OK;
 }
 
-/* A margin m costs m/cutoff in each evaluation, and a pruning every m/(2 step) of them. */
+/* A margin m adds m/cutoff to the cost of each evaluation, and needs a pruning every m/(2 step)
+ * evaluations. This minimises the sum, within the skin that is `left`. */
 static double best_margin(const ace_engine *e, double left) {
   const double best = sqrt(2 * cost_of_pruning * usual_cutoff(e) * e->step);
   const double whole_steps = 2.1 * e->step * fmax(1, round(best / (2.1 * e->step)));
@@ -189,6 +191,7 @@ static ace_status prune(ace_engine *e, const ace_near_points *points, const doub
                         double left) {
   const ace_clusters *c = &e->clusters;
   e->margin = e->step < 0 ? fmin(left, 0.05 * usual_cutoff(e)) : best_margin(e, left);
+  ACE_ASSERT(e->margin >= 0 && e->margin <= left);
   e->since_pruning = 0;
   ACE_PARALLEL_FOR(e->pool.context->threads)
   for (size_t slot = 0; slot < c->count * (size_t)c->lanes; slot++)
@@ -218,12 +221,12 @@ static void fit(ace_engine *e, double tolerance) {
   if (!ace_engine_has_charges(e) || e->is_scalar)
     return;
   ace_polynomial_fit(&e->coulomb, kernel, s->inner_cutoff / e->length, outer, tolerance);
-  if (e->coulomb.variable == ACE_IN_R2) /* the errors of like molecules add up */
+  if (e->coulomb.variable == ACE_IN_R2) /* tighter, since equal molecules have equal errors */
     ace_polynomial_fit_long_range(&e->long_range, kernel, outer, tolerance / 30);
 }
 
 double ace_engine_tolerance(double accuracy, double mean_q2, double neighbours) {
-  enum { FEWEST_NEIGHBOURS = 8 }; /* fewer do not average the error */
+  enum { FEWEST_NEIGHBOURS = 8 }; /* with fewer, the errors do not average out */
   return polynomial_share * accuracy / (mean_q2 * sqrt(neighbours + FEWEST_NEIGHBOURS));
 }
 
@@ -231,8 +234,7 @@ static ace_status tabulate(ace_engine *e, const ace_near_points *points, double 
   const ace_engine_settings *s = &e->settings;
   const ace_clusters *c = &e->clusters;
   double tolerance = s->tolerance;
-  if (tolerance == 0 &&
-      ace_engine_has_charges(e)) { /* in half octaves, so that it seldom changes */
+  if (tolerance == 0 && ace_engine_has_charges(e)) { /* rounded, so that it seldom changes */
     tolerance = ace_engine_tolerance(s->accuracy / s->prefactor,
                                      fmax(mean_q2, 1e-3 * ace_square(e->charge)),
                                      4 * ACE_PI / 3 * pow(s->cutoff, 3) * c->density);

@@ -1,6 +1,5 @@
-/* The pairs that the vector kernels leave out, summed in double: special pairs, and pairs on one
- * spot. An excluded pair gets minus its long range and never sees 1/r, so a shell may sit on its
- * core. */
+/* Sums in double the pairs that the vector kernels leave out: special pairs, and pairs on one spot.
+ * An excluded pair gets minus its long range, with no 1/r, so a shell may sit on its core. */
 #include "near/engine.h"
 
 #include <inttypes.h>
@@ -39,7 +38,7 @@ static void horner(const double *coefficient, int degree, const double *t, doubl
   }
 }
 
-/* What the rest of the sum gives each pair that is within the cutoff. */
+/* The long range of each pair, which the solver adds whether the pair is special or not. */
 static void find_long_range(const ace_engine *e, bool with_energies, batch *b) {
   const ace_engine_settings *s = &e->settings;
   const ace_polynomial *p = &e->long_range;
@@ -69,7 +68,7 @@ static ace_status refuse_pair(const ace_engine *e, const ace_topology *t,
                   a < b ? a : b, a < b ? b : a, what);
 }
 
-/* Brings each pair to its weight times the full kernel. */
+/* Sets the term that brings each pair's total to its weight times the full kernel. */
 static void find_coulomb(const ace_engine *e, const ace_near_points *points, bool with_energies,
                          batch *b) {
   const ace_engine_settings *s = &e->settings;
@@ -94,7 +93,7 @@ static void find_coulomb(const ace_engine *e, const ace_near_points *points, boo
                ace_charge_of(points, pair->second) != 0) {
       b->share->refused = *pair;
       b->share->reason = "are charged and";
-    } /* a probe just leaves that charge out */
+    } /* an uncharged point just leaves that charge out */
   }
 }
 
@@ -107,9 +106,9 @@ static void find_van_der_waals(const ace_engine *e, const ace_simd *exact,
   for (size_t n = 0; n < b->count; n++) {
     if (b->pair[n].van_der_waals == 0)
       continue;
-    const int vdw = k->of_type[ace_type_of(points, b->pair[n].first)] * k->count +
-                    k->of_type[ace_type_of(points, b->pair[n].second)];
-    const double *found = k->exact_record + (size_t)vdw * ACE_RECORD;
+    const int types = k->of_type[ace_type_of(points, b->pair[n].first)] * k->count +
+                      k->of_type[ace_type_of(points, b->pair[n].second)];
+    const double *found = k->exact_record + (size_t)types * ACE_RECORD;
     if (b->r2[n] >= found[ACE_CUTOFF2])
       continue;
     if (b->r2[n] < ace_square(ace_same_spot)) {
@@ -174,7 +173,7 @@ static void add_share(const ace_engine *e, const ace_simd *exact, const ace_near
     for (b.count = 0; b.count < BATCH && next < count; next++) {
       ace_special_pair *taken = &b.pair[b.count];
       *taken = pair[next];
-      if (taken->first >= points->own) /* from the row of a wide ghost */
+      if (taken->first >= points->own) /* listed by a wide ghost */
         taken->first = pair[next].second, taken->second = pair[next].first;
       b.count += is_in(s, pair[next].first) || is_in(s, pair[next].second);
     }
@@ -195,7 +194,7 @@ static void add_share(const ace_engine *e, const ace_simd *exact, const ace_near
 
 ace_status ace_engine_add_pairs(const ace_engine *e, const ace_near_points *points,
                                 const ace_special_pair *pair, size_t count, ace_near_sums *sums) {
-  enum { MOST_SHARES = 8, WORTH_A_THREAD = 256 }; /* each reads the whole list */
+  enum { MOST_SHARES = 8, WORTH_A_THREAD = 256 }; /* each thread reads the whole list */
   const ace_simd *exact = NULL;
   if (count && e->vdw.form)
     ACE_TRY(ace_simd_choose(e->pool.context, sizeof(double), &exact));

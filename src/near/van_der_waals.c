@@ -2,7 +2,7 @@
 
 /* Float's exponential stops at 2^-100, which must be negligible beside any coefficient. */
 static const double largest_for_float = 1e20;
-/* Of the cutoff. The error of float's force within a switch goes as one over its width squared. */
+/* As a share of the cutoff. In float, the force within a switch has an error like 1/width^2. */
 static const double narrowest_switch = 3e-3;
 
 static ace_type_pair cleaned(const ace_van_der_waals *given, int i, int j) {
@@ -111,7 +111,7 @@ ace_status ace_vdw_tabulate(ace_pool *pool, ace_vdw_terms *k, const ace_simd *si
 }
 
 static void choose_common(ace_vdw_terms *k, size_t slots) {
-  const size_t fewest = slots / 16; /* below which laying out costs more than it saves */
+  const size_t fewest = slots / 16; /* a rarer type is not worth caching */
   for (int n = 0; n < ACE_COMMON_TYPES; n++) {
     int best = 0;
     for (int merged = 1; merged < k->count; merged++)

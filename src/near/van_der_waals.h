@@ -1,5 +1,5 @@
-/* The van der Waals terms as the kernels want them. Atom types with the same terms are one kind,
- * which keeps the table of a large force field in the cache. */
+/* The van der Waals terms, in the layout of the kernels. Atom types with the same terms are merged.
+ * That keeps the table of a large force field in the cache. */
 #pragma once
 
 #include "near/clusters.h"
@@ -7,7 +7,7 @@
 
 typedef struct {
   int form, types, count;
-  int *of_type;        /* [types] */
+  int *of_type;        /* [types]: the merged type, of which there are `count` */
   bool *has_terms;     /* [count] */
   ace_type_pair *pair; /* [count][count]; all zero where there is no term */
   double longest, switch_from;
@@ -31,6 +31,6 @@ ace_status ace_vdw_merge_types(ace_pool *pool, ace_vdw_terms *vdw, const ace_van
 ace_status ace_vdw_tabulate(ace_pool *pool, ace_vdw_terms *vdw, const ace_simd *simd, double length,
                             double energy);
 
-/* After that, and after the clusters have changed: the kind of each slot, and the ready records. */
+/* After that, and after each change of the clusters: fills `of_slot` and `cached`. */
 ace_status ace_vdw_lay_out(ace_pool *pool, ace_vdw_terms *vdw, const ace_clusters *clusters,
                            const ace_near_points *points, size_t precision);

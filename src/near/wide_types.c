@@ -1,16 +1,16 @@
 #include "near/wide_types.h"
 
-/* Two sets of points make wider clusters than one, so the pairs must fall to this share. */
+/* Separate wide points make clusters less compact, so they must cut the pairs to this share. */
 static const double worth_two_sets = 0.6;
-/* The choice may take this many steps for each point, and some more. */
+/* The choice takes (merged types)^2 steps. It is skipped if that exceeds these limits. */
 enum { STEPS_PER_POINT = 16, FREE_STEPS = 4096 };
 
 static double cutoff_of(const ace_vdw_terms *vdw, int i, int j) {
   return vdw->pair[i * vdw->count + j].cutoff;
 }
 
-/* Each pair's cutoff counts against the rarer of its two kinds. The kinds that need at most some
- * cutoff then meet each other within it. */
+/* need[i] is the longest cutoff of type i with any type that is at least as common. The types whose
+ * need is within some distance then interact with each other only within it. */
 static void find_needs(const ace_vdw_terms *vdw, const double *share, double least, double *need) {
   for (int i = 0; i < vdw->count; i++) {
     need[i] = least;

@@ -9,11 +9,12 @@
 
 typedef struct {
   bool *is_wide;        /* [types] */
-  int count;            /* if there are none, `is_wide` is not set */
-  double narrow_cutoff; /* of any two narrow types; zero if they never meet */
+  int count;            /* of wide types; if it is zero, `is_wide` is not set */
+  double narrow_cutoff; /* the longest between narrow types; zero if they do not interact */
 } ace_wide_types;
 
-/* member[i] is the type of point i plus one, or zero. All pairs meet within `coulomb_cutoff`. */
+/* member[i] is the type of point i plus one, or zero. All types interact within
+ * `coulomb_cutoff`. */
 ace_status ace_wide_types_choose(ace_pool *pool, ace_wide_types *wide, const ace_vdw_terms *vdw,
                                  const int32_t *member, size_t count, double coulomb_cutoff,
                                  double skin);

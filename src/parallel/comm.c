@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-/* What the ranks agree by. All but the tally's sums become their maxima. */
+/* The one message of ace_agree. It sums tally.sum, and takes the maximum of all else. */
 enum { FAILED, DIGEST, MINUS_DIGEST, WANTED, FLAGS = WANTED + 3 };
 typedef struct {
   ace_tally tally;
@@ -226,7 +226,7 @@ void ace_exchange_start(ace_context *context, const ace_peers *to, const void *o
     return;
   }
 #endif
-  (void)context;
+  ACE_ASSERT(context->ranks == 1 && ace_peers_items(to) == ace_peers_items(from));
   if (ace_peers_items(to))
     memcpy(incoming, outgoing, ace_peers_items(from) * bytes);
 }
@@ -248,7 +248,7 @@ static double hash_of_common_values(const ace_context *context) {
   return (double)(digest >> 12);
 }
 
-/* Fails with the first claim on which the ranks differ. */
+/* Fails with the first common value on which the ranks differ. */
 static void name_the_difference(ace_context *context) {
   double range[ACE_MOST_COMMON_VALUES][2] = {{0}}; /* the largest value, and minus the smallest */
   for (int c = 0; c < context->common_values; c++) {
@@ -259,7 +259,7 @@ static void name_the_difference(ace_context *context) {
   int c = 0;
   while (c < context->common_values && range[c][0] == -range[c][1])
     c++;
-  if (c == 0 || c == context->common_values) /* each call first claims its own number */
+  if (c == 0 || c == context->common_values) /* the first is the number of the call */
     ace_record_failure(context, ACE_BAD_INPUT, "the ranks are in different calls of the library");
   else
     ace_record_failure(context, ACE_BAD_INPUT,

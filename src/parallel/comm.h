@@ -10,8 +10,8 @@
 ace_status ace_comm_open(ace_context *context, const void *communicator);
 void ace_comm_close(ace_context *context);
 
-/* Gives every rank the failure of the first rank that has one. `flag`, unless NULL, becomes true
- * if it is true on any rank. It also fails if the context's claims differ among the ranks. */
+/* Gives every rank the failure of the first rank that has one. `flag`, unless NULL, becomes true if
+ * it is true on any rank. It also fails if the ranks differ in a value given to ace_must_match. */
 ace_status ace_agree(ace_context *context, bool *flag);
 
 /* The same, and in the same message the sums and the maxima of a few numbers. */

@@ -5,13 +5,14 @@ static size_t rows_in(const ace_patch *patch) {
 }
 
 ace_status ace_patches_add(ace_pool *pool, ace_patches *patches, ace_patch patch) {
+  ACE_ASSERT(patch.size[2] % ACE_EDGE == 0 && patch.share >= 0 && patch.share < 1);
   ACE_RESERVE(pool, patches->patch, patches->count + 1);
   patches->patch[patches->count] = patch;
   patches->count += rows_in(&patch) > 0;
   return ACE_OK;
 }
 
-/* Lays the parcels out in a buffer, which takes the place of their other end. */
+/* Packs the patches into a buffer, which then stands in for their remote end. */
 static ace_status lay_out(ace_pool *pool, const ace_grid_exchange *exchange,
                           const ace_patches *patches, bool are_sent, ace_peers *peers,
                           void *buffer) {
@@ -21,7 +22,7 @@ static ace_status lay_out(ace_pool *pool, const ace_grid_exchange *exchange,
     *(are_sent ? &p->far_end : &p->near_end) =
         (ace_place){ACE_EDGE * rows, {p->size[1] * p->size[2], p->size[2]}};
     rows += rows_in(p);
-    if (n + 1 == peers->first[peer + 1]) /* it counted parcels so far */
+    if (n + 1 == peers->first[peer + 1]) /* so far it counted patches, not rows */
       peers->first[++peer] = rows;
   }
   return ace_reserve(pool, buffer, ACE_EDGE * rows, exchange->simd->precision);
@@ -48,6 +49,7 @@ ace_status ace_grid_exchange_build(ace_pool *pool, ace_grid_exchange *exchange,
   exchange->received = (ace_patches){sparse.received.count, sparse.received.data};
   for (size_t n = 0; n < exchange->received.count && blocks; n++) {
     ace_patch *p = &exchange->received.patch[n];
+    ACE_ASSERT(ace_set_find(blocks, p->block) >= 0);
     p->far_end.start += (size_t)ace_set_find(blocks, p->block) * block_size;
   }
   exchange->to = sparse.to;

@@ -1,5 +1,6 @@
-/* Standing traffic: boxes of reals go from an array `near_end` to an array `far_end`, on any rank,
- * and come back. All that passes between two ranks is one message. */
+/* A fixed exchange of grid values. Boxes of reals, called patches, go from an array `near_end` on
+ * this rank to an array `far_end` on any rank, and come back. All that passes between two ranks is
+ * one message. */
 #pragma once
 
 #include "base/set.h"
@@ -12,11 +13,11 @@ typedef struct {
 } ace_place;
 
 typedef struct {
-  int rank;       /* that has the place `far_end` */
+  int rank;       /* that holds the far end */
   size_t size[3]; /* the last is a multiple of 8 */
   ace_place near_end, far_end;
   ace_key block; /* see ace_grid_exchange_build */
-  double share;  /* in [0, 1): picks a thread. Parcels that overlap there have the same. */
+  double share;  /* in [0, 1): picks a thread; patches that overlap have the same */
 } ace_patch;
 
 typedef struct {
@@ -24,7 +25,7 @@ typedef struct {
   ace_patch *patch;
 } ace_patches;
 
-/* Leaves an empty parcel out. */
+/* Leaves an empty patch out. */
 ace_status ace_patches_add(ace_pool *pool, ace_patches *patches, ace_patch patch);
 
 typedef struct {
@@ -34,15 +35,15 @@ typedef struct {
   void *sent_data, *received_data;
 } ace_grid_exchange;
 
-/* Collective. With `blocks`, a place `far_end` counts from the start of the parcel's block, as the
- * other rank's set numbers it. */
+/* Collective. With `blocks`, a patch's far end counts from the start of its block, by the number
+ * that this block has on the other rank. */
 ace_status ace_grid_exchange_build(ace_pool *pool, ace_grid_exchange *exchange,
                                    const ace_simd *simd, const ace_patches *patches,
                                    const ace_set *blocks, size_t block_size);
 
-/* From here to there, where they add or overwrite. */
+/* From the near ends to the far ends, where the values add or overwrite. */
 void ace_grid_send(ace_context *context, const ace_grid_exchange *exchange, const void *near_end,
                    void *far_end, bool add);
-/* From there to here, where they overwrite. */
+/* From the far ends to the near ends, where they overwrite. */
 void ace_grid_fetch(ace_context *context, const ace_grid_exchange *exchange, void *near_end,
                     const void *far_end);

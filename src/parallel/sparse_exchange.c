@@ -14,6 +14,7 @@ ace_status ace_sparse_send(ace_pool *pool, ace_records records, const ace_destin
   for (int peer = 0; peer < exchange->to.count; peer++)
     next[exchange->to.rank[peer]] = exchange->to.first[peer];
   for (size_t i = 0; i < destinations; i++) {
+    ACE_ASSERT(destination[i].record < records.count);
     const size_t place = next[destination[i].rank]++;
     exchange->sent[place] = destination[i].record;
     memcpy(ace_record_at(outgoing, place), ace_record_at(records, destination[i].record),

@@ -1,4 +1,4 @@
-/* Records on their way to ranks that do not expect them. This is all-to-all. */
+/* Sends records to ranks that do not know in advance what they will get. This is all-to-all. */
 #pragma once
 
 #include "parallel/comm.h"
@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
   ace_peers to, from;
-  size_t *sent;         /* the record of each letter, in the order of `to` */
+  size_t *sent;         /* the number of each record that was sent, in the order of `to` */
   ace_records received; /* in the order of `from` */
 } ace_sparse_exchange;
 

@@ -146,7 +146,7 @@ ace_status ace_measure_sample(ace_reference *r, const ace_choice *choice, ace_me
     return ACE_OK;
   ace_choice exact = *choice;
   exact.backend = r->request->exact_backend;
-  /* An odd stride that is no multiple of 3 meets every atom of the usual molecules and cells. */
+  /* An odd stride that is no multiple of 3 samples every atom of the usual molecules and cells. */
   exact.stride = 6 * (size_t)(system->points / SAMPLE / 6) + 1;
   r->budget = 0;
   ACE_TRY(run_once(r, &exact, &r->tight));

@@ -192,7 +192,7 @@ static ace_status find_solver(search *s) {
   return out_of_reach(s);
 }
 
-/* Some tens of ulps of the force between neighbours. */
+/* The rounding of an exact sum: some tens of ulps of the force between neighbours. */
 static double rounding_of_forces(const ace_system *system) {
   double span = 0;
   for (int a = 0; a < 3; a++)

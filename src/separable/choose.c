@@ -3,23 +3,25 @@
 #include "separable/coarsest/influence.h"
 #include "separable/models.h"
 
-/* The range of g * spacing. Below it the taps grow too long, and above it float suffers. */
+/* The range of g * spacing. Below it the stencils grow too long, and above it float loses
+ * accuracy. */
 static const double finest = 0.08, coarsest = 0.75;
-/* Of the usual tolerance. It costs about one more Gaussian on each level. */
-static const double share_against_bias = 0.06;
+/* Tight fits have this share of the usual tolerance. That costs about one more Gaussian on each
+ * level. */
+static const double tight_share = 0.06;
 
-/* The orders are those that fill the kernels. */
-static const ace_mesh kinds[] = {{.order = 4, .tile_leaves = 1, .span = 2, .is_direct = true},
-                                 {.order = 6, .tile_leaves = 1, .span = 2, .is_direct = true},
-                                 {.order = 8, .tile_leaves = 1, .span = 2, .is_direct = true},
-                                 {.order = 6, .tile_leaves = 1, .span = 2},
-                                 {.order = 6, .tile_leaves = 2, .span = 2},
-                                 {.order = 8, .tile_leaves = 1, .span = 2},
-                                 {.order = 8, .tile_leaves = 2, .span = 2},
-                                 {.order = 12, .tile_leaves = 1, .span = 2},
-                                 {.order = 12, .tile_leaves = 1, .span = 3},
-                                 {.order = 16, .tile_leaves = 1, .span = 2},
-                                 {.order = 16, .tile_leaves = 1, .span = 3}};
+/* The meshes to try. Their orders are those that fill the rows of the vector kernels. */
+static const ace_mesh meshes[] = {{.order = 4, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                  {.order = 6, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                  {.order = 8, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                  {.order = 6, .tile_leaves = 1, .span = 2},
+                                  {.order = 6, .tile_leaves = 2, .span = 2},
+                                  {.order = 8, .tile_leaves = 1, .span = 2},
+                                  {.order = 8, .tile_leaves = 2, .span = 2},
+                                  {.order = 12, .tile_leaves = 1, .span = 2},
+                                  {.order = 12, .tile_leaves = 1, .span = 3},
+                                  {.order = 16, .tile_leaves = 1, .span = 2},
+                                  {.order = 16, .tile_leaves = 1, .span = 3}};
 
 typedef struct {
   ace_mesh mesh;
@@ -42,9 +44,9 @@ static double widest_spacing(const ace_density *density, ace_kernel kernel, cons
   return low;
 }
 
-/* A period that is a whole number of leaves, and of spacings on every level, makes the energy
- * continuous across the faces of the cell. A period that would need a third more for that just
- * takes the spacing. The top works on whole blocks along z, so there a finer spacing is free. */
+/* Rounds each period up to a whole number of leaves, and of spacings on every level. That makes the
+ * energy continuous across the faces of the cell. It is not done if it would waste over a third. A
+ * single grid is transformed in whole blocks along z, so there it rounds up to those. */
 static void fit_periods(const ace_request *request, double spacing, ace_mesh *mesh) {
   const double most_waste = 1.35;
   const ace_lattice *lattice = &request->system->lattice;
@@ -63,7 +65,8 @@ static int next_count(int count) {
   return count + 1 + count / 8;
 }
 
-/* More ranks at the top share its work, and trade more messages. */
+/* Chooses how many ranks share the coarsest grid. More of them divide the work, but send more
+ * messages. */
 static candidate choose_pencils(const ace_request *request, double g, ace_mesh mesh) {
   enum { MOST_PARTS = 512 };
   candidate best = {mesh, INFINITY};
@@ -81,8 +84,8 @@ static candidate choose_pencils(const ace_request *request, double g, ace_mesh m
   return best;
 }
 
-/* A point that changes its level makes a small step in the energy, so that must be well worth it.
- */
+/* Chooses whether the tree is adaptive. A point that changes its level then makes a small jump in
+ * the energy, so the gain must be clear. */
 static candidate choose_adaptivity(const ace_request *request, double g, ace_mesh mesh) {
   const double least_gain = 1.1, least_saving = 1e6; /* nanoseconds */
   const candidate shared = choose_pencils(request, g, mesh);
@@ -98,8 +101,9 @@ static candidate choose_adaptivity(const ace_request *request, double g, ace_mes
   return best;
 }
 
-/* Levels end where the top would have less than two spacings. Those that were asked for go three
- * further, and any beyond would only repeat the same few blocks. */
+/* Tries more levels until the coarsest grid would have fewer than two spacings. If the user asked
+ * for a number, it goes up to three levels beyond that; further ones would repeat the same few
+ * blocks. */
 static candidate choose_levels(const ace_request *request, double g, double spacing,
                                ace_mesh mesh) {
   const double most_spacings = 1e9; /* they are numbered by 32-bit integers */
@@ -124,10 +128,10 @@ static candidate choose_levels(const ace_request *request, double g, double spac
 
 double ace_mesh_choose(const ace_request *request, ace_choice *choice) {
   const int order = request->options.order;
-  const double g = choice->kernel.g, for_fits = choice->has_tight_fits ? share_against_bias : 1;
+  const double g = choice->kernel.g, for_fits = choice->has_tight_fits ? tight_share : 1;
   candidate best = {.cost = INFINITY};
-  for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
-    ace_mesh trial = kinds[i];
+  for (size_t i = 0; i < sizeof meshes / sizeof *meshes; i++) {
+    ace_mesh trial = meshes[i];
     if (order && trial.order != (trial.is_direct ? order : (int)ace_leaf_row(order)))
       continue;
     trial.order = order ? order : trial.order;

@@ -6,7 +6,8 @@ double ace_mesh_breadth(const ace_mesh *mesh, const ace_system *system, int axis
                                          : ace_system_span(system, axis) / mesh->open_spacing + 2;
 }
 
-/* The counts in the boxes that are nearest in size to those of the strata: about two blocks. */
+/* The octave of the density histogram whose boxes are closest to those that decide the entry
+ * levels. */
 static int octave_for(const ace_request *request, const ace_mesh *mesh, double g, int level) {
   const double octave = round(log2(2 * ace_mesh_range(mesh, g) / request->density.edge)) + level;
   return (int)fmin(fmax(octave, 0), ACE_DENSITY_OCTAVES - 1);
@@ -17,7 +18,7 @@ static double blocks_on(const ace_request *request, const ace_mesh *mesh, double
                         int spill) {
   const int number = octave_for(request, mesh, g, level);
   const ace_density_octave *octave = &request->density.octave[number];
-  /* A heap of n boxes has 12 n^(2/3) around it, if they are about half as many as it could. */
+  /* The boxes beside n crowded ones: about 12 n^(2/3), if those form a loose heap. */
   const double beside = 12 * pow(octave->crowded, 2.0 / 3);
   double filled = mesh->is_adaptive ? fmin(octave->boxes, octave->crowded + beside) : octave->boxes;
   double all = 1;
@@ -32,7 +33,7 @@ static double blocks_on(const ace_request *request, const ace_mesh *mesh, double
   return fmin(all, filled);
 }
 
-/* A rank's share of some tiles or blocks: a cube, which also cuts some at its faces. */
+/* A rank's share of some tiles or blocks. It is a cube, plus those that its faces cut. */
 static double share_of(const ace_request *request, double all, double cut) {
   return request->ranks > 1 ? fmin(all, pow(cbrt(all / request->ranks) + cut, 3)) : all;
 }
@@ -55,7 +56,7 @@ static void count_leaves(const ace_request *request, const ace_mesh *mesh, doubl
   const double splitting = 16 * window * (16 * 16 + 16 * window + window * window);
   const double idle_lanes = 0.5 * ACE_LANES * tiles * t * t * t;
   work->of[ACE_WINDOW_ROWS] += tiles * mesh->span * window * window;
-  /* C2M takes a third more for its polynomials. L2O takes two products and a fifth. */
+  /* C2M takes 30% more for its polynomials. L2O takes two products, and 10% more. */
   work->of[ACE_LEAF_PRODUCTS] += tiles * (merging + splitting) + 1.3 * points * row * row * p +
                                  2.2 * (points + idle_lanes) * p * p * p;
 }
@@ -64,7 +65,7 @@ static void count_level(const ace_request *request, const ace_mesh *mesh, double
                         ace_work *work) {
   const double gaussians = ace_gaussians_for(mesh->tolerance);
   const double reach = ace_mesh_range(mesh, sqrt(0.5) * g) / mesh->open_spacing; /* the mean */
-  const double shifts = 2 * (ace_mesh_spline(mesh) + ACE_EDGE); /* halved by each pass */
+  const double shifts = 2 * (ace_mesh_spline(mesh) + ACE_EDGE);                  /* M2M and L2L */
   const double mirrored_rows = ACE_EDGE / 2.0 + reach;
   const double all = blocks_on(request, mesh, g, level, mesh->span - 1);
   const double blocks = share_of(request, all, 0.5);
@@ -75,7 +76,7 @@ static void count_level(const ace_request *request, const ace_mesh *mesh, double
         request->ranks;
   if (request->ranks == 1)
     return;
-  /* The spill goes to the owners around and comes back. Each pass has a halo on both sides. */
+  /* Moments go to the owners around, and locals come back. Each pass has a halo on both sides. */
   const double across = cbrt(blocks), halo = fmin(2 * ceil(reach / ACE_EDGE + 1), cbrt(all));
   const double passes = 1 + 2 * gaussians, others = request->ranks - 1;
   work->of[ACE_MESSAGES] += 2 * fmin(others, 26) + passes * fmin(cbrt(others), halo / across + 1);
@@ -84,7 +85,7 @@ static void count_level(const ace_request *request, const ace_mesh *mesh, double
 }
 
 void ace_count_tree(const ace_request *request, const ace_mesh *mesh, double g, ace_work *work) {
-  enum { MESSAGES_FOR_MISSED_PAIRS = 60 }; /* some collectives, and the visitors */
+  enum { MESSAGES_FOR_MISSED_PAIRS = 60 }; /* a few collectives, and the halo */
   count_leaves(request, mesh, g, work);
   for (int level = 0; level < mesh->levels - 1; level++)
     count_level(request, mesh, g, level, work);

@@ -12,8 +12,8 @@ static ace_bins bins_of(const ace_entry_levels *s, const ace_lattice *lattice, i
   return (ace_bins){*lattice, {o[0], o[1], o[2]}, {per[0], per[1], per[2]}};
 }
 
-/* Sets the boxes of a level, and returns what a point counts for in one. That is more than one
- * where a period is shorter than the edge, since the point's images count too. */
+/* Sets the boxes of a level, and returns the weight of a point in one. It is above one where a
+ * period is shorter than the edge, since the point's images count too. */
 static double set_boxes(ace_entry_levels *s, const ace_lattice *lattice, int level, double edge) {
   double weight = 1;
   for (int a = 0; a < 3; a++) {
@@ -24,7 +24,7 @@ static double set_boxes(ace_entry_levels *s, const ace_lattice *lattice, int lev
   return weight;
 }
 
-/* Number n of the 27 boxes around a box, which is one of them. */
+/* Box n of the 27 that include `box` and its neighbours. */
 static ace_key beside(const ace_entry_levels *s, ace_key box, int periodic, int n) {
   for (int a = 0; a < 3; a++, n /= 3) {
     const int boxes = a < periodic ? (int)s->per_fraction[box.tag][a] : 0;
@@ -87,7 +87,8 @@ ace_status ace_entry_levels_sort(ace_pool *pool, ace_entry_levels *s, const ace_
   ACE_RESERVE(pool, s->x, system->count);
   ACE_RESERVE(pool, s->q, system->count);
   find_levels(pool->context, s, system, mesh->levels);
-  /* Many new raised points may be a new crowd, which would be slow to sum pair by pair. */
+  /* If many more points enter above level 0, a crowd may be forming, and its pairs would be
+   * slow. */
   bool is_stale =
       s->until_count-- == 0 || system->count - s->first[1] > s->raised + s->raised / 4 + ACE_CROWD;
   ACE_TRY(ace_agree(pool->context, &is_stale));

@@ -1,9 +1,9 @@
 /* The level on which each point enters an adaptive tree.
  *
- * A block costs the same however few points it serves. So only the points in or beside a crowded
- * box take part on a level. The others enter higher up, and get the Gaussians that they skip from a
- * sum over their few pairs (missed_pairs.h). Any choice gives the same result within the tolerance.
- */
+ * A block of a grid costs the same however few points it serves. So only the points in or beside a
+ * crowded box take part on a level. The others enter on a coarser one, and get the Gaussians that
+ * they skip from a sum over their few pairs (missed_pairs.h). Any choice of levels gives the same
+ * result, within the tolerance. */
 #pragma once
 
 #include "base/set.h"

@@ -2,7 +2,7 @@
 
 #include "separable/models.h"
 
-/* The weight of a leaf's first missing term. It is fitted. */
+/* The factor on the first term that a leaf leaves out. It is fitted to measured errors. */
 static const double leaf_weight = 1.4;
 /* A tolerance that is this share of the relative error adds a few percent to that error. */
 static const double tolerance_share = 0.27;
@@ -24,7 +24,7 @@ static double spline_error(int order, double theta) {
   return pow(theta / alias, 2 * order) * (1 + ace_square(alias / theta));
 }
 
-/* Each of the three axes spoils a share of each wave of the force. */
+/* Integrates the squared error over the spectrum of the force, for each of the three axes. */
 double ace_estimate_mesh(const ace_density *density, ace_kernel kernel, const ace_mesh *mesh,
                          double spacing) {
   enum { NODES = 24 }; /* up to k = 12 g, where the spectrum is 5e-32 */
@@ -51,7 +51,7 @@ double ace_mesh_estimate(const ace_request *request, const ace_choice *choice) {
 }
 
 double ace_estimate_tolerance(const ace_density *density, double g, double error) {
-  const double tightest = 1e-15, loosest = 1e-3; /* rounding, and the least that the taps can fit */
+  const double tightest = 1e-15, loosest = 1e-3; /* rounding, and what the stencils can fit */
   const double tolerance =
       ace_round_up_log(tolerance_share * error / ace_estimate_force(density, g), 3);
   return fmin(fmax(tolerance, tightest), loosest);

@@ -1,11 +1,13 @@
 /* The parameters of a tree.
  *
- * Space is cut into tiles of 8 spacings along each axis, and a tile into leaves. A leaf holds
- * Cartesian moments. Above the leaves, each level holds moments against B-splines, called samples,
- * in blocks of 8 x 8 x 8; the spacing doubles from one level to the next.
+ * Each level is a grid of moments against B-splines, stored in blocks of 8 x 8 x 8 values. The
+ * spacing doubles from one level to the next. Space is cut into tiles of 8 spacings along each
+ * axis, and a tile into leaves. The points of a leaf reach the grid through its Cartesian moments.
+ * Direct leaves are one spacing wide, so their points go straight to the grid, as in a
+ * particle-mesh method.
  *
- * No level wraps around. Samples spill over the faces of the brick, and periodic images enter only
- * through the translations. So one layout serves periodic, tilted and open axes. */
+ * No level wraps around. The grids extend beyond the faces of the cell, and periodic images enter
+ * only through M2L. So one layout serves periodic, tilted and open axes. */
 #pragma once
 
 #include "kernel/gaussians.h"
@@ -15,14 +17,15 @@ typedef struct {
   int order;        /* polynomials per axis in a leaf */
   int tile_leaves;  /* leaves along a tile: 1, or 2 up to order 8 */
   int span;         /* blocks that a tile reaches along an axis: 2 or 3 */
-  int levels;       /* of samples, the top included */
+  int levels;       /* the coarsest grid included */
   size_t precision; /* bytes in a real */
-  bool is_direct;   /* each spacing is a leaf; the points are then sorted by slices of tiles */
-  bool is_adaptive; /* points with few neighbours enter on coarser levels; see strata.h */
-  int pencils[2];   /* the ranks that share the top; see top/pencils.h */
-  /* A period holds `spacings` of them, not always a whole number, so they follow the cell. */
+  bool is_direct;   /* the leaves are direct */
+  bool is_adaptive; /* points with few neighbours enter on coarser levels; see entry_levels.h */
+  int pencils[2];   /* the ranks that share the coarsest grid; see coarsest/pencils.h */
+  /* The spacings in each period, so that the grid follows the cell. It need not be a whole
+   * number. */
   double spacings[3], open_spacing;
-  double tolerance; /* relative, for quadratures and cutoffs in the translations */
+  double tolerance; /* relative, for the quadratures and stencils of M2L */
 } ace_mesh;
 
 /* The order of the B-splines: that of direct leaves, or the highest that stays within the span. */
@@ -40,12 +43,12 @@ static inline double ace_mesh_spacing(const ace_mesh *mesh, const ace_lattice *l
                                   : mesh->open_spacing;
 }
 
-/* Along a periodic axis, the spacings of a level that points can lie in */
+/* The grid cells of a level that points can lie in, along a periodic axis */
 static inline int ace_mesh_cells(const ace_mesh *mesh, int axis, int level) {
   return (int)ceil(ldexp(mesh->spacings[axis], -level));
 }
 
-/* Along a periodic axis, the blocks of a level are 0 to this less one. */
+/* The number of blocks of a level, along a periodic axis */
 static inline int ace_mesh_blocks(const ace_mesh *mesh, int axis, int level) {
   return (ace_mesh_cells(mesh, axis, level) - 1) / ACE_EDGE + mesh->span;
 }

@@ -25,8 +25,8 @@ ace_status ace_missed_pairs_find(ace_pool *pool, ace_missed_pairs *m, const ace_
   return ACE_OK;
 }
 
-/* The own points up to one level, in cubes as wide as its range. Those of level 0 are many but
- * seldom within range, so they have cubes of their own, with the tag 0. */
+/* A cell list of the own points up to one level, in cubes as wide as its range. The points of level
+ * 0 are many but seldom within range, so they have separate cubes, with the tag 0. */
 typedef struct {
   ace_bins bins;
   double range2;
@@ -100,8 +100,8 @@ static ace_radial skipped(const ace_missed_pairs *m, int level, double r2) {
   return sum;
 }
 
-/* Returns what a ghost feels, and adds the reverse to the points of lower levels. A point of the
- * ghost's own level gets its part when it is a ghost in turn. */
+/* Returns the terms at a ghost, and adds the ghost's terms to the points of lower levels. A point
+ * on the ghost's own level gets those when it is a ghost in turn. */
 static ace_source_term interact(const ace_missed_pairs *m, const cell_list *list,
                                 const ace_halo_point *ghost, ace_entry_levels *entry) {
   ace_source_term sum = {0};

@@ -1,6 +1,7 @@
 /* The Gaussians that a pair misses in an adaptive tree. If the higher of its two points enters on
  * level l, they are those of the levels below l, equation (7) of docs/method.md. Each point above
- * level 0 becomes a ghost wherever there are points within that range, and meets them directly. */
+ * level 0 becomes a ghost wherever there may be points within that range, and the pairs are summed
+ * there. */
 #pragma once
 
 #include "separable/entry_levels.h"
@@ -8,7 +9,7 @@
 
 typedef struct {
   const ace_gaussians *gaussians;
-  int highest;                  /* level that any rank has a point on */
+  int highest;                  /* the highest level with a point, on any rank */
   double range[ACE_MAX_LEVELS]; /* of the widest Gaussian below each level */
   ace_halo halo;                /* a ghost's id is its level */
 } ace_missed_pairs;
@@ -18,6 +19,7 @@ ace_status ace_missed_pairs_find(ace_pool *pool, ace_missed_pairs *missed,
                                  const ace_entry_levels *entry, const ace_mesh *mesh,
                                  const ace_gaussians *gaussians);
 
-/* Collective: adds to entry->fields. A point meets itself too, as it does on the grids. */
+/* Collective: adds to entry->fields. This includes each point's term with itself, as the grids
+ * do. */
 ace_status ace_missed_pairs_add(ace_context *context, ace_missed_pairs *missed,
                                 ace_entry_levels *entry);

@@ -11,7 +11,7 @@ typedef struct {
   const ace_gaussians *gaussians;
   int level, spline;
   double spacing[3];
-  double longest_k; /* that the grid keeps along z and across it; all of it may be a little more */
+  double longest_k; /* the highest wavenumber that the grid keeps along z, and across z */
 } grid;
 
 /* The share of a wave that is missing from the mean energy of a charge with itself. */
@@ -70,7 +70,7 @@ ace_constant_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *in
       on.spacing[a] = ldexp(ace_mesh_spacing(mesh, lattice, a), level);
       edge = fmin(edge, ACE_PI / on.spacing[a]);
     }
-    /* The integrand is smooth within the edge, and beyond the few percent that follow it. */
+    /* The integrand jumps at the edge and at the last mode, so shells end there. */
     const double last = shortest_wave * influence->below->kernel.g;
     add_shell(&on, 0.3 * edge, edge, &sum);
     add_shell(&on, edge, ace_last_mode * edge, &sum);

@@ -1,9 +1,9 @@
-/* The grids' error in the energy of a charge with itself, averaged over where it sits.
+/* The grids' error in the self energy of a charge, averaged over where it sits.
  *
  * A grid drops the waves that are too short for it, and loses a part of the others to their
- * aliases. For a pair of charges that error has either sign. For a charge with itself it has one,
- * so it biases the energy and the pressure while no force shows it. Equation (12) of docs/method.md
- * gives its mean. */
+ * aliases. For a pair of charges that error has either sign. In the self energy it always has the
+ * same, so it biases the energy and the pressure without showing in any force. Equation (12) of
+ * docs/method.md gives its mean. */
 #pragma once
 
 #include "separable/coarsest/influence.h"
@@ -12,7 +12,7 @@
 ace_constant_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influence,
                                    const ace_lattice *lattice);
 
-/* A multiple of it, after the cell has changed `from` one `to` another. It follows a power of each
- * spacing, so that the virial remains the derivative of the energy. */
+/* That term times `factor`, after a change of the cell. It scales as a power of each spacing, so
+ * that the virial remains the derivative of the energy. */
 ace_constant_term ace_self_term_strained(ace_constant_term term, double factor,
                                          const ace_lattice *from, const ace_lattice *to);

@@ -59,7 +59,7 @@ static ace_status build_lists(ace_separable *self) {
   return ace_reciprocal_set_tilt(&self->reciprocal);
 }
 
-static ace_status make_room(ace_separable *self, size_t count, unsigned want) {
+static ace_status reserve_for(ace_separable *self, size_t count, unsigned want) {
   for (int l = 0; l < self->tree.mesh.levels - 1; l++)
     ACE_TRY(ace_translation_refresh(&self->translation[l],
                                     want & (ACE_WANT_VIRIAL | ACE_WANT_POINT_VIRIAL)));
@@ -91,12 +91,12 @@ static ace_status set_positions(ace_solver *solver, const ace_system *system, un
     ACE_TRY(ace_tiles_map(&tree->pool, &tree->level[l].tiles, tree->simd, &tree->mesh, l, system,
                           points, &outgrown));
   }
-  ACE_TRY(make_room(self, system->count, want));
+  ACE_TRY(reserve_for(self, system->count, want));
   ACE_TRY(ace_agree(tree->pool.context, &outgrown));
   if (!outgrown)
     return ACE_OK;
   ACE_TRY(build_lists(self));
-  ACE_TRY(make_room(self, system->count, want));
+  ACE_TRY(reserve_for(self, system->count, want));
   return ace_agree(tree->pool.context, NULL);
 }
 

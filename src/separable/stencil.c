@@ -95,6 +95,7 @@ ace_status ace_stencil_init(ace_pool *pool, ace_stencil *stencil, int spline, do
 void ace_stencil_fit(const ace_stencil *stencil, double sigma, double offset, int power,
                      double *coefficient) {
   double target[2][MOST_FREQUENCIES], part[2][ACE_MAX_REACH + 1] = {{0}};
+  ACE_ASSERT(fabs(offset) <= 0.5 && power <= 2 && stencil->reach <= ACE_MAX_REACH);
   set_target(stencil, sigma, offset, power, target);
   for (int odd = 0; odd < 2; odd++)
     ace_fit_solve(&stencil->fit[odd], (size_t)(stencil->reach + 1 - odd), target[odd],

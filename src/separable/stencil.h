@@ -1,11 +1,11 @@
-/* One Gaussian along one axis, as a short convolution between the samples of a level, which is
- * equation (5) of docs/method.md:
+/* One Gaussian along one axis, as a short stencil on the grid of a level. This is equation (5) of
+ * docs/method.md. In units of the spacing,
  *
- *     sum over i, j of B(x - i) tap[i - j] B(y - j)  ~  u^power exp(-u^2/2),
- *     u = sqrt(2) sigma (x - y - offset),
+ *     sum over i, j of B(x - i) coefficient[i - j] B(y - j) ~ u^power exp(-u^2/2),
+ *     u = sqrt(2) sigma (x - y - offset).
  *
- * in units of the spacing. The taps are a least-squares fit over frequencies. The fit is linear, so
- * it is factored once, and a new sigma or offset costs only a few exponentials. */
+ * The coefficients are a least-squares fit over frequencies. Its matrix is factored once, so a new
+ * sigma or offset costs only a few exponentials. */
 #pragma once
 
 #include "base/least_squares.h"
@@ -13,7 +13,7 @@
 enum { ACE_MAX_REACH = 96 };
 
 typedef struct {
-  int reach, most; /* taps run from -reach to reach; the factors allow up to `most` */
+  int reach, most; /* it runs from -reach to reach; the fit could reach `most` */
   int frequencies;
   double (*share)[2]; /* [frequency]: the weights of the frequency and of its alias */
   ace_fit fit[2];     /* of the cosines and of the sines */
@@ -23,11 +23,11 @@ typedef struct {
 ace_status ace_stencil_init(ace_pool *pool, ace_stencil *stencil, int spline, double sigma,
                             double tolerance);
 
-/* tap[reach + d] for |d| <= reach, with |offset| <= 1/2 and power 0, 1 or 2 */
+/* Sets coefficient[reach + d] for |d| <= reach. |offset| <= 1/2, and the power is 0, 1 or 2. */
 void ace_stencil_fit(const ace_stencil *stencil, double sigma, double offset, int power,
                      double *coefficient);
 
 /* The squared transform of the B-spline of order n at theta, in radians per spacing. */
 double ace_spline_power(int n, double theta);
-/* That of its nearest alias, over it. */
+/* The same for the nearest alias of theta, divided by that for theta. */
 double ace_spline_alias(int n, double theta);

@@ -13,7 +13,8 @@ ace_status ace_m2l_stencils_init(ace_pool *pool, ace_m2l_stencils *shared, ace_k
   return ACE_OK;
 }
 
-/* A tag holds the images along y and z that are chosen by now and offset an earlier axis. */
+/* In a tilted cell, an image along y or z shifts the axes before it. A key's tag holds those two
+ * images. */
 static int32_t tag_of(const int image[3]) {
   return image[1] + image[2] * 65536;
 }
@@ -32,8 +33,8 @@ static double offset_of(const ace_translation *t, int axis, const int image[3]) 
   return image[1] * t->period[1][axis] + image[2] * t->period[2][axis];
 }
 
-/* Two blocks interact if their corners are within this many spacings. One is spare, for the tilt.
- */
+/* Two blocks interact if their corners are within this many spacings. A tilt adds one, so that it
+ * may drift. */
 static double block_reach(const ace_translation *t, int axis) {
   int reach = 0;
   for (int n = 0; n < t->shared->gaussians.count; n++)
@@ -60,12 +61,12 @@ bool ace_translation_set_cell(ace_translation *t, const ace_lattice *lattice) {
   return newly_tilted || drift > 1;
 }
 
-/* The operator at distance zero is its own mirror image. Its front takes the first four rows. */
+/* The operator at distance zero is its own mirror image, so each of its sides takes four rows. */
 static bool is_central(ace_key name) {
   return name.at[1] == 0 && name.tag == 0;
 }
 
-/* The opposite distance and images have the back of the same operator. */
+/* Lists one source block. Opposite distances and images use the two sides of the same operator. */
 static ace_status add_input(ace_translation *t, int axis, ace_key key, int source,
                             const int image[3], ace_pass_builder *builder) {
   const int distance = key.at[axis] - source, tag = tag_of(image);
@@ -98,7 +99,7 @@ static ace_status inputs(void *data, int axis, ace_key output, ace_pass_builder 
                     "the cell",
                     t->lattice.vector[axis][axis]);
 
-  /* Images that offset nothing share one operator, and so one entry. */
+  /* Images that shift no other axis share one operator, and so one entry. */
   int next = periodic ? 0 : INT32_MIN;
   const int stride = apart || !periodic ? 1 : ace_imax(1, (int)fmin(reach / period, 1e9));
   for (int n = highest; n >= lowest; n = n > lowest ? ace_imax(lowest, n - stride) : n - 1) {
@@ -134,7 +135,7 @@ static void build_operator(const ace_translation *t, int n, int power, int numbe
   images_of(name.tag, image);
   const double period = t->period[axis][axis], reach = stencil->reach + ACE_EDGE - 0.5;
   const double distance = ACE_EDGE * (double)name.at[1] - offset_of(t, axis, image);
-  /* Images this close are a uniform line: its first ripple is exp(-(pi/(sigma period))^2). */
+  /* Images this close add up to a constant. The first ripple is exp(-(pi/(sigma period))^2). */
   const bool is_uniform = sums_images && sigma * period < 0.5;
   const bool has_range = sums_images && !is_uniform;
   const int lowest = has_range ? (int)ceil((distance - reach) / period) : 0;
@@ -178,6 +179,7 @@ ace_status ace_translation_refresh(ace_translation *t, bool with_virial) {
 static void run_pass(const ace_translation *t, int n, int axis, int power, void *out, bool add) {
   const ace_tree *tree = t->tree;
   const ace_level *level = &tree->level[t->level];
+  ACE_ASSERT(t->current[power] == t->names.count);
   ace_pass_run(&level->m2l.pass[axis], tree->simd, tree->pool.context->threads, t->op[n][power],
                axis ? tree->between[axis - 1] : level->moments, out, add);
   if (axis < 2)

@@ -1,6 +1,6 @@
-/* M2L. A level takes a few of the kernel's Gaussians. Each is a product of three factors, and so is
- * one sweep. A periodic axis sums its factor over the images, and a tilt offsets the factors of the
- * axes before it. */
+/* M2L. Each level takes a few of the kernel's Gaussians. A Gaussian is a product of three factors,
+ * so it is applied as one sweep: a convolution along x, y and z in turn. A periodic axis sums its
+ * factor over the images, and a tilt shifts the factors of the axes before it. */
 #pragma once
 
 #include "kernel/gaussians.h"
@@ -24,13 +24,13 @@ typedef struct {
   double period[3][3], listed[3][3];      /* in spacings of this level: now, and as in the lists */
   ace_set names;                          /* of the operators: axis, distance in blocks, images */
   ace_operator *op[ACE_MAX_GAUSSIANS][3]; /* by the power of u */
-  int current[3];                         /* how many operators of each power fit the cell */
+  int current[3];                         /* the operators of each power that are up to date */
   void *product;
 } ace_translation;
 
-/* Takes note of a new cell. Returns whether the interaction lists must be drawn anew. */
+/* Takes note of a new cell. Returns whether the interaction lists must be built again. */
 bool ace_translation_set_cell(ace_translation *translation, const ace_lattice *lattice);
-/* The stencil for the present cell. */
+/* The rule that builds the interaction lists for the present cell. */
 ace_list_rule ace_translation_list_rule(ace_translation *translation);
 /* Brings the operators up to date with the cell and the lists. */
 ace_status ace_translation_refresh(ace_translation *translation, bool with_virial);

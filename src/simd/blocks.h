@@ -33,8 +33,8 @@ INLINE void sum_half(const size_t vectors, const bool of_differences, const ace_
   }
 }
 
-/* The processor does not foresee the next blocks, and stalls if asked for one all at once. So each
- * strip asks for its share. */
+/* The hardware does not prefetch the next blocks, and stalls if asked for a whole one at once. So
+ * each strip prefetches its share. */
 INLINE void prefetch_share(const size_t vectors, const void *block, size_t m) {
   UNROLL
   for (size_t byte = 0; byte < vectors * VECTOR_BYTES * ACE_EDGE; byte += 64)

@@ -1,4 +1,5 @@
-/* From clusters to vectors. A vector holds one cluster, or with 16 lanes two. */
+/* Loads clusters into vectors, and adds vectors to them. A vector holds one cluster, or two if it
+ * has 16 lanes. */
 #pragma once
 
 #include "simd/near_kernels.h"
@@ -34,7 +35,7 @@ INLINE void add_to_clusters(real *const at[PER_VECTOR], size_t offset, vec a, ve
 #endif
 }
 
-/* A coordinate in every lane, whatever its type. */
+/* A coordinate in every lane. It copies bits, so it serves fixed point too. */
 INLINE vec splat_coordinate(const real *x) {
   integer bits;
   memcpy(&bits, x, sizeof bits);
@@ -60,7 +61,7 @@ INLINE vec coordinate_difference(vec a, vec b) {
 #endif
 }
 
-/* The coordinates of a cluster along one axis, less that at `origin`. */
+/* The coordinates of a cluster along one axis, relative to `origin`. */
 INLINE rvec row_from(const real *x, const real *origin) {
 #if ACE_PRECISION == 4
   uint32_t bits;
@@ -100,8 +101,8 @@ INLINE unsigned lanes_less(rvec a, rvec b) {
 #endif
 }
 
-/* The sum of r^2 starts from start_of_r2[lanes to leave out]. That puts those lanes beyond any
- * cutoff at no cost, and keeps the others off zero. */
+/* The sum of r^2 starts from start_of_r2[mask]. That puts the masked lanes beyond any cutoff at no
+ * cost, and keeps r^2 above zero in the others. */
 #define START(bits, lane) (real)(((bits) >> (lane)&1 ? 16 : 1e-24) * FIXED_PER_UNIT2)
 #define STARTS_1(b)                                                                                \
   {                                                                                                \
@@ -124,7 +125,7 @@ INLINE __m256 two_numbers(const real *a, const real *b, const real *c, const rea
   return _mm256_castpd_ps(_mm256_blend_pd(lower, upper, 12));
 }
 
-/* out[n][lane] = table[kind[lane] + n] for n < 2. The processor's gather is slower. */
+/* out[n][lane] = table[type[lane] + n] for n < 2. The gather instruction is slower than this. */
 INLINE void look_up_two(const real *table, const void *const types[PER_VECTOR], vec out[2]) {
   rvec half[2][PER_VECTOR];
   UNROLL

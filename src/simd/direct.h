@@ -16,7 +16,8 @@ typedef struct {
   int degree;
 } polynomials;
 
-/* By even and odd powers, which makes enough chains to keep the multipliers busy. */
+/* Horner's rule on the even and odd powers apart, which gives enough independent chains of
+ * products. */
 INLINE void evaluate_group(const real *coefficient, int degree, const vec *t, vec *sum) {
   vec t2[ACE_SOURCE_GROUP], odd[ACE_SOURCE_GROUP];
   const real *pair = coefficient + (degree & ~1);
@@ -66,7 +67,7 @@ INLINE void add_source(const variant v, radial_term u, const real q[2], const ve
   }
 }
 
-/* The sources from j on. A group's polynomials go side by side, since each is one long chain. */
+/* Adds the group of sources from j on. Their polynomials are interleaved to hide the latency. */
 INLINE void add_group(const variant v, const polynomials *close, kernel_constants constants,
                       const ace_slots *sources, size_t j, const vec x[3],
                       vec sum[2][ACE_DERIVATIVES]) {

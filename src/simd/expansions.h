@@ -11,8 +11,8 @@ INLINE void find_monomials(const ace_tensors *tensors, const ace_slots *points, 
     x[a] = sign * load((const real *)points->x[a] + slot);
   vec over[ACE_MAX_TAYLOR_ORDER + 1]; /* 1/n */
   monomial[0] = first;
-  /* A degree lists the elements of the last one times x, then its last row times y, then z^degree.
-   */
+  /* The monomials of a degree are all those of the one before times x, then those of them that lack
+   * x times y, and then z^degree. */
   for (int degree = 1; degree <= tensors->order; degree++) {
     const vec *last = monomial + ace_terms(degree - 2);
     vec *next = monomial + ace_terms(degree - 1);
@@ -44,7 +44,8 @@ static void c2m(const ace_tensors *tensors, const ace_slots *points, int compone
     ((real *)moments)[k] = sum_lanes(sum[k]);
 }
 
-/* Some sums of one rank. The small terms come first. */
+/* sum[first + s] += the derivative of the expansion, for `sums` derivatives of one rank. The small
+ * terms come first, against rounding. */
 INLINE void observe(const ace_tensors *tensors, int first, const int sums, const real *local,
                     const vec *monomial, ace_span slots, double *const *sum) {
   vec value[3] = {{0}};

@@ -5,9 +5,9 @@
 #include "base/context.h"
 
 enum {
-  ACE_EDGE = 8,                               /* samples along a block */
-  ACE_BLOCK = ACE_EDGE * ACE_EDGE * ACE_EDGE, /* samples in a block */
-  ACE_WINDOW = 2 * ACE_EDGE,                  /* samples that direct leaves of a tile may reach */
+  ACE_EDGE = 8,                               /* grid values along a block */
+  ACE_BLOCK = ACE_EDGE * ACE_EDGE * ACE_EDGE, /* grid values in a block */
+  ACE_WINDOW = 2 * ACE_EDGE,                  /* those that a tile's points reach along an axis */
   ACE_LANES = 16,                             /* in the widest vector */
   ACE_MAX_ORDER = 16
 };
@@ -18,7 +18,8 @@ typedef struct {
   size_t rows;
 } ace_term;
 
-/* Rows of 64 that run forwards from `in` and backwards from `mirror`, and as many rows of 8. */
+/* One summand of `sweep_block`: rows of 64 that run forwards from `in` and backwards from `mirror`,
+ * and as many rows of 8 in `op`. */
 typedef struct {
   const void *in, *mirror, *op;
   size_t rows;
@@ -38,7 +39,8 @@ typedef struct {
   size_t row, column;
 } ace_matrix;
 
-/* How `locate` cuts the brick into cells, each one spacing wide, and into leaves. */
+/* How `locate` cuts the brick (cell/lattice.h) into grid cells, one spacing wide, and into
+ * leaves. */
 typedef struct {
   double corner[3], vector[3][3], per_spacing[3];
   int periodic, cells[3], leaf_edge;
@@ -49,10 +51,10 @@ typedef struct {
   const void *local;
   const uint32_t *order;
   size_t count;
-  const uint16_t *corner; /* for direct leaves, as `local`: of the leaf in its tile's window */
+  const uint16_t *corner; /* direct leaves: each point's first grid value in the window */
 } ace_leaf;
 
-/* A run of samples along an axis */
+/* Consecutive grid values along an axis */
 typedef struct {
   size_t first, count;
 } ace_interval;
@@ -69,12 +71,12 @@ typedef struct {
   double potential_unit, field_unit[3];
 } ace_observers;
 
-/* The modes (h, +-k, +-l) of the top for one h and k, as products of cosines and sines:
- * element [x][y][z][l] is at x * plane + (2 y + z) * row_length + l, where 0 is cos and 1 is sin.
- */
+/* The modes (h, +-k, +-l) of the coarsest grid for one h and k, as products of cosines and sines.
+ * Element [x][y][z][l] is at x * plane + (2 y + z) * row_length + l, where 0 is cos and 1 is
+ * sin. */
 typedef struct {
   size_t plane, row_length;
-  /* The Green's function T, and twice its derivatives by k^2 along periodic and along open axes.
+  /* The influence function T, and twice its derivatives by k^2 along periodic and along open axes.
    * The signs (sk, sl), 0 for plus, are at (2 sk + sl) * sign_stride. */
   const void *green, *periodic_slope, *open_slope;
   size_t sign_stride;
@@ -102,8 +104,8 @@ typedef struct {
                    size_t rows, size_t columns, size_t depth);
   /* out[0] = in[0] + in[1] and out[1] = in[0] - in[1], with `columns` a multiple of 8 */
   void (*butterfly)(const ace_rows_at out[2], const ace_rows_at in[2], size_t rows, size_t columns);
-  /* Between lines of 2 * half samples, and their even and odd parts about the middle, which are
-   * parts[line][0, 1][half rounded up to 8]. Each way is the transpose of the other. */
+  /* Converts between lines of 2 * half values and their even and odd parts about the middle, which
+   * are parts[line][0, 1][half rounded up to 8]. Each direction is the transpose of the other. */
   void (*fold)(void *parts, void *lines, size_t count, size_t half, bool into_parts);
   /* to[x * t[0] + y * t[1] + z] (+)= from[x * f[0] + y * f[1] + z]; size[2] is a multiple of 8 */
   void (*move)(void *to, const size_t t[2], const void *from, const size_t f[2],
@@ -120,10 +122,11 @@ typedef struct {
   /* Adds the expansion sum of local[i][j][k] T_i(x) T_j(y) T_k(z), and its gradient.
    * Its rows are always 16 long. */
   void (*l2o)(int order, ace_leaf leaf, const void *local, const ace_observers *observers);
-  /* The same two for all points of a tile whose leaves are single spacings, straight to and from
-   * its window[16][16][16]. The order is 4, 6 or 8, and tap j is the sum of coefficient[k][j] t^k,
-   * for t in [-1, 1]. Each row of 8 coefficients stands twice. `spread` takes at least one point,
-   * and takes them slice by slice. It overwrites the rows that they may `reach` along x and y. */
+  /* Charge assignment and force interpolation, for the points of a tile with direct leaves and its
+   * window[16][16][16]. The order is 4, 6 or 8. Spline weight j is the sum of coefficient[k][j]
+   * t^k, for t in [-1, 1], and each row of 8 coefficients is stored twice. `spread` needs at least
+   * one point, and needs them sorted by slices. It overwrites the rows that they may `reach` along
+   * x and y. */
   void (*spread)(int order, const void *coefficient, ace_leaf tile, const ace_interval reach[2],
                  void *window);
   void (*gather)(int order, const void *coefficient, ace_leaf tile, const void *window,
@@ -141,7 +144,8 @@ typedef struct {
 /* The fastest kernels that this processor runs, or those that ACE_PERIODIC_ISA names. */
 ace_status ace_simd_choose(ace_context *context, size_t precision, const ace_simd **simd);
 
-/* The direct leaves along z whose points together reach no more than 8 samples: a power of two. */
+/* The thickness of a slice: a power of two of grid cells along z, whose points together reach at
+ * most 8 grid values. */
 static inline int ace_slice_of(int order) {
   return order <= 4 ? 4 : (order <= 6 ? 2 : 1);
 }

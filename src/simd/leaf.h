@@ -25,7 +25,7 @@ static void locate(const ace_leaf_grid *grid, const double (*restrict x)[3], siz
     UNROLL
     for (int a = 0; a < 3; a++) {
       const double t = (a == 0 ? u0 : (a == 1 ? u1 : u2)) * g.per_spacing[a];
-      double box = floor(t); /* rounding may leave a point a hair outside the brick */
+      double box = floor(t); /* rounding may leave a point just outside the brick */
       box = box < first[a] ? first[a] : box;
       box = box > last[a] ? last[a] : box;
       cell[i][a] = (int32_t)box;

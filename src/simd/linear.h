@@ -1,4 +1,4 @@
-/* Small matrix products, for the wide leaves and the top. */
+/* Small matrix products, for the wide leaves and the coarsest grid. */
 #include "simd/vector.h"
 
 static void contract(void *result, size_t stride, size_t length, const ace_term *term, int terms) {

@@ -1,4 +1,4 @@
-/* The reciprocal sum at the top of the tree, on products of cosines and sines. */
+/* The reciprocal sum on the coarsest grid, in terms of products of cosines and sines. */
 #include "simd/vector.h"
 
 static void rotate(void *c, void *s, const void *cosine, const void *sine, const double phase[2],

@@ -1,7 +1,7 @@
 /* The vector kernels of the near engine, and the layout that they share with it.
  *
- * Points come in clusters of W = `cluster` lanes, each about a cube. A point meets whole clusters,
- * so that loads are aligned and nothing is gathered. An entry of its row is
+ * Points come in clusters of W = `cluster` lanes. A point interacts with whole clusters, so that
+ * loads are aligned and nothing is gathered. An entry of its pruned list is
  *
  *     (number of the cluster) << W | (a bit for each lane to leave out).
  *
@@ -19,17 +19,18 @@ enum {
   ACE_FIXED_BITS = 28
 };
 
-/* What each point gathers. An evaluation has the first 3, the first 5, or all. Without a van der
- * Waals form they are per unit charge. Both points of a pair get all of its energy and virial. */
+/* The sums of each point: 3 forces, 2 energies and 6 virials. An evaluation has the first 3, the
+ * first 5, or all. Without a van der Waals form they are per unit charge. Both points of a pair get
+ * all of its energy and virial. */
 enum { ACE_SUM_COULOMB = 3, ACE_SUM_VAN_DER_WAALS = 4, ACE_SUM_VIRIAL = 5, ACE_SUMS = 11 };
 
 /* A record of the table: a form's coefficients, then these. */
 enum { ACE_CUTOFF2 = ACE_COEFFICIENTS, ACE_SHIFT, ACE_RECORD = 8 };
 
-/* Atom types with the same terms are one kind. */
+/* The coefficients for all pairs of merged types. */
 typedef struct {
   int form, types;
-  const void *record; /* [kind][kind][ACE_RECORD] */
+  const void *record; /* [types][types][ACE_RECORD] */
   bool one_cutoff;
   double switch_from, outer;
 } ace_form_table;
@@ -50,10 +51,10 @@ typedef struct {
   uint8_t left_out[ACE_MOST_LANES];
 } ace_candidate;
 
-/* A row has two sections. Only the first can come within the shorter of two cutoffs. */
+/* A point's list has two sections. Only the first can come within the shorter of two cutoffs. */
 enum { ACE_SECTIONS = 2 };
 
-/* The rows of some clusters' points. Section s of point `lane` of own[k] ends at the entry
+/* The lists of the points of some clusters. Section s of point `lane` of own[k] ends at the entry
  * end[(k * W + lane) * ACE_SECTIONS + s], where the next one starts. */
 typedef struct {
   const void *point;   /* [cluster][x, y, z, charge][W] */
@@ -61,7 +62,8 @@ typedef struct {
   void *sum;           /* [cluster][sums][W] */
   const uint32_t *own, *end, *entry;
   size_t owns;
-  /* For the commonest kinds, or -1, their records with each point are laid out ready to load. */
+  /* The commonest types, or -1. Their records with each point are cached, and load as whole
+   * vectors. */
   int common[ACE_COMMON_TYPES];
   const void *cached[ACE_COMMON_TYPES]; /* [cluster][ACE_SHIFT + 1][W] */
 } ace_pruned_list;
@@ -74,11 +76,11 @@ typedef struct {
 
 typedef struct ace_simd_near {
   int cluster;        /* lanes in one */
-  int entry_multiple; /* of the length of a section; fill up with entries that leave all out */
+  int entry_multiple; /* a section's length is padded to a multiple of this */
   const ace_form_units *units[ACE_FORM_COUNT];
 
-  /* hit[s][n] gets a bit for each point of the cluster that candidate n comes within reach[s] of,
-   * but not within the reach before. */
+  /* Bit i of hit[s][n] tells that candidate n comes within reach[s] of point i of the cluster, and
+   * not within reach[s - 1]. */
   void (*prune)(const void *point, uint32_t cluster, const ace_candidate *candidate, size_t count,
                 const double reach[ACE_SECTIONS], uint8_t *const hit[ACE_SECTIONS]);
   /* Adds each pair to both its points. */

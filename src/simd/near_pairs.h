@@ -1,13 +1,14 @@
-/* The short range between each point and its row. One body serves every form: `variable`, `form`
- * and `sums` are constants wherever it is inlined. */
+/* The short range between each point and its pruned list. One body serves every form: `variable`,
+ * `form` and `sums` are constants wherever it is inlined. */
 #include "simd/forms.h"
 
-/* A row passes through the stages a chunk of vectors at a time. Each stage's loop is then short
- * enough for the processor to overlap its turns; in one loop the kernel waits for its own results.
- * The radial functions take a group of vectors at once, for the same reason. */
+/* A list passes through the stages (distances, Coulomb, van der Waals, forces) in chunks of
+ * vectors. Each loop is then short enough for the processor to overlap its iterations, which one
+ * long loop is not. The polynomials take a group of vectors at once, for the same reason. */
 enum { CHUNK = LANES == 16 ? 16 : 32, GROUP = LANES == 16 ? 2 : 4 };
 
-/* The arguments of the kernel, in its precision. Squared distances are in those of coordinates. */
+/* The arguments of the kernel, in its precision. Squared distances are in the units of the
+ * coordinates. */
 typedef struct {
   real inner2, outer2, scale, shift, bare;
   int degree;
@@ -17,13 +18,13 @@ typedef struct {
   ace_pruned_list list;
 } constants;
 
-/* The point whose row is at hand, and what it has gathered. */
+/* The point whose list is being summed, and its sums so far. */
 typedef struct {
   vec x[3], q;
-  const real *record, *cached; /* of its kind; the second may be NULL */
+  const real *record, *cached; /* of its type; the second may be NULL */
   vec sum[ACE_SUMS];
   vec closest2, coulomb_squares, form_squares;
-} centre;
+} own_point;
 
 INLINE void polynomial(const real *coefficient, int degree, const vec *t, vec *value) {
   UNROLL
@@ -80,8 +81,8 @@ INLINE void short_range(const int variable, const int sums, const constants *k, 
 }
 
 INLINE pair_term van_der_waals(const int form, const int sums, const bool is_cached,
-                               const constants *k, const centre *i, const uint32_t *entry, vec r2,
-                               vec per_r) {
+                               const constants *k, const own_point *i, const uint32_t *entry,
+                               vec r2, vec per_r) {
   vec c[ACE_RECORD];
   const void *at[PER_VECTOR];
   c[ACE_CUTOFF2] = splat(k->form_outer2);
@@ -105,9 +106,11 @@ INLINE pair_term van_der_waals(const int form, const int sums, const bool is_cac
                      where_less(r2, c[ACE_CUTOFF2], term.slope)};
 }
 
-/* `per_charge`: each side gets the other's charge times the term, which makes fields. */
-INLINE void deposit(const bool per_charge, const int sums, centre *i, real *const sum[PER_VECTOR],
-                    const vec d[3], vec q, pair_term coulomb, pair_term form) {
+/* Adds one vector of pairs to both sides. With `per_charge`, each side gets the term times the
+ * other's charge, which is a field. */
+INLINE void deposit(const bool per_charge, const int sums, own_point *i,
+                    real *const sum[PER_VECTOR], const vec d[3], vec q, pair_term coulomb,
+                    pair_term form) {
   const vec to_own = per_charge ? q : splat(1), to_other = per_charge ? i->q : splat(1);
   const vec slope = coulomb.slope + form.slope, pull = to_own * slope, push = to_other * slope;
   UNROLL
@@ -128,7 +131,7 @@ INLINE void deposit(const bool per_charge, const int sums, centre *i, real *cons
   }
 }
 
-INLINE void separate(const bool with_roots, const constants *k, centre *i, const uint32_t *entry,
+INLINE void separate(const bool with_roots, const constants *k, own_point *i, const uint32_t *entry,
                      size_t count, chunk *c) {
   for (size_t group = 0; group < count; group += GROUP) {
     UNROLL
@@ -152,9 +155,9 @@ INLINE void separate(const bool with_roots, const constants *k, centre *i, const
   }
 }
 
-INLINE void gather_pair(const int variable, const int form, const bool per_charge, const int sums,
-                        const constants *k, centre *i, const uint32_t *entry, const chunk *c,
-                        size_t n) {
+INLINE void add_forces(const int variable, const int form, const bool per_charge, const int sums,
+                       const constants *k, own_point *i, const uint32_t *entry, const chunk *c,
+                       size_t n) {
   const void *point[PER_VECTOR], *sum[PER_VECTOR];
   clusters_in(k->list.point, 4, sizeof(real), entry, point);
   clusters_in(k->list.sum, (size_t)sums, sizeof(real), entry, sum);
@@ -183,9 +186,10 @@ INLINE void keep(const int sums, pair_term term, pair_term *kept) {
     kept->energy = term.energy;
 }
 
-/* A whole number of groups, and at most a chunk. */
-INLINE void meet(const int variable, const int form, const bool per_charge, const int sums,
-                 const constants *k, centre *i, const uint32_t *entry, size_t count, chunk *c) {
+/* Runs the stages on `count` vectors: a whole number of groups, and at most a chunk. */
+INLINE void sum_chunk(const int variable, const int form, const bool per_charge, const int sums,
+                      const constants *k, own_point *i, const uint32_t *entry, size_t count,
+                      chunk *c) {
   separate(variable != ACE_IN_R2, k, i, entry, count, c);
   for (size_t group = 0; group < count && variable != ACE_NO_CHARGES; group += GROUP) {
     vec r2[GROUP], per_r[GROUP];
@@ -216,15 +220,15 @@ INLINE void meet(const int variable, const int form, const bool per_charge, cons
   for (size_t group = 0; group < count; group += GROUP) {
     UNROLL
     for (size_t n = group; n < group + GROUP; n++)
-      gather_pair(variable, form, per_charge, sums, k, i, entry + n * PER_VECTOR, c, n);
+      add_forces(variable, form, per_charge, sums, k, i, entry + n * PER_VECTOR, c, n);
   }
 }
 
-INLINE void meet_all(const int variable, const int form, const bool per_charge, const int sums,
-                     const constants *k, centre *i, size_t from, size_t to, chunk *c) {
+INLINE void sum_entries(const int variable, const int form, const bool per_charge, const int sums,
+                        const constants *k, own_point *i, size_t from, size_t to, chunk *c) {
   for (size_t count; from < to; from += count * PER_VECTOR) {
     count = (to - from) / PER_VECTOR < CHUNK ? (to - from) / PER_VECTOR : CHUNK;
-    meet(variable, form, per_charge, sums, k, i, k->list.entry + from, count, c);
+    sum_chunk(variable, form, per_charge, sums, k, i, k->list.entry + from, count, c);
   }
 }
 
@@ -243,7 +247,7 @@ INLINE ace_pair_statistics run_list(const int variable, const int form, const in
     const real *point = (const real *)list->point + cluster * 4 * W + lane;
     if (first == end[1])
       continue;
-    centre i;
+    own_point i;
     i.closest2 = closest2;
     i.coulomb_squares = i.form_squares = splat(0);
     i.q = splat(point[(size_t)3 * W]);
@@ -261,11 +265,11 @@ INLINE ace_pair_statistics run_list(const int variable, const int form, const in
         i.cached = list->common[m] == (int)type ? list->cached[m] : i.cached;
     }
 
-    meet_all(variable, form, per_charge, sums, k, &i, first, end[0], &c);
+    sum_entries(variable, form, per_charge, sums, k, &i, first, end[0], &c);
     if (has_both && k->form_outer2 > k->outer2)
-      meet_all(ACE_NO_CHARGES, form, false, sums, k, &i, end[0], end[1], &c);
+      sum_entries(ACE_NO_CHARGES, form, false, sums, k, &i, end[0], end[1], &c);
     else if (has_both)
-      meet_all(variable, ACE_FORM_NONE, false, sums, k, &i, end[0], end[1], &c);
+      sum_entries(variable, ACE_FORM_NONE, false, sums, k, &i, end[0], end[1], &c);
     first = end[1];
 
     UNROLL

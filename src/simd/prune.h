@@ -1,8 +1,8 @@
-/* From the candidates of a cluster to the rows of its points, by the true distances. */
+/* Tests the candidates of a cluster against each of its points, by the true distances. */
 #include "simd/clusters.h"
 
-/* |a - b|^2 < reach^2 is tested as b.b - 2 a.b < reach^2 - a.a, from the cluster's first point.
- * In float that is good to this, in squared units. */
+/* |a - b|^2 < reach^2 is tested as b.b - 2 a.b < reach^2 - a.a, with the cluster's first point as
+ * the origin. This is the rounding of that test in float. */
 static const double rounding_of_prune = 3e-5;
 
 enum { AT_ONCE = 16 }; /* candidates */

@@ -1,9 +1,10 @@
-/* C2M and L2O, equation (2) of docs/method.md, for leaves one spacing wide. A spline is a single
- * polynomial there, so the leaves are exact, and each point goes straight to the order^3 samples
+/* Charge assignment and force interpolation with B-splines: C2M and L2O, equation (2) of
+ * docs/method.md, for leaves one spacing wide. Each point goes straight to the order^3 grid values
  * around it.
  *
- * A tile's window is [16][16][16]. The taps along z are one row of 8, with zeros beyond the order.
- * Points pass through short loops a batch at a time, so that the processor overlaps their turns. */
+ * A tile's window is [16][16][16]. The weights along z are one row of 8, with zeros beyond the
+ * order. Points pass through short loops in batches, so that the processor overlaps the
+ * iterations. */
 #include "simd/vector.h"
 
 enum { WINDOW = ACE_WINDOW, SPLINE_BATCH = 32 };
@@ -12,7 +13,8 @@ typedef struct {
   _Alignas(64) real value[3][ACE_EDGE], slope[3][ACE_EDGE];
 } point_weights;
 
-/* For C2M, the taps along z hold the charge, and are rotated so that sample z is in lane z % 8. */
+/* For C2M the weights along z include the charge, and are rotated so that grid value z is in lane z
+ * % 8. */
 INLINE void find_weights(const int order, const bool for_c2m, const real *coefficient,
                          const real *local, size_t corner, point_weights *weights) {
   const real *of_axis[3] = {coefficient, coefficient,
@@ -53,10 +55,10 @@ INLINE size_t find_batch(const int order, const bool for_c2m, const real *coeffi
   return count;
 }
 
-/* C2M. A row that is not aligned is slow to store, and slower to load again. So the upper half of
- * each row of the window sums the samples z and z + 8 in one lane. The points come in slices along
- * z. After a slice no point reaches its lower samples any more, and they are set aside in the lower
- * half. What is added to their lanes from then on belongs to the upper ones. */
+/* C2M. Unaligned rows are slow to store and to load again. So all sums go to the upper half of a
+ * window's row, where z and z + 8 share a lane. The points come in slices of rising z. After a
+ * slice, its lowest grid values are complete, and are saved in the lower half. At the end they are
+ * subtracted from the upper half, which leaves the values at z + 8. */
 
 INLINE void add_point(const int order, const point_weights *weights, real *sums) {
   UNROLL
@@ -77,15 +79,15 @@ INLINE void add_point(const int order, const point_weights *weights, real *sums)
   }
 }
 
-/* With `done` lanes set aside so far */
-enum { CLEAR, SET_ASIDE, PART_HALVES };
+/* The three things that are done to each row. `done` lanes have been saved so far. */
+enum { CLEAR, SAVE, SEPARATE };
 INLINE void treat_row(const int task, const size_t slice, size_t done, real *row) {
   static const real step[WINDOW] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1};
-  if (task == SET_ASIDE)
+  if (task == SAVE)
     memcpy(row + done, row + ACE_EDGE + done, slice * sizeof *row);
   for (size_t z = 0; z < WINDOW && task == CLEAR; z += LANES)
     store(row + z, splat(0));
-  for (size_t z = 0; z < ACE_EDGE && task == PART_HALVES; z += ROW_LANES) {
+  for (size_t z = 0; z < ACE_EDGE && task == SEPARATE; z += ROW_LANES) {
     const rvec both = load_row(row + ACE_EDGE + z);
     const rvec lower = load_row(row + z) + load_row(step + ACE_EDGE - done + z) * both;
     store_row(row + z, lower);
@@ -114,18 +116,19 @@ INLINE void spread_order(const int order, const real *coefficient, ace_leaf tile
     for (size_t n = 0; n < count; n++) {
       const size_t z = corner[n] % ACE_EDGE;
       for (; done + slice <= z; done += slice)
-        treat_rows(SET_ASIDE, slice, done, reach, window);
+        treat_rows(SAVE, slice, done, reach, window);
       add_point(order, &weights[n], window + corner[n] - z + ACE_EDGE);
     }
   }
-  treat_rows(PART_HALVES, slice, done, reach, window);
+  treat_rows(SEPARATE, slice, done, reach, window);
 }
 
 /* L2O */
 
 enum { VALUE, ALONG_X, ALONG_Y, LINES };
 
-/* Sums a point's samples along x and y, for as many rows at a time as the registers hold. */
+/* Sums the grid values around a point along x and y, as many rows at a time as the registers
+ * hold. */
 INLINE void gather_lines(const int order, const point_weights *weights, const real *grid,
                          real line[LINES][ACE_EDGE]) {
   const size_t rows = (size_t)(order < ACE_EDGE || MANY_REGISTERS ? order : order / 2);

@@ -16,7 +16,7 @@ enum {
   ACE_SOURCE_GROUP = 4 /* a leaf's points are padded to a multiple of this */
 };
 
-/* What a target gathers: the potential, its gradient, and six more for the virial. */
+/* The sums of a target: the potential, its gradient, and six more for the virial. */
 enum { ACE_VALUE = 0, ACE_GRADIENT = 1, ACE_STRAIN = 4, ACE_DERIVATIVES = 10 };
 
 typedef struct {
@@ -48,10 +48,11 @@ typedef struct {
 typedef struct {
   ace_span slots;
   double centre[3], phase[2]; /* pairs of doubles are complex */
-  bool is_close;              /* some pairs may be within the profile's range */
+  bool is_close;              /* some pairs may be within the range of the polynomials */
 } ace_source_leaf;
 
-/* The kernel exp(-kappa r)/r, but within the range of `close` its polynomials. */
+/* The direct sum uses the wave's kernel, except within the range of `close`, where it uses those
+ * polynomials. */
 typedef struct {
   const ace_slots *targets, *sources;
   const ace_polynomial *close;

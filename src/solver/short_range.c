@@ -1,9 +1,9 @@
 #include "solver/short_range.h"
 
-/* In cutoffs. A special partner on another rank that is not within it is taken to be missing. */
+/* In cutoffs. A special partner on another rank that is further away counts as missing. */
 static const double longest_special = 12;
 
-/* What a point gathers, and a ghost returns. */
+/* The sums of a point or a ghost */
 enum { FIELD = 0, POTENTIAL = 3, VIRIAL = 4, SUMS = 10 };
 
 static int64_t name_of(const void *data, size_t point) {
@@ -32,7 +32,7 @@ void ace_short_range_free(ace_short_range_sum *near) {
   ace_pool_free(&near->pool);
 }
 
-/* Gathers ghosts, from further and further until every special pair is in sight of some rank. */
+/* Builds the halo, and widens it until some rank sees both atoms of every special pair. */
 static ace_status build_halo(ace_short_range_sum *near, const ace_system *system) {
   ace_context *context = near->pool.context;
   const double rounding = 0.01; /* of the shares of tied images */
@@ -42,27 +42,27 @@ static ace_status build_halo(ace_short_range_sum *near, const ace_system *system
     ACE_TRY(ace_halo_build(&near->pool, &near->halo, system, &all_points, 1));
     if (near->engine.settings.inner_cutoff > 0)
       return ACE_OK;
-    double unmet;
+    double missing;
     ace_halo_exchange(context, &near->halo, &system->lattice, system->q);
     ACE_TRY(ace_partners_find(&near->pool, &near->partners, system, &near->halo, reach_of(near),
-                              &unmet));
-    /* Only one rank may see a pair, but the moves of both its atoms use up its slack. */
-    ace_tally all = {{unmet}, {-near->partners.slack}};
+                              &missing));
+    /* One rank alone may see a pair, but moves on both ranks use up its slack. */
+    ace_tally all = {{missing}, {-near->partners.slack}};
     ACE_TRY(ace_agree_and_tally(context, &all));
-    unmet = all.sum[0];
+    missing = all.sum[0];
     near->partners.slack = -all.most[0];
-    if (fabs(unmet) < rounding)
+    if (fabs(missing) < rounding)
       return ACE_OK;
     if (context->ranks == 1 || near->range > longest_special * near->engine.settings.cutoff)
       return ACE_FAIL(context, ACE_BAD_INPUT,
                       "%.0f special partners are missing, absurdly far away, or listed by one atom "
                       "only; atoms may have been deleted without their bonds",
-                      ceil(fabs(unmet) - rounding));
+                      ceil(fabs(missing) - rounding));
     near->range *= 1.3;
   }
 }
 
-/* The ghosts last while the points are the same, no pair can have closed in by the skin, and no
+/* Keeps the halo while the points are the same, no pair can have closed in by the skin, and no
  * special pair can have changed its image. */
 ace_status ace_short_range_set_positions(ace_short_range_sum *near, const ace_system *system) {
   const uint64_t digest = ace_partners_digest(system);

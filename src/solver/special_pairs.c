@@ -10,7 +10,7 @@ typedef struct {
   const ace_system *system;
   const ace_halo *halo;
   double reach;
-  double met; /* entries; a pair is two, and each of k tied images is 1/k of a pair */
+  double found; /* list entries found; a pair has two, shared among its tied images */
 } search;
 
 static size_t hash_of(int64_t id) { /* consecutive IDs stay close, for the cache's sake */
@@ -51,17 +51,18 @@ static ace_status add_distant(search *s, size_t first, size_t second, double wei
   return ACE_OK;
 }
 
-/* The image of an own partner that is out of reach is taken from the first of the two points, and
- * never from a ghost. Both ends compute the same images, so they agree on which those are. */
-static ace_status sort_out_own(search *s, size_t point, size_t partner, double weight,
-                               const double r[3], ace_images *images) {
+/* For a partner on this rank, moves the images that are out of reach to the distant pairs. Only the
+ * lower of the two points adds them. Both compute the same images, so they agree on which those
+ * are. */
+static ace_status move_distant_images(search *s, size_t point, size_t partner, double weight,
+                                      const double r[3], ace_images *images) {
   const int tied = images->count;
   for (int n = tied - 1; n >= 0; n--) {
     if (!is_distant(s, images->r[n]))
       continue;
     if (partner > point) {
       ACE_TRY(add_distant(s, point, partner, weight, r, images->r[n]));
-      s->met += 2.0 / tied;
+      s->found += 2.0 / tied;
     }
     memmove(images->r[n], images->r[--images->count], sizeof images->r[n]);
   }
@@ -82,17 +83,17 @@ static ace_status find_partner(search *s, size_t point, int64_t id, double weigh
     if (!tied) {
       ace_special_images(s->system, r, &images);
       tied = images.count;
-      /* A strain moves a pair that is longer than the reach by more than the ghosts tell. */
+      /* A strain moves a pair that is longer than the reach by more than the halo allows for. */
       const double slack = ace_images_slack(s->system, &images);
       p->slack = fmin(p->slack, slack * s->reach / fmax(s->reach, ace_length(images.r[0])));
       if (place < s->halo->own)
-        ACE_TRY(sort_out_own(s, point, place, weight, r, &images));
+        ACE_TRY(move_distant_images(s, point, place, weight, r, &images));
     }
     if (place < point || !ace_images_include(&images, &s->system->lattice, r))
       continue;
     ACE_RESERVE(s->pool, p->near, p->nears + 1);
     p->near[p->nears++] = (ace_special_pair){(uint32_t)point, (uint32_t)place, weight, 0};
-    s->met += 2.0 / tied;
+    s->found += 2.0 / tied;
   }
   return ACE_OK;
 }
@@ -104,12 +105,12 @@ static bool is_repeated(const int64_t *id, size_t first, size_t k) {
 }
 
 ace_status ace_partners_find(ace_pool *pool, ace_partners *partners, const ace_system *system,
-                             const ace_halo *halo, double reach, double *unmet) {
+                             const ace_halo *halo, double reach, double *missing) {
   const ace_atoms *atoms = system->atoms;
   search s = {pool, partners, system, halo, reach, 0};
   partners->nears = partners->distants = 0;
   partners->slack = INFINITY;
-  *unmet = 0;
+  *missing = 0;
   if (!atoms->count || !atoms->special_first || !atoms->special_first[atoms->count])
     return ACE_OK;
   ACE_TRY(index_by_id(pool, partners, halo));
@@ -123,10 +124,10 @@ ace_status ace_partners_find(ace_pool *pool, ace_partners *partners, const ace_s
           is_repeated(atoms->special_id, first[0], k))
         continue;
       ACE_TRY(find_partner(&s, point, atoms->special_id[k], atoms->special_weight[k]));
-      ++*unmet;
+      ++*missing;
     }
   }
-  *unmet -= s.met;
+  *missing -= s.found;
   return ACE_OK;
 }
 

@@ -4,7 +4,7 @@
 #include "near/points.h"
 #include "system/halo.h"
 
-/* Two own points, whose weighted images are too far apart to meet in any list. */
+/* Two own points whose weighted image is too far away to be in the near lists. */
 typedef struct {
   uint32_t first, second;
   double weight, shift[3]; /* r = x_first - x_second + shift, in lattice vectors */
@@ -19,10 +19,10 @@ typedef struct {
   size_t mask;
 } ace_partners;
 
-/* Pairs within `reach` are all in sight of the ghosts. `unmet` is this rank's share of the number
- * of entries that no rank can see. */
+/* The halo must hold all pairs within `reach`. Summed over the ranks, `missing` is the number of
+ * entries in the special lists that no rank found. */
 ace_status ace_partners_find(ace_pool *pool, ace_partners *partners, const ace_system *system,
-                             const ace_halo *halo, double reach, double *unmet);
+                             const ace_halo *halo, double reach, double *missing);
 
-/* Changes with the IDs, the order and the special lists of the points. */
+/* A hash of the IDs, the order and the special lists of the points. */
 uint64_t ace_partners_digest(const ace_system *system);

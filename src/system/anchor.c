@@ -1,7 +1,7 @@
 #include "system/anchor.h"
 
-/* Boxes that start where the matter does are the fewest, on every level. A filled cell keeps to its
- * origin, so that similar systems get the same grid. */
+/* A grid that starts where the atoms do needs the fewest boxes, on every level. A filled cell keeps
+ * its origin, so that similar systems get the same grid. */
 void ace_anchor_place(ace_anchor *anchor, ace_system *system, double margin) {
   double corner[3];
   for (int a = 0; a < 3; a++)

@@ -21,7 +21,8 @@ static void add_nearest(const ace_lattice *lattice, const double r[3], ace_image
   }
 }
 
-/* In the caller's frame. The vector of an axis moves only the axes before it, so z goes first. */
+/* Works in the caller's frame. The vector of an axis moves only the axes before it, so z goes
+ * first. */
 static void add_in_brick(const ace_system *system, int axis, const double r[3],
                          ace_images *images) {
   if (axis < 0) {

@@ -1,4 +1,4 @@
-/* Which images of a special partner get its weight. */
+/* Which periodic images of a special partner get its weight. */
 #pragma once
 
 #include "system/system.h"
@@ -17,5 +17,5 @@ void ace_special_images(const ace_system *system, const double r[3], ace_images 
 /* Whether `r` is among them. */
 bool ace_images_include(const ace_images *images, const ace_lattice *lattice, const double r[3]);
 
-/* How far the two atoms may move against each other before other images get the weight. */
+/* How far the two atoms may move relative to each other before other images get the weight. */
 double ace_images_slack(const ace_system *system, const ace_images *images);

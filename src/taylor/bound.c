@@ -6,8 +6,8 @@
 #include "kernel/kernel.h"
 #include "taylor/operators.h"
 
-/* All terms from a degree of 3 or more on. Each image beyond the limit is within `half` of
- * all of its cell, which turns their sum into an integral. */
+/* Bounds all terms from `degree` on, which is at least 3. Images beyond the limit are summed as an
+ * integral, since each is within `half` of every point of its cell. */
 static double high_degrees(const ace_wave *wave, const double r[3], double radius, int degree) {
   const double(*v)[3] = wave->lattice.vector;
   const double half = (ace_length(v[0]) + ace_length(v[1]) + ace_length(v[2])) / 2, from = 6 * half,
@@ -54,7 +54,7 @@ static void first_derivatives(const ace_wave *wave, const double r[3], double gr
   }
 }
 
-/* For a radius below a share of the offset */
+/* The bound is infinite unless the radius is below `share` times the offset. */
 static double bound(const ace_cell *given, int order, double radius, const double *offset,
                     double share) {
   ace_context context = {.ranks = 1, .threads = 1};

@@ -4,16 +4,16 @@
 #include "taylor/truncation.h"
 
 enum {
-  MOST_ROOTS = 7, /* along an axis; all to all, they have fewer translations than other boxes */
+  MOST_ROOTS = 7, /* along an axis; so few need fewer translations than other boxes */
   HIGHEST_IN_FLOAT = 16,
   HIGHEST_IN_DOUBLE = 36,
   SHELLS = 16 /* of distances, from the nearest box that is far to twice that */
 };
-/* Of the budget, for the polynomial of near leaves, for its range, and for blended operators. Each
- * adds under 2% to the total. */
+/* The share of the budget for each of: the polynomial of near leaves, its range, and blended
+ * operators. Each adds under 2% to the total error. */
 static const double near_share = 0.18;
-/* A pair in near leaves, without and with the polynomial, and the start of a leaf, in lanes of the
- * near engine. */
+/* Costs in lanes of the near engine: a pair without and with the polynomial, and the start of a
+ * leaf. */
 static const double plain_pair = 0.25, close_pair = 0.55, next_leaf = 8;
 
 /* Leaves of about this edge, and the levels that bring every axis down to a few roots. */
@@ -50,7 +50,8 @@ typedef struct {
   int order[SHELLS];
 } shells;
 
-/* Sets the orders, and returns the squared error for a unit load. Each level above has half. */
+/* Sets the orders, and returns the squared error for a squared_charge of one. Each level adds half
+ * as much as the one below, hence the factor of two. */
 static double error_at(shells *s, double tolerance, int highest) {
   double error = 0;
   for (int n = 0; n < SHELLS; n++) {
@@ -85,7 +86,7 @@ static bool fit_orders(const ace_request *request, const ace_grid_level *leaves,
   return suffices || request->options.order;
 }
 
-/* The boxes that hold a charge, from the counts of the census on either side of their size. */
+/* The boxes that hold a charge, interpolated between two octaves of the density histogram. */
 static double filled_boxes(const ace_request *request, const ace_grid *grid, int l) {
   const ace_grid_level *level = &grid->level[l];
   const ace_density *density = &request->density;
@@ -98,7 +99,7 @@ static double filled_boxes(const ace_request *request, const ace_grid *grid, int
     all *= a < request->system->lattice.periodic
                ? level->boxes[a]
                : ace_system_span(request->system, a) / ace_grid_unit(grid, l) + 1;
-  const double nearly = 0.7; /* the two kinds of boxes do not end at the same faces */
+  const double nearly = 0.7; /* the histogram's boxes end at other faces */
   const bool fills_all =
       request->system->charges > all &&
       count * pow(density->edge, 3) > nearly * all * pow(ace_grid_unit(grid, l), 3);
@@ -117,9 +118,9 @@ static void count_translations(const ace_request *request, const ace_grid *grid,
   for (int l = 0; l < grid->layout.levels; l++) {
     const int *halved = grid->level[l].halved;
     const double boxes = filled_boxes(request, grid, l),
-                 kinds = 1 << (halved[0] + halved[1] + halved[2]);
+                 children = 1 << (halved[0] + halved[1] + halved[2]);
     const double lanes =
-        ACE_BATCH * fmin(boxes, kinds * ceil(boxes / request->ranks / kinds / ACE_BATCH));
+        ACE_BATCH * fmin(boxes, children * ceil(boxes / request->ranks / children / ACE_BATCH));
     work->of[ACE_SWEEP_PRODUCTS] += lanes * products * fmin(1, boxes / links);
   }
 }
@@ -135,7 +136,7 @@ static void count_pairs(const ace_request *request, const ace_grid *grid, double
   for (int a = 0; a < system->lattice.periodic; a++)
     most *= fmax(1, 2 * far / system->lattice.vector[a][a]);
   const double pairs = fmin(most, request->density.number * 4 * ACE_PI / 3 * pow(far, 3));
-  const double widening = 1.2; /* two leaves fill a sphere of this many edges, in differences */
+  const double widening = 1.2; /* in edges: the spread of the distances between two leaves */
   const double close = fmin(1, pow((range + widening * unit * cbrt(volume)) / far, 3));
   const double idle = 0.5 * ACE_EDGE * filled_boxes(request, grid, grid->layout.levels - 1);
   const double targets = (system->charges + idle) / request->ranks;

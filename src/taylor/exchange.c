@@ -8,8 +8,8 @@ typedef struct {
   const ace_expansions *expansions;
 } connection;
 
-/* The first keys are this rank's boxes. All their holders weigh the same and a hash breaks the tie,
- * so every call finds the same owners. */
+/* The first keys are this rank's boxes. Every rank that holds a box has the same weight, and a hash
+ * breaks the tie. So every call finds the same owners. */
 static ace_status find_owners(connection *c, const ace_set *keys, int **owner) {
   double *weight = NULL;
   ACE_RESERVE(c->scratch, weight, keys->count);
@@ -79,7 +79,7 @@ ace_status ace_taylor_build_halo(ace_pool *pool, ace_taylor_exchange *x, const a
     for (int o = 0; o < neighbours->offsets; o++)
       all.margin[a] = fmax(all.margin[a], (neighbours->offset[o][a] + 1.001) * leaf);
   }
-  x->halo.rule = ACE_HALO_NO_IMAGES; /* the lists of near leaves see to them */
+  x->halo.rule = ACE_HALO_NO_IMAGES; /* the lists of near leaves supply the images */
   ACE_TRY(ace_halo_build(pool, &x->halo, system, &all, 1));
   /* With its exact position, a point on a face falls into the same leaf on every rank. */
   for (size_t i = 0; i < system->count; i++)

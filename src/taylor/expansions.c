@@ -104,7 +104,8 @@ void ace_expansions_ascend(const ace_context *context, const ace_expansions *e,
     for (int c = 0; c < e->components; c++)
       e->simd->taylor->c2m(&e->tensors, &sources->slots, c, ace_points_in(sources, box),
                            ace_tensor_at(e, e->moments, box, c), ace_expansions_workspace(e).in[0]);
-  /* Serial, but in a team of its own: the caller's thread number must not pick the workspace. */
+  /* This loop is serial. It has a team of its own, or the caller's thread number would pick the
+   * workspace. */
   const int alone = 1;
   ACE_PARALLEL_FOR(alone)
   for (int b = families->first[grid->layout.levels] - 1; b >= families->first[1]; b--)

@@ -1,5 +1,5 @@
-/* The moments and local expansions of all boxes, and the passes that stay within a family:
- * C2M, M2M, L2L and L2O. Each tensor is in the unit of its level. */
+/* The moments and local expansions of all boxes, and every pass but M2L: C2M, M2M, L2L and L2O.
+ * Each tensor is in the unit of its level. */
 #pragma once
 
 #include "taylor/octree.h"
@@ -30,14 +30,14 @@ static inline void *ace_tensor_at(const ace_expansions *e, void *all, int box, i
                      ((size_t)(box + 1) * (size_t)e->components + (size_t)component) * e->stride);
 }
 
-/* This thread's own */
+/* The scratch arrays of one thread */
 typedef struct {
   void *in[2], *out[2]; /* panels, by component */
   void *cube[2];        /* an operator, real and imaginary */
 } ace_workspace;
 ace_workspace ace_expansions_workspace(const ace_expansions *expansions);
 
-/* Between the tensors of some boxes, up to an order, and a panel. The second adds. */
+/* Copies the tensors of some boxes, up to an order, into a panel; and adds a panel back to them. */
 void ace_expansions_gather(const ace_expansions *expansions, void *all, const int box[ACE_BATCH],
                            int component, int order, void *panel);
 void ace_expansions_scatter(const ace_expansions *expansions, const void *panel, void *all,

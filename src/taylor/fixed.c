@@ -1,8 +1,8 @@
 #include "taylor/fixed.h"
 
-/* Roots translate all to all, and each offset between them needs its own Ewald sums. */
+/* Every root translates to every other, and each offset between them needs its own Ewald sums. */
 static const double most_roots = 4096;
-/* In roots, a distance that is only rounding */
+/* Points closer than this share of a root are on one spot. */
 static const double same_spot = 1e-13;
 
 ace_status ace_fixed_grid(ace_context *context, const ace_fixed_layout *s, ace_grid *grid) {

@@ -42,7 +42,8 @@ void ace_grid_set_cell(ace_grid *grid, const ace_wave *wave) {
 }
 
 void ace_grid_init(ace_grid *grid, const ace_grid_layout *layout, const ace_wave *wave) {
-  /* In diagonals. For cubes, just under sqrt(4/3) is the paper's rule of one box between them. */
+  /* In diagonals of a box. For cubes, just under sqrt(4/3) gives the paper's rule of one box in
+   * between. */
   const double separation = sqrt(layout->rule == ACE_RULE_WIDE ? 2.97 : 1.33);
   *grid = (ace_grid){.layout = *layout};
   int boxes[3] = {layout->leaves[0], layout->leaves[1], layout->leaves[2]};
@@ -125,7 +126,7 @@ double ace_grid_distance(const ace_grid_level *level, const int halves[3], doubl
       r[c] -= periods * v[c];
     shortest = fmin(shortest, ace_length(v));
   }
-  /* Steps along the shortest vector pass any distance by less than its length. */
+  /* Some image lies between `beyond` and that plus the shortest lattice vector. */
   double best = ace_length(r) >= beyond ? ace_length(r) : beyond + shortest;
   for (ace_range n = ace_wave_images(wave, r, best); ace_range_next(&n);) {
     const double distance = ace_wave_image(wave, r, n.at, x);

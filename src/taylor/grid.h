@@ -9,13 +9,13 @@
 #include "kernel/wave.h"
 
 enum {
-  ACE_MAX_TAYLOR_LEVELS = 16, /* that can be asked for */
-  ACE_MOST_GRID_LEVELS = 32   /* that an extent may need */
+  ACE_MAX_TAYLOR_LEVELS = 16, /* that a user can ask for */
+  ACE_MOST_GRID_LEVELS = 32   /* that a wide open system may need */
 };
 
 typedef struct {
   int order, rule, levels;
-  int leaves[3];    /* along a period. Along an open axis, no two are this many apart. */
+  int leaves[3];    /* in a period; along an open axis, more than the points span */
   double unit;      /* of the leaves: their edge along an open axis */
   double tolerance; /* sets the order of each translation; 0: all have the highest */
   size_t precision; /* bytes in a real */
@@ -30,7 +30,7 @@ typedef struct {
   int boxes[3];
   int halved[3]; /* 1 where the parent is twice as wide */
   double far;    /* the distance between centres at which boxes are far */
-  /* Near and far go by the cell that the grid was drawn for, so that lists outlast a strain. */
+  /* Near and far are decided in the initial cell, so that the lists outlast a strain. */
   ace_geometry initial, now;
 } ace_grid_level;
 
@@ -75,7 +75,7 @@ static inline int ace_grid_child(const ace_grid *grid, ace_key box) {
   return child;
 }
 
-/* The box at `offset` before this one, brought into the cell from the lattice vector `image`. */
+/* The box that lies `offset` before this one, wrapped into the cell. `image` is the wrap. */
 static inline ace_key ace_grid_source(const ace_grid *grid, ace_key box, const int offset[3],
                                       int image[3]) {
   const ace_grid_level *level = &grid->level[box.tag];
@@ -88,13 +88,13 @@ static inline ace_key ace_grid_source(const ace_grid *grid, ace_key box, const i
   return box;
 }
 
-/* The leaf of a point, the vector from its centre, and the lattice vector by which it was off. */
+/* Returns the leaf of a point. Sets the vector from its centre, and the wrap into the cell. */
 ace_key ace_grid_locate(const ace_grid *grid, const double x[3], double from_centre[3],
                         int image[3]);
 
-/* Covers the offsets at which boxes of a level are near. */
+/* A range that includes all offsets at which boxes of a level are near. */
 ace_range ace_grid_near_offsets(const ace_grid_level *level);
-/* Covers the offsets between boxes whose parents may be near, each image once. */
+/* A range that includes the offsets between boxes whose parents may be near, each image once. */
 ace_range ace_grid_offsets(const ace_grid *grid, int level);
 
 /* Whether two boxes of a level, `offset` apart, are near, */

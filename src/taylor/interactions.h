@@ -1,5 +1,5 @@
-/* The interaction lists, and M2L over them. A batch of targets stays in one panel while the rules
- * of its stencil pass. */
+/* The interaction lists, and M2L over them. A batch of targets stays in one panel while the sources
+ * at all its offsets are added. */
 #pragma once
 
 #include "taylor/expansions.h"
@@ -19,7 +19,7 @@ typedef struct {
   size_t links;
 } ace_interactions;
 
-/* The first half of drawing the lists: chooses the targets among this rank's boxes. */
+/* The first half of building the lists: chooses the targets among this rank's boxes. */
 ace_status ace_interactions_set_targets(ace_pool *pool, ace_interactions *lists,
                                         const ace_grid *grid, const ace_octree *tree,
                                         const bool *is_target);

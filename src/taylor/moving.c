@@ -53,7 +53,7 @@ static void free_state(ace_solver *solver) {
   ace_taylor_free(&((moving *)solver->state)->taylor);
 }
 
-/* The roots must still reach all points, and an upright cell must stay so: its operators were
+/* The roots must still reach all points. An upright cell must stay upright, since its operators are
  * shared between mirror images. */
 static bool covers(const ace_solver *solver, const ace_system *system) {
   const ace_grid *grid = &((const moving *)solver->state)->taylor.grid;
@@ -198,7 +198,7 @@ static double count_boxes(const ace_solver *solver) {
   return boxes;
 }
 
-/* Each distance gets the order that uses the budget up. */
+/* The orders are chosen so that the estimate meets the budget. */
 static double estimate(const ace_request *request, const ace_choice *choice) {
   (void)request;
   return choice->budget;

@@ -37,7 +37,8 @@ ace_status ace_neighbours_link(ace_pool *pool, ace_neighbours *n, const ace_grid
   return ACE_OK;
 }
 
-/* Two leaves are no closer than their shadows on the line between their nearest corners. */
+/* A lower bound on the gap between two leaves: that between their projections onto the line through
+ * their nearest corners. */
 static double gap_between(const ace_geometry *geometry, const int offset[3], const double r[3]) {
   int between[3];
   double line[3];

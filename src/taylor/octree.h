@@ -19,13 +19,13 @@ typedef struct {
   ace_set boxes;       /* this rank's, level by level, and then those that it needs from others */
   int first_leaf, own; /* the end of this rank's */
   int *parent;
-  ace_batches families; /* all of this rank's */
+  ace_batches families; /* all boxes of this rank, for M2M and L2L */
 } ace_octree;
 
 /* Completes a tree whose `boxes` hold its leaves. */
 ace_status ace_octree_build(ace_pool *pool, ace_octree *tree, const ace_grid *grid);
 
-/* Of this rank's boxes: those that are `chosen`, or all if that is NULL. */
+/* Sorts this rank's boxes into batches: those that are `chosen`, or all if that is NULL. */
 ace_status ace_octree_batch(ace_pool *pool, const ace_octree *tree, const ace_grid *grid,
                             const bool *chosen, ace_batches *batches);
 

@@ -14,8 +14,8 @@ static int order_at(const builder *d, const ace_truncation *truncation, double d
                               d->grid->layout.order);
 }
 
-/* The paper's shortcut from 189 translations to 56: a parent whose children are all far stands for
- * them. With a tolerance, it does so where that is less work. Returns its order, or zero. */
+/* The paper's shortcut from 189 translations to 56: a parent whose children are all far translates
+ * for them. With a tolerance, it does so where that is less work. Returns its order, or zero. */
 static int order_of_parent(const builder *d, const int first_child[3]) {
   const ace_grid_layout *layout = &d->grid->layout;
   const int *halved = d->level->halved;
@@ -26,7 +26,7 @@ static int order_of_parent(const builder *d, const int first_child[3]) {
       d->level, (int[]){2 * first_child[0] - 1, 2 * first_child[1] - 1, 2 * first_child[2] - 1}, 0);
   const int order = order_at(d, &d->of_parent, distance);
   if (order > layout->order || distance < 0.9995 * 1.5 * ace_grid_diagonal(&d->level->initial))
-    return 0; /* the second is never so for cubes */
+    return 0; /* cubes are never that close */
   double work = 0;
   for (int child = 0; child < 8; child++) {
     int offset[3];

@@ -1,7 +1,8 @@
 /* Which boxes translate to a box, and at what order.
  *
  * Two boxes interact on the first level where they and all their images are far apart, through the
- * whole periodic Green's function. Near leaves interact through its smooth rest. */
+ * whole periodic Green's function. Near leaves interact through that function less the images that
+ * are summed directly. */
 #pragma once
 
 #include "taylor/grid.h"
@@ -13,7 +14,8 @@ typedef struct {
   int op, mirror;   /* of its operator; -1 until a pair of boxes needs it */
 } ace_translation_rule;
 
-/* The same for all boxes of a level that are the same child */
+/* The rules of a box. They are the same for all boxes of a level that are the same child of their
+ * parents. */
 typedef struct {
   bool is_built;
   int count;

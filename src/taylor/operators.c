@@ -2,14 +2,15 @@
 
 #include "base/quadrature.h"
 
-/* The two sums cancel by at most exp(most_cancelling^2). The series of a mode across a box cancels
- * too, unless eta times the box stays within the second. */
+/* Limits on eta against cancellation. The real and reciprocal sums cancel by at most
+ * exp(most_cancelling^2). The Taylor series of a mode cancels too, unless eta times the box stays
+ * below most_eta_across. */
 static const double most_cancelling = 1.5, most_eta_across = 4;
 /* A strain changes each of the three edges of a box, so a distance grows by less than this many
  * times the strain. */
 static const double growth_per_strain = 4;
 
-/* One operator at work, in the unit of its level. */
+/* The state while one operator is computed, in the unit of its level. */
 typedef struct {
   const ace_grid_level *level;
   const ace_tensors *tensors;
@@ -18,7 +19,7 @@ typedef struct {
   ace_key name;
   int kernel, order, parts; /* a real wave has no imaginary part */
   size_t count;
-  double direct_within; /* images may be summed directly */
+  double direct_within; /* only images within this may be summed directly */
   double decay;         /* both sums stop at exp(-decay^2) */
   double r[3], spread;  /* between the centres, and how far a pair of points may differ from that */
   double *sum, *term;   /* [real, imaginary][element]; the second also serves for images */
@@ -87,7 +88,8 @@ static bool is_summed_directly(const evaluation *e, const int image[3]) {
   return e->name.at[0] % 2 == 0 && ace_grid_is_near(e->level, offset);
 }
 
-/* What an image adds to the reciprocal sum, which has its Gaussians below eta. */
+/* The real-space term of an image: its Gaussians above eta. If the image is summed directly, its
+ * Gaussians below eta, which the caller subtracts. */
 static ace_radials real_term(const evaluation *e, bool is_direct, double distance) {
   if (is_direct)
     return ace_slow_part_of_image(&e->splitting, e->wave, distance, e->order);

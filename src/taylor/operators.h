@@ -1,9 +1,9 @@
-/* The translation operators: derivatives of the periodic Green's function G, by Ewald sums.
- * Each is computed once, and serves its mirror images too. Between near leaves, G lacks the images
- * that are summed directly. With a split at g, it lacks the short range of all the others.
+/* The translation operators: derivatives of the periodic Green's function G, by Ewald sums. Each is
+ * computed once, and serves its mirror images too. Between near leaves, G lacks the images that are
+ * summed directly. With a split at g, it lacks the short range of all the others.
  *
  * The virial's kernel is delta_ab G + d_a d_b H, where H is G with each of its Gaussians divided by
- * 2 s^2. So H takes the radial derivatives of G, one step behind. */
+ * 2 s^2. So the radial derivative n of H is the derivative n - 1 of G. */
 #pragma once
 
 #include "taylor/grid.h"

@@ -7,7 +7,7 @@ enum { EXTRA_ORDER = 4, HIGHEST_ORDER = 36 };
 
 typedef struct {
   double root;   /* the edge of one */
-  double phase;  /* that the wave gains along its diagonal */
+  double phase;  /* that the wave gains along a root's diagonal */
   int first_far; /* the first level with boxes that are far apart */
 } outline;
 
@@ -53,7 +53,7 @@ static int order_for_points(double relative_error) {
   return ace_imax(3, (int)ceil(log(1 / relative_error) / log(gain_per_order)));
 }
 
-/* The Taylor series of a wave across the widest boxes that translate: the first term that is small.
+/* The order at which the Taylor series of a wave converges across the widest boxes that translate.
  * Typical pairs of points differ by a third of the diagonal from their centres. */
 static int order_for_waves(outline o, int levels, double tolerance) {
   const double phase =
@@ -64,16 +64,16 @@ static int order_for_waves(outline o, int levels, double tolerance) {
   return order;
 }
 
-/* A few sources show too little of the error in one draw of their strengths. */
+/* With few sources, one set of random strengths shows too little of the error. */
 enum { MOST_TRIALS = 8, ENOUGH_STRENGTHS = 200 };
 
 typedef struct {
   size_t trials, sources, targets;
-  double (*strength)[2];          /* [draws][sources] */
-  double complex (*result[2])[4]; /* [draws][targets] */
+  double (*strength)[2];          /* [trials][sources] */
+  double complex (*result[2])[4]; /* [trials][targets] */
 } strengths;
 
-/* The relative errors of potentials and gradients together, in the worst draw. */
+/* The relative errors of potentials and gradients together, in the worst trial. */
 static double compare(const strengths *t, double unit) {
   double worst = 0;
   for (size_t n = 0; n < t->trials; n++) {
@@ -83,7 +83,7 @@ static double compare(const strengths *t, double unit) {
         error[s > 0] += ace_square(cabs(t->result[0][i][s] - t->result[1][i][s]));
         size[s > 0] += ace_square(cabs(t->result[1][i][s]));
       }
-    /* Gradients may vanish by symmetry, so that of the potential across a root is the least. */
+    /* Gradients may vanish by symmetry, so their scale is at least the potential over the root. */
     const double found =
         sqrt(error[0] / size[0]) + sqrt(error[1] / fmax(size[1], size[0] / (unit * unit)));
     worst = found > worst || isnan(found) ? found : worst;

@@ -4,7 +4,7 @@
 #include "system/density.h"
 #include "taylor/fixed.h"
 
-/* Sets shape->levels, if that is zero, from the paper's cost model. */
+/* Sets layout->levels, if that is zero, from the paper's cost model. */
 ace_status ace_choose_depth(ace_context *context, const ace_system *sources,
                             ace_fixed_layout *layout);
 

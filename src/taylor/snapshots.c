@@ -32,7 +32,8 @@ ace_status ace_snapshots_keep(ace_pool *pool, ace_snapshots *s, const ace_lattic
   return ACE_OK;
 }
 
-/* The monomials at snapshot n, and then a row of its own for what no cubic describes. */
+/* A column of the fit: the monomials at snapshot n, and a row of its own for the error beyond a
+ * cubic. */
 static void fill_column(const ace_snapshots *s, int n, const ace_lattice *cell, double *column) {
   double factor[STRAINS + 1] = {1};
   const double away = growth * ace_lattice_strain_tensor(cell, &s->cell[n], factor + 1);

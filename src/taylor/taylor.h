@@ -1,5 +1,5 @@
-/* The taylor backend: the periodic ACE of Baczewski and Shanker. This is what its two users share,
- * moving.c and fixed.c. */
+/* The taylor backend: the periodic ACE of Baczewski and Shanker. moving.c uses it for molecular
+ * dynamics, and fixed.c for convolutions. */
 #pragma once
 
 #include "taylor/exchange.h"
@@ -29,5 +29,5 @@ typedef struct {
   bool with_value, with_strain;
 } ace_taylor_task;
 
-/* Collective: all passes, once the points are sorted and the lists drawn. */
+/* Collective: runs all passes, once the points are sorted and the lists built. */
 ace_status ace_taylor_sum(ace_taylor *taylor, ace_taylor_task task);

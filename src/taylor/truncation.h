@@ -13,13 +13,14 @@ typedef struct {
 /* For a source that is a box of the level, or its parent. */
 ace_truncation ace_truncation_on(const ace_grid_level *level, bool from_parent, int highest);
 
-/* The squared error of the force, for random charges of unit load */
+/* The squared error of the force, for random charges with a squared_charge of one
+ * (system/density.h). */
 double ace_truncation_error(const ace_truncation *truncation, int order, double distance);
 
-/* The lowest order whose error is within the tolerance times the multiply-adds that it added. That
- * gives the least work for a total error. Beyond `highest`, it is one more than that. */
+/* The lowest order whose squared error is within the tolerance times the multiply-adds that this
+ * order adds. That gives the least work for a total error. Returns highest + 1 if there is none. */
 int ace_truncation_order(const ace_truncation *truncation, double distance, double tolerance,
                          int highest);
 
-/* Of one translation: its multiply-adds, and as much as its transposition takes. */
+/* The multiply-adds of one translation, plus the equivalent of its transposes. */
 double ace_translation_work(int order);

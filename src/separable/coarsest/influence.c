@@ -4,8 +4,8 @@
 
 /* Along an open axis the points may spread by this factor before the next plan. */
 static const double spare_span = 1.15;
-/* The modes allow for this share of the largest strain. The waves that the rest of it cuts off are
- * at the tolerance already. */
+/* The modes allow for this share of the largest strain. More strain only cuts off waves that have
+ * already fallen to the tolerance. */
 static const double share_of_strain = 0.4;
 
 ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, double g, const ace_system *system) {
@@ -85,8 +85,8 @@ ace_modes ace_influence_modes(const ace_influence *influence, size_t precision, 
   return modes;
 }
 
-/* Along one axis: the Gaussian of the long range, and the best correction for having passed the
- * splines twice. */
+/* The factor of one axis: the Gaussian of the long range, times the optimal deconvolution of the
+ * splines. */
 static double axis_factor(const ace_influence *influence, int spline, int axis, double k_over_s) {
   const double k = fabs(k_over_s) * influence->extent.s, theta = k * influence->spacing[axis];
   if (theta > 1.001 * ACE_PI)
@@ -163,8 +163,8 @@ ace_status ace_influence_set_cell(ace_pool *pool, ace_influence *influence, cons
   return ACE_OK;
 }
 
-/* With three periodic axes the convention fixes the zero mode of the whole long range. The table
- * then cancels what the finer levels add to it, so that no large constant reaches the leaves. */
+/* With three periodic axes, the convention fixes the zero mode of the whole long range. The table
+ * then cancels what the finer levels add to it, so that the grids carry no large constant. */
 ace_constant_term ace_influence_set_zero_mode(ace_influence *influence, size_t precision,
                                               const ace_lattice *lattice) {
   const ace_gaussians *below = influence->below;
@@ -175,7 +175,7 @@ ace_constant_term ace_influence_set_zero_mode(ace_influence *influence, size_t p
   }
   const bool is_own = influence->pencil[0] == 0 && ace_influence_own_rows(influence, 0) > 0 &&
                       ace_influence_first_k(influence, 0, influence->pencil[1]) == 0;
-  for (size_t signs = 0; signs < influence->signs && is_own; signs++) /* each of four has a part */
+  for (size_t signs = 0; signs < influence->signs && is_own; signs++) /* a quarter each */
     ace_real_set(influence->table[0], precision, signs * influence->row_length,
                  -ace_gaussians_integral(below) / volume / (4 * below->kernel.g));
   return ace_bulk_zero_mode(below->kernel, lattice);

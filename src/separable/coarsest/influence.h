@@ -1,14 +1,15 @@
-/* The modes of the top level, and what the kernel multiplies each by: equation (6) of
- * docs/method.md. */
+/* The modes of the coarsest grid, and the influence function that multiplies them. It is equation
+ * (6) of docs/method.md. */
 #pragma once
 
 #include "kernel/transform.h"
 #include "separable/mesh.h"
 #include "system/system.h"
 
-/* The extent of the top in space and in modes: all that the cost of a plan depends on. */
+/* The extent of the coarsest grid, in space and in modes. The cost model needs no more than
+ * this. */
 typedef struct {
-  double s;         /* the top takes about the Gaussians below this */
+  double s;         /* that grid takes roughly the Gaussians below this */
   double span[3];   /* along open axes, the widest extent of the points that it can serve */
   double radius;    /* of the kernel's cutoff along open axes */
   double period[3]; /* of the modes along open axes */
@@ -18,7 +19,7 @@ typedef struct {
 
 ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, double g, const ace_system *system);
 
-/* Over the extent's wavenumber: any mode beyond is dropped. */
+/* Modes beyond this multiple of the extent's wavenumber are dropped. */
 static const double ace_last_mode = 1.05;
 
 enum { ACE_MOST_MODES = 2048 }; /* along an axis */
@@ -28,7 +29,7 @@ static inline bool ace_mode_extent_fits(const ace_mode_extent *e) {
 
 typedef struct {
   ace_mode_extent extent;
-  const ace_gaussians *below; /* what the levels take */
+  const ace_gaussians *below; /* what the finer levels take */
   int planes, most_rows;      /* values of h, and of k */
   size_t *rows;               /* [planes]: those of high h need fewer values of k */
   size_t row_length;          /* values of l, rounded up to 8 */
@@ -40,7 +41,7 @@ typedef struct {
 
   ace_lattice box; /* the lattice, with the periods of the open axes */
   double spacing[3];
-  double first_volume, last_k; /* the second follows the cell, so that the modes stay the same */
+  double first_volume, last_k; /* last_k scales with the cell, so the modes stay the same */
   size_t signs;                /* tables per row: 1, or 4 in a tilted cell */
   void *table[3];              /* as in ace_modes */
 } ace_influence;

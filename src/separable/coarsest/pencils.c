@@ -15,7 +15,7 @@ bool ace_pencils_fit(const ace_pencils *p, const ace_lattice *lattice) {
   return (!p->period[1] || is_upright(lattice, 1)) && (!p->period[2] || is_upright(lattice, 2));
 }
 
-/* The first sample of a touched part, along an axis. */
+/* Along an axis, the first grid point of a block that this rank adds to. */
 static int start_of(ace_key block, ace_contribution contribution, int axis) {
   return ACE_EDGE * block.at[axis] +
          (axis < 2 ? (int)ace_interval_of(contribution.bits[axis]).first : 0);
@@ -44,7 +44,7 @@ static ace_status find_extent(ace_context *context, ace_pencils *p, const ace_me
   return ACE_OK;
 }
 
-/* Where a part starts along y, for axis 0 of the pencils, or along z. */
+/* Where a pencil starts: along y for axis 0, and along z for axis 1. */
 static size_t first_of(const builder *d, int axis, int part) {
   const size_t unit = axis ? ACE_EDGE : 1;
   return unit *
@@ -64,7 +64,7 @@ static int rank_of(const builder *d, int a, int b) {
   return a * d->influence->pencils[1] + b;
 }
 
-/* Rows that are a power of two apart would fight for the same lines of the cache. */
+/* Avoids strides that are a power of two, whose rows would compete for the same cache lines. */
 static size_t padded(size_t reals) {
   return (reals + ACE_LANES - 1) / ACE_LANES * ACE_LANES | ACE_LANES;
 }
@@ -74,13 +74,13 @@ static size_t index_of(const ace_pencils *p, int axis, int point) {
   return (size_t)(n ? point - n * ace_floor_div(point, n) : point - p->lowest[axis]);
 }
 
-/* Of `count` samples from an index on, those before `end` and before the axis wraps */
+/* How many of `count` grid points from `index` on lie before `end`, and before the axis wraps. */
 static size_t run_of(const ace_pencils *p, int axis, size_t index, size_t count, size_t end) {
   end = p->period[axis] && (size_t)p->period[axis] < end ? (size_t)p->period[axis] : end;
   return count < end - index ? count : end - index;
 }
 
-/* A block is cut where it wraps, and where it passes from one pencil to the next. */
+/* Cuts a block into patches: where it wraps, and where it passes from one pencil to the next. */
 static ace_status cut_block(builder *d, int number, ace_key block, ace_contribution contribution) {
   const ace_pencils *p = d->pencils;
   const ace_patch whole = ace_contribution_patch(contribution);

@@ -1,6 +1,6 @@
 #include "separable/coarsest/reciprocal.h"
 
-/* Columns that are transformed at a time, in the first cache. The last take up to MOST_COLUMNS. */
+/* Columns that are transformed at a time, to stay in the L1 cache. The last chunk may be wider. */
 enum { COLUMNS = 48, MOST_COLUMNS = 64 };
 
 static ace_level *level_of(const ace_reciprocal *self) {
@@ -25,8 +25,8 @@ static size_t padded_half_z(const ace_reciprocal *self) {
 
 typedef struct {
   size_t modes, values;
-  double first, turns; /* the place of the first sample, and the turns of mode 1 per sample */
-  size_t stride[3];    /* of the mode, from cosine to sine, and of the sample */
+  double first, turns; /* the place of the first value, and the turns of mode 1 per value */
+  size_t stride[3];    /* of the mode, from cosine to sine, and of the value */
 } waves;
 
 static ace_status set_waves(ace_reciprocal *self, void *array, size_t precision, waves w) {
@@ -123,8 +123,8 @@ static size_t chunks_in(size_t columns) {
   return columns <= MOST_COLUMNS ? columns > 0 : 2 + (columns - MOST_COLUMNS - 1) / COLUMNS;
 }
 
-/* Along x or y, one chunk of columns: between samples[sample][column] and
- * modes[mode][cos, sin][column], which may be one array. */
+/* Transforms one chunk of columns along x or y, between values[point][column] and modes[mode][cos,
+ * sin][column]. The two may be one array. */
 static void transform(const ace_reciprocal *self, int axis, rows values, rows modes, size_t count,
                       size_t columns, size_t chunk, bool to_modes) {
   const ace_simd *simd = self->tree->simd;
@@ -183,7 +183,7 @@ static bool is_z_shared(const ace_reciprocal *self) {
   return self->influence.pencils[1] > 1;
 }
 
-/* Own plane i */
+/* Transforms own plane i along y. */
 static void transform_y(const ace_reciprocal *self, int i, bool to_modes) {
   const ace_pencils *p = &self->pencils;
   const size_t h = ace_influence_plane(&self->influence, i), count = self->influence.rows[h];

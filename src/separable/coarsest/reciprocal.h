@@ -1,7 +1,8 @@
-/* The top of the tree: the reciprocal sum, as a matrix product along each axis.
+/* The reciprocal sum on the coarsest grid. Its Fourier transform is a matrix product along each
+ * axis.
  *
- * Phases count from the middle of the samples. Their even part then meets only the cosines, and
- * their odd part only the sines, which halves the products. */
+ * Phases count from the middle of the grid. The even part of the values then needs only the
+ * cosines, and the odd part only the sines, which halves the products. */
 #pragma once
 
 #include "separable/coarsest/pencils.h"
@@ -12,8 +13,8 @@ typedef struct {
   ace_influence influence;
   ace_pencils pencils;
 
-  /* At the samples from the middle on: [h][cos, sin][x], [k][cos, sin][y], [cos, sin][l][z], and
-   * [z][cos, sin][l] */
+  /* The waves at the upper half of the grid points: [h][cos, sin][x], [k][cos, sin][y], [cos,
+   * sin][l][z], and [z][cos, sin][l] */
   void *wave[3], *wave_z_transposed;
   /* A tilt shifts the phase of h by y and z, and that of k by z. */
   double (*h_by_y)[2];
@@ -27,13 +28,13 @@ typedef struct {
 
 /* Collective: after the tree's lists have changed. */
 ace_status ace_reciprocal_connect(ace_reciprocal *self);
-/* After that, or after the spectrum has taken a new cell. */
+/* After that, or after the influence function has taken a new cell. */
 ace_status ace_reciprocal_set_tilt(ace_reciprocal *self);
 
-/* Collective: from the moments of the top level to the modes. */
+/* Collective: transforms the moments of the coarsest grid into modes. */
 void ace_reciprocal_forward(ace_reciprocal *self);
-/* Collective: from the modes to local expansions of the potential, or for component >= 0 of that
- * virial. */
+/* Collective: multiplies by the influence function, and transforms back. That gives the potential
+ * on the grid, or for component >= 0 that component of the virial. */
 void ace_reciprocal_backward(ace_reciprocal *self, int component);
 /* Adds this rank's share of moments * (virial kernel) * moments. */
 void ace_reciprocal_virial(ace_reciprocal *self, double virial[6]);

@@ -60,10 +60,11 @@ static void interpolate_splines(const ace_mesh *mesh, int leaf,
   }
 }
 
-/* The recurrence of spline_values, on polynomials in t - 1/2, which is half the place in a leaf. */
+/* The B-spline as a polynomial on each leaf. This is the recurrence of spline_values, on
+ * polynomials in t - 1/2, which is half a leaf's own coordinate. */
 static ace_status set_spline_pieces(ace_pool *pool, ace_expansion *expansion) {
   const size_t precision = expansion->simd->precision;
-  double b[ACE_EDGE][ACE_EDGE] = {{1}}; /* [tap][power] */
+  double b[ACE_EDGE][ACE_EDGE] = {{1}}; /* [grid point][power] */
   for (int k = 1; k < expansion->mesh.order; k++)
     for (int j = k; j >= 0; j--)
       for (int power = k; power >= 0; power--) {
@@ -105,15 +106,15 @@ ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ac
   return ACE_OK;
 }
 
-/* A tile at work. Stage 0 holds leaves [x][y][z]. Each further stage has one more axis turned from
- * polynomials into samples, so stage 3 is the tile's window of samples. */
+/* The arrays for one tile. Stage 0 holds the leaves' moments, [x][y][z]. Each further stage turns
+ * one more axis from polynomials into grid values. Stage 3 is the window: the grid values that the
+ * tile reaches. */
 typedef struct {
   const ace_expansion *expansion;
   const ace_tiles *tiles;
   int tile;
-  size_t precision, leaves, row,
-      window;        /* bytes in a real; leaves, polynomials, samples per axis */
-  uint32_t reach[2]; /* the samples in use along x and y */
+  size_t precision, leaves, row, window; /* bytes in a real; then counts along an axis */
+  uint32_t reach[2];                     /* a bit for each grid value in use along x and y */
   void *stage[4];
 } workspace;
 
@@ -224,7 +225,7 @@ static void tile_l2o(const workspace *w, const void *blocks, const ace_observers
                  observers);
     return;
   }
-  for (int axis = 0; axis < 3; axis++) /* to and fro between two stages, which stay in the cache */
+  for (int axis = 0; axis < 3; axis++) /* alternates between two stages, to stay in the cache */
     simd->contract(w->stage[axis % 2 ? 3 : 2], WIDE, length[axis],
                    &(ace_term){w->stage[axis % 2 ? 2 : 3], w->expansion->to_polynomials, window},
                    1);
@@ -240,8 +241,8 @@ static bool has_colour(const ace_tiles *tiles, int column, int colour, int span)
   return (at[2] - colour / span) % span == 0 && (at[1] - colour) % span == 0;
 }
 
-/* Each thread takes an equal run of the columns of a colour, and so keeps to about the same points
- * and samples. Without `observers` it is C2M. */
+/* Runs L2O, or without `observers` C2M, on the columns of one colour. Each thread takes an equal
+ * run of them, and so keeps to about the same points and grid values. */
 static void run_colour(const ace_expansion *expansion, const ace_tiles *tiles, int threads,
                        int colour, int span, void *blocks, const ace_observers *observers) {
   size_t all = 0;
@@ -269,7 +270,7 @@ static void run_colour(const ace_expansion *expansion, const ace_tiles *tiles, i
   }
 }
 
-/* Columns of one colour share no block, so threads never meet and sums repeat exactly. */
+/* Columns of one colour share no block. So threads never collide, and sums repeat exactly. */
 void ace_expansion_c2m(const ace_expansion *expansion, const ace_tiles *tiles, int threads,
                        void *blocks) {
   const int span = threads > 1 ? expansion->mesh.span : 1;

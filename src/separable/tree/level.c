@@ -10,8 +10,8 @@ ace_patch ace_contribution_patch(ace_contribution contribution) {
   return (ace_patch){.size = {x.count, y.count, ACE_EDGE}, .near_end = place, .far_end = place};
 }
 
-/* Adds to `held` the blocks among `keys` that other ranks own, and builds the route to them.
- * Without `contribution` they travel whole. */
+/* Adds to `held` the blocks among `keys` that other ranks own, and builds the exchange with those
+ * ranks. Without `contribution`, whole blocks are exchanged. */
 static ace_status add_remote_blocks(ace_pool *pool, const ace_simd *simd, ace_set *held,
                                     const ace_set *keys, const int *owner,
                                     const ace_contribution *contribution,
@@ -55,8 +55,9 @@ ace_status ace_level_divide(ace_pool *pool, ace_level *level, const ace_simd *si
                            &level->to_owners);
 }
 
-/* A rank bids one for each block of `want` that is among the first `count` of `held`, and
- * `otherwise` for the rest. Every block reaches itself, so its holder always takes part. */
+/* Finds an owner for each block of `want`. A rank has the weight one for the first `count` blocks
+ * of `held`, and `otherwise` for the rest. Every block interacts with itself, so its holder always
+ * wants it. */
 static ace_status find_owners(ace_pool *pool, const ace_set *want, const ace_set *held, int count,
                               double otherwise, int **owner) {
   double *weight = NULL;
@@ -72,8 +73,8 @@ static ace_status find_owners(ace_pool *pool, const ace_set *want, const ace_set
   return ace_directory_owners(pool->context, want, weight, *owner);
 }
 
-/* As ace_sweep_build. What lies between two passes is made by the owner of the block at that place,
- * or else by any rank that wants it. */
+/* Does what ace_sweep_build does, across ranks. A block between two passes is computed by the owner
+ * of the block at that place, or else by one of the ranks that need it. */
 ace_status ace_level_connect(ace_pool *pool, ace_level *level, const ace_simd *simd,
                              ace_list_rule m2l) {
   ace_pass *pass = level->m2l.pass;

@@ -18,8 +18,8 @@ void ace_operator_set(ace_operator *op, size_t precision, int parity,
     }
 }
 
-/* The other side of an operator is among the last few entries, except under many tilted images.
- * If it is missed there, the two only take twice the time. */
+/* Looks among the last few entries for the other side of the operator. Under many tilted images it
+ * may miss that, which costs time but is still right. */
 ace_status ace_pass_add(ace_pass_builder *builder, ace_key input, int op, int side) {
   enum { LOOK_BACK = 16 };
   ace_pass *pass = builder->pass;
@@ -100,7 +100,8 @@ ace_status ace_pass_bind(ace_pool *pool, ace_pass *pass, const ace_set *want,
   return look_ahead(pool, pass, count);
 }
 
-/* Back from the outputs to all that they want, then on from the sources to all that exists. */
+/* First goes back from the outputs to all inputs that they could use. Then goes forward from the
+ * sources, and keeps those that exist. */
 ace_status ace_sweep_build(ace_pool *pool, ace_sweep *sweep, const ace_key *output, int outputs,
                            ace_list_rule rule, const ace_set *sources, int count) {
   ace_set want[3], made[2] = {{0}};
@@ -144,6 +145,7 @@ void ace_pass_run(const ace_pass *pass, const ace_simd *simd, int threads, const
       for (job.terms = 0; e < pass->first[b + 1] && job.terms < TERMS; e++) {
         const ace_operator *o = &op[pass->entry[e].op];
         const int *source = pass->entry[e].source;
+        ACE_ASSERT(o->parity == job.parity && o->first + o->rows <= ACE_EDGE);
         term[job.terms] =
             (ace_mirrored_term){row_of(in, precision, source[ACE_FRONT], o->first),
                                 row_of(in, precision, source[ACE_BACK], ACE_EDGE - 1 - o->first),

@@ -1,15 +1,18 @@
-/* A separable operator between two sparse sets of blocks: one pass along x, y and z in turn.
- * M2M, M2L and L2L are sweeps, and the entries of their passes are the interaction lists. */
+/* A sweep applies a separable operator between two sparse sets of blocks, by one pass along x, y
+ * and z in turn. M2M, M2L and L2L are sweeps, and the entries of their passes are the interaction
+ * lists. */
 #pragma once
 
 #include "base/set.h"
 #include "simd/kernels.h"
 
-/* An operator has two sides, each for one block. With p the parity, they give
+/* An 8 x 8 operator is applied to two blocks at once, which lie on its two sides. With the parity
+ * p,
  *
- *     out[i] = sum over j of in[j] * element[j][i],    and of in[j] * p element[7 - j][7 - i].
+ *     out[i] = sum over j of front[j] * element[j][i] + back[j] * p element[7 - j][7 - i].
  *
- * It is kept in the halves that sweep_block takes. Only `rows` rows from `first` are non-zero. */
+ * It is stored as the halves that sweep_block takes. Only `rows` rows from `first` on are not
+ * zero. */
 typedef struct {
   _Alignas(64) double halves[ACE_EDGE * ACE_EDGE]; /* holds floats in single precision */
   size_t first, rows;
@@ -30,14 +33,14 @@ typedef struct {
   int outputs, entries;
   int *first;
   ace_entry *entry;
-  int *ahead; /* [outputs]: an input that one of the next outputs is the first to need */
+  int *ahead; /* [outputs]: an input to prefetch for the outputs that follow */
 } ace_pass;
 
 typedef struct {
   ace_pass pass[3];
 } ace_sweep;
 
-/* A pass while it is drawn up. */
+/* A pass while it is being built. */
 typedef struct {
   ace_pool *pool;
   ace_pass *pass;
@@ -47,14 +50,14 @@ typedef struct {
 
 ace_status ace_pass_add(ace_pass_builder *builder, ace_key input, int op, int side);
 
-/* Calls ace_pass_add for every block that can reach `output` along `axis`. The tags of the keys
- * are the stencil's to use; they are zero before the first pass and after the last. */
+/* Calls ace_pass_add for every block that can reach `output` along `axis`. The rule may use the
+ * tags of the keys. They are zero before the first pass and after the last. */
 typedef struct {
   ace_status (*inputs)(void *data, int axis, ace_key output, ace_pass_builder *builder);
   void *data;
 } ace_list_rule;
 
-/* Draws one pass, and finds the inputs that it may `want`. */
+/* Builds one pass, and lists in `want` all the inputs that it could use. */
 ace_status ace_pass_build(ace_pool *pool, ace_pass *pass, int axis, const ace_key *output,
                           int outputs, ace_list_rule rule, ace_set *want);
 /* Drops the entries whose input is not among the first `count` members of `sources`. With `made`,

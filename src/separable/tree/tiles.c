@@ -18,7 +18,8 @@ static size_t locate_chunk(const mapping *m, size_t first, size_t end, int32_t c
   return count;
 }
 
-/* Counts some points by leaf. False if one lies in no known tile, or outside its room. */
+/* Counts some points by leaf. Returns false if one lies in no known tile, or in a cell that is not
+ * allowed. */
 static bool tally_points(const mapping *m, size_t from, size_t to, bool checks_cells,
                          uint32_t *tally) {
   const ace_set set = m->tiles->set;
@@ -72,6 +73,7 @@ static ace_status sort_points(ace_pool *pool, const mapping *m, bool *complete) 
       *tally = next - *tally;
     }
   }
+  ACE_ASSERT(next == points);
   tiles->leaf_first[leaves] = next;
   ACE_PARALLEL_FOR(parts)
   for (int part = 0; part < parts; part++) {
@@ -88,8 +90,8 @@ static int wrapped(const mapping *m, int axis, int cell) {
   return axis < m->grid.periodic ? cell - cells * ace_floor_div(cell, cells) : cell;
 }
 
-/* A rank's room reaches one cell beyond those that it has seen, since atoms stray over the faces of
- * their subdomain. A rank that is alone has it all. */
+/* The cells of a tile that this rank allows for. They go one beyond those where it has seen a
+ * point, since atoms stray over the faces of their subdomain. A single rank allows all. */
 static uint32_t allowed_along(const mapping *m, int axis, int layer, bool is_alone) {
   uint32_t allowed = 0;
   for (int c = 0, cell = ACE_EDGE * layer; c < ACE_EDGE && wrapped(m, axis, cell) == cell;
@@ -101,8 +103,9 @@ static uint32_t allowed_along(const mapping *m, int axis, int layer, bool is_alo
   return allowed;
 }
 
-/* The corners of a subdomain are slivers of tiles that an atom enters now and then. Each would cost
- * all ranks new lists, so a compact subdomain gets them all at once. */
+/* The corners of a subdomain reach into tiles that an atom enters only now and then. Each such
+ * entry would make all ranks rebuild their lists. So a compact subdomain adds all these tiles at
+ * once. */
 static ace_status add_corners(ace_pool *pool, const mapping *m) {
   enum { POINTS_PER_TILE = 8, SLIVERS = 64 };
   ACE_SCRATCH(scratch, pool->context);
@@ -128,7 +131,7 @@ static ace_status add_corners(ace_pool *pool, const mapping *m) {
   return ACE_OK;
 }
 
-/* The tiles within half a spacing of a point: of its cell, and of those on its nearer sides. */
+/* Adds the tiles that are within half a spacing of a point. */
 static ace_status add_around(ace_pool *pool, const mapping *m, size_t point,
                              const int32_t cell[3]) {
   const int edge = m->grid.leaf_edge;
@@ -227,11 +230,11 @@ ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_simd *simd,
   const bool is_first = tiles->set.count == 0, is_fresh = complete || is_first;
   for (int a = 0; a < 4 && is_fresh; a++)
     ace_set_clear(a < 3 ? &tiles->seen[a] : &tiles->set);
-  /* Points that have left their tiles once will do so again. With a margin, the next has to move by
-   * half a spacing first. */
+  /* Points that have left their tiles once will do so again. So add a margin of half a spacing. */
   ACE_TRY(add_tiles(pool, &m, !is_first));
   ACE_TRY(arrange_tiles(pool, &m));
   ACE_TRY(sort_points(pool, &m, &complete));
+  ACE_ASSERT(complete);
   tiles->spare = is_fresh ? empty_tiles(tiles) : tiles->spare;
   return ACE_OK;
 }

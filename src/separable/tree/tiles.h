@@ -1,4 +1,5 @@
-/* Which leaf each point is in. Only tiles that hold points, lately did, or soon may, exist. */
+/* Sorts the points into tiles and leaves. A tile exists only if it holds points, lately did, or
+ * soon may. */
 #pragma once
 
 #include "base/set.h"
@@ -18,8 +19,9 @@ typedef struct {
   int columns;       /* runs of tiles with the same y and z */
   int *column_first; /* [columns + 1] */
 
-  /* A rank may hold only a sliver of a tile. Its points stay within its room: for each axis, 8 bits
-   * for its cells. Only the samples that those reach are cleared, moved and sent. */
+  /* A rank may hold only a thin part of a tile. `allowed` has 8 bits for each axis, for the cells
+   * where its points may be. Only the grid values that those cells reach are cleared, moved and
+   * sent. */
   uint32_t *allowed; /* [tiles] */
   ace_set seen[3];   /* the cells that have held points, along each axis */
   int spare;         /* tiles that were empty from the start */
@@ -28,13 +30,14 @@ typedef struct {
   int leaves;           /* in a tile; for direct leaves, its slices along z stand in for them */
   uint32_t *leaf_first; /* [tiles * leaves + 1], into `order` */
   uint32_t *order;      /* the points, leaf by leaf */
-  void *local;          /* [points][4]: the place in the leaf, and the charge over the RMS charge */
+  void *local;          /* [points][4]: the place in the leaf, and the scaled strength */
   uint16_t *corner;     /* [points], as in ace_leaf */
 
   uint32_t *leaf_of, *tally;
 } ace_tiles;
 
-/* Sorts the points into leaves. Sets `changed` if the tiles or their rooms had to change. */
+/* Sorts the points into leaves. Sets `changed` if the tiles or their allowed cells had to
+ * change. */
 ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_simd *simd,
                          const ace_mesh *mesh, int level, const ace_system *system,
                          ace_level_points points, bool *changed);
@@ -43,7 +46,7 @@ ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_simd *simd,
 void ace_tiles_set_strengths(const ace_context *context, ace_tiles *tiles, size_t precision,
                              const double *q, size_t count, double scale);
 
-/* A bit for each sample along an axis that a tile reaches, from its corner on. */
+/* A bit for each grid value along an axis that a tile reaches, from its corner on. */
 static inline uint32_t ace_tiles_reach(const ace_tiles *tiles, const ace_mesh *mesh, int tile,
                                        int axis) {
   if (!mesh->is_direct)

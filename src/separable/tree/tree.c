@@ -57,7 +57,7 @@ static ace_key reached(ace_key key, int b, int span, bool from_tile) {
   return key;
 }
 
-/* What a tile adds to its block b; no bid if nothing. */
+/* What a tile adds to its block b. The weight is zero if that is nothing. */
 static ace_contribution contribution_of(const ace_tiles *tiles, const ace_mesh *mesh, int tile,
                                         int b) {
   uint8_t bits[3];
@@ -68,8 +68,8 @@ static ace_contribution contribution_of(const ace_tiles *tiles, const ace_mesh *
                             {bits[0], bits[1]}};
 }
 
-/* The blocks that this rank adds to, first only listed, and then in their order with
- * `contribution`. */
+/* Lists the blocks that this rank adds to. A second call, with `contribution`, also sums what it
+ * adds. */
 static ace_status visit_touched(ace_tree *tree, int l, ace_set *touched,
                                 ace_contribution *contribution) {
   const ace_tiles *tiles = &tree->level[l].tiles;
@@ -142,7 +142,7 @@ ace_status ace_tree_connect(ace_tree *tree, const ace_list_rule *m2l) {
     ace_contribution *contribution = NULL;
     ACE_TRY(visit_touched(tree, l, &touched, NULL));
     ace_set_sort_along(&touched,
-                       l == coarsest ? 0 : 2); /* as the tiles, or for the last pass of M2L */
+                       l == coarsest ? 0 : 2); /* the order of the tiles, or of M2L's last pass */
     ACE_RESERVE(&tree->lists, contribution, touched.count);
     ACE_TRY(visit_touched(tree, l, &touched, contribution));
     level->touched = touched.count;

@@ -1,11 +1,11 @@
-/* The levels of samples, and the exact shifts between them. */
+/* The grids of all levels, and the exact M2M and L2L between them. */
 #pragma once
 
 #include "separable/tree/expansion.h"
 #include "separable/tree/level.h"
 
 typedef struct {
-  ace_pool pool, lists; /* the second is freed whenever the interaction lists are drawn anew */
+  ace_pool pool, lists; /* the second is freed whenever the interaction lists are rebuilt */
   const ace_simd *simd;
   ace_mesh mesh;
   ace_expansion expansion;
@@ -17,11 +17,11 @@ typedef struct {
 ace_status ace_tree_init(ace_context *context, ace_tree *tree, const ace_mesh *mesh);
 void ace_tree_free(ace_tree *tree);
 
-/* Collective: draws the interaction lists for the present tiles. m2l[l] serves level l. */
+/* Collective: builds the interaction lists for the present tiles. m2l[l] serves level l. */
 ace_status ace_tree_connect(ace_tree *tree, const ace_list_rule *m2l);
 
-/* Collective: M2M from the level below, and C2M. Below the top, the owners then have the complete
- * moments, and their halo along x. */
+/* Collective: M2M from the level below, and C2M. Except on the coarsest grid, the owners then have
+ * the complete moments, and their halo along x. */
 void ace_tree_ascend(ace_tree *tree, int level);
 /* L2L: sets the owned local expansions of a level from the level above. */
 void ace_tree_descend(ace_tree *tree, int level);

@@ -1,0 +1,118 @@
+#include "split.h"
+
+#include "audit.h"
+#include "commands.h"
+#include "pair/form.h"
+#include "ranges.h"
+#include "stock_g.h"
+
+#include <cstring>
+
+namespace ace_plugin {
+
+enum { REVIEW_EVERY = 100 }; // steps
+
+void Split::choose(ace_options &options, double gewald, double q2, bool accuracy_first) {
+  g_is_given = gewald != 0;
+  cause = why_total_depends_on_g(lmp);
+  changes_total = !cause.empty();
+  cause = changes_total ? cause : why_split_is_seen(lmp);
+  const bool asks_pppm = !g_is_given && !cause.empty() && (changes_total || !pppm_falls_short);
+  pppm_g = asks_pppm ? g_of_pppm(lmp, kspace, options.cutoff, q2) : 0;
+  options.g = g_is_given ? gewald : pppm_g;
+  if (!has_stock_short_range(lmp)) {
+    options.shorten_cutoff = cause.empty() && !g_is_given && !is_verlet_split(lmp);
+    if (g_is_given)
+      notes.note("the Coulomb cutoff stays as given, since gewald is set");
+    for (const SubStyle &style : sub_styles_of(lmp))
+      if (style.has_short_range())
+        options.shared_cutoff = std::fmax(options.shared_cutoff, shared_cutoff(style.pair));
+  }
+  // The pair style fixes g for the run. So allow for charges that are yet to come, and assume that
+  // they are dense and divalent.
+  if (q2 == 0 || may_change_charges(lmp)) {
+    const bool reduced = std::strcmp(lmp->update->unit_style, "lj") == 0;
+    options.expected_charge = 2 * lmp->force->qelectron;
+    options.expected_density = reduced ? 1 : 0.1 / std::pow(lmp->force->angstrom, 3);
+  }
+  set_up_plan(options);
+  if (accuracy_first && has_g_of_pppm() && !changes_total && !is_verlet_split(lmp) &&
+      misses_accuracy()) {
+    pppm_falls_short = true;
+    options.g = pppm_g = 0;
+    set_up_plan(options);
+  }
+}
+
+// Under verlet/split the first partition has the pair style, and the second must take its g.
+void Split::set_up_plan(ace_options &options) {
+  const LAMMPS_NS::Universe &universe = *lmp->universe;
+  if (is_second_partition(lmp))
+    MPI_Bcast(&options.g, 1, MPI_DOUBLE, universe.root_proc[0], universe.uworld);
+  plan.configure(options);
+  update();
+  if (is_verlet_split(lmp) && !is_second_partition(lmp))
+    MPI_Bcast(&kspace.g_ewald, 1, MPI_DOUBLE, universe.root_proc[0], universe.uworld);
+}
+
+void Split::update() {
+  plan.prepare(sites.gather(false));
+  kspace.g_ewald = plan.info().g;
+  near_cutoff = plan.info().cutoff;
+}
+
+void Split::explain(const ace_options &options) {
+  if (near_cutoff < options.cutoff)
+    log_line(lmp, text("  the Coulomb cutoff is shortened from %g, for speed; ecoul and elong "
+                       "change, but not their sum",
+                       options.cutoff));
+  if (cause.empty() || g_is_given)
+    return;
+  const char *whose = has_g_of_pppm() ? "pppm's"
+                      : pppm_falls_short && !changes_total
+                          ? "not pppm's, which would miss the accuracy"
+                          : "not pppm's, which cannot run this system";
+  if (changes_total)
+    notes.warn(text("%s. So the result depends on g, which is %s; kspace_modify gewald pins it",
+                    cause.c_str(), whose));
+  else
+    notes.note(text("%s. So the Coulomb cutoff stays as given, and g is %s", cause.c_str(), whose));
+}
+
+// g may follow the density if no result depends on it, and all short ranges are /ace styles.
+void Split::start_run(const ace_options &options) {
+  may_change = options.shorten_cutoff && options.g == 0;
+  for (const SubStyle &style : sub_styles_of(lmp))
+    may_change &= !style.has_short_range() || has_chosen_engine(style.pair);
+  next_review = lmp->update->ntimestep + REVIEW_EVERY;
+}
+
+void Split::freeze(ace_options &options) {
+  options.g = kspace.g_ewald;
+  options.cutoff = near_cutoff;
+  may_change = false;
+}
+
+void Split::review() {
+  if (!may_change || lmp->update->ntimestep < next_review || !takes_time_steps(lmp))
+    return;
+  next_review = lmp->update->ntimestep + REVIEW_EVERY;
+  update();
+}
+
+void Split::watch_accuracy() {
+  if (misses_accuracy() && may_change)
+    next_review = std::min(next_review, lmp->update->ntimestep + 1);
+  else if (misses_accuracy())
+    notes.warn(text("with the pair style's cutoff and g = %.4g, the error is %.3g, not the %.3g "
+                    "asked for; %s",
+                    kspace.g_ewald, relative_error(lmp, plan.info().cutoff_error),
+                    relative_error(lmp, plan.info().accuracy),
+                    g_is_given        ? "raise gewald or leave it out"
+                    : has_g_of_pppm() ? "pppm has that error too, so ask for a tighter accuracy"
+                                      : "g is frozen until the next run, so split the run, or use "
+                                        "a pair style with no Coulomb term"),
+               "cutoff");
+}
+
+} // namespace ace_plugin

@@ -1,0 +1,47 @@
+// Split mode: chooses g and the Coulomb cutoff, and keeps them up to date in a run. They only
+// decide the cost, unless some result depends on how the sum is split. They are then pppm's and the
+// user's.
+#pragma once
+
+#include "plan.h"
+
+namespace ace_plugin {
+
+class Split {
+public:
+  Split(LAMMPS *lammps, LAMMPS_NS::KSpace &owner, Plan &its_plan, Sites &its_sites,
+        Notes &its_notes)
+      : lmp(lammps), kspace(owner), plan(its_plan), sites(its_sites), notes(its_notes) {}
+
+  // Collective: completes the options, prepares the plan, and sets the style's g_ewald. `gewald` is
+  // the user's, or zero. If `accuracy_first`, it gives up pppm's g where that misses the accuracy.
+  void choose(ace_options &options, double gewald, double q2, bool accuracy_first);
+  void explain(const ace_options &options); // in the log
+  double cutoff() const { return near_cutoff; }
+  bool has_g_of_pppm() const { return pppm_g > 0; }
+
+  void forget_run() { may_change = false; }
+  void start_run(const ace_options &options); // once the pair style is set up
+  void freeze(ace_options &options);          // pins the present g and cutoff in the options
+  void review();                              // collective: now and then, chooses them anew
+  void watch_accuracy();                      // after each sum
+
+private:
+  bool misses_accuracy() const { return plan.info().cutoff_error > 0.95 * plan.info().accuracy; }
+  void set_up_plan(ace_options &options);
+  void update();
+
+  LAMMPS *lmp;
+  LAMMPS_NS::KSpace &kspace;
+  Plan &plan;
+  Sites &sites;
+  Notes &notes;
+
+  std::string cause;          // why some result depends on the split, if one does
+  bool changes_total = false; // even the sum of pair and kspace does
+  bool g_is_given = false, pppm_falls_short = false, may_change = false;
+  double near_cutoff = 0, pppm_g = 0;
+  LAMMPS_NS::bigint next_review = 0;
+};
+
+} // namespace ace_plugin
