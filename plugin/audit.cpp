@@ -4,8 +4,6 @@
 #include "pair/form.h"
 #include "substyles.h"
 
-#include <cmath>
-
 namespace ace_plugin {
 
 namespace {

@@ -2,8 +2,6 @@
 #include "computes.h"
 #include "kspace_style.h"
 
-#include <cmath>
-
 namespace ace_plugin {
 
 namespace {

@@ -63,8 +63,7 @@ private:
 
 } // namespace
 
-// LAMMPS's C interface gives the address of the first of these members, and the value of the
-// second.
+// LAMMPS's C interface gives the address of `levels` and the value of `step`.
 RespaLevels read_respa_levels(LAMMPS *lmp) {
   struct {
     int levels;
@@ -155,8 +154,7 @@ void withdraw_requests(LAMMPS *lmp, int first) {
         std::exchange(neighbor.requests[--neighbor.nrequest], nullptr));
 }
 
-// The hybrid compares names, and may hold one style twice. So this name is made unique for the
-// call.
+// The hybrid compares names, and may hold one style twice. So this name is briefly made unique.
 bool hybrid_maps_to(LAMMPS_NS::Pair *hybrid, int i, int j, char *name) {
   const char first = std::exchange(name[0], '#');
   const bool is_mapped = static_cast<LAMMPS_NS::PairHybrid *>(hybrid)->check_ijtype(i, j, name);

@@ -18,8 +18,7 @@ struct RespaLevels {
 };
 RespaLevels read_respa_levels(LAMMPS *lmp);
 
-// Collective: the keywords of compute pe, pressure, or one of their per-atom forms, if they are
-// found.
+// Collective: the keywords of compute pe, pressure or a per-atom form, if they can be found.
 struct Ranges {
   bool pair, kspace;
 };
@@ -37,8 +36,7 @@ bool hybrid_maps_to(LAMMPS_NS::Pair *hybrid, int i, int j, char *name);
 // The bytes that `write` puts into a file.
 std::string written_by(const std::function<void(FILE *)> &write);
 
-// Puts the sub-styles of the present hybrid into its order, and gives them their shares and
-// weights.
+// Puts the sub-styles of the present hybrid into its order, with their shares and weights.
 struct SubStyle;
 std::vector<SubStyle> read_hybrid(LAMMPS *lmp, std::vector<SubStyle> members);
 

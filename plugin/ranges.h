@@ -5,8 +5,7 @@
 
 namespace ace_plugin {
 
-// Collective: names the first command that can, or returns nothing. An unknown compute or fix is
-// assumed to.
+// Collective: the first command that can, or nothing. An unknown compute or fix counts.
 std::string why_split_is_seen(LAMMPS *lmp);
 
 } // namespace ace_plugin

@@ -3,7 +3,6 @@
 #include "settings.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace ace_plugin {
 

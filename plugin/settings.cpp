@@ -3,7 +3,6 @@
 #include "substyles.h"
 
 #include <climits>
-#include <cmath>
 #include <cstdlib>
 
 namespace ace_plugin {

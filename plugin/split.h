@@ -1,6 +1,5 @@
-// Split mode: chooses g and the Coulomb cutoff, and keeps them up to date in a run. They only
-// decide the cost, unless some result depends on how the sum is split. They are then pppm's and the
-// user's.
+// Split mode: chooses g and the Coulomb cutoff, and updates them in a run. They only decide the
+// cost, unless some result depends on the split. They are then pppm's and the user's.
 #pragma once
 
 #include "plan.h"

@@ -5,8 +5,7 @@
 
 namespace ace_plugin {
 
-// Such an input may create none of our styles. So this makes the commands that run a force field
-// report first.
+// Such an input may create none of our styles, so run, minimize and rerun make the report.
 void report_stock_parts_before_runs(LAMMPS *lmp);
 
 } // namespace ace_plugin

@@ -2,8 +2,6 @@
 
 #include "commands.h"
 
-#include <cmath>
-
 namespace ace_plugin {
 
 void Tip4p::init(LAMMPS_NS::Pair *pair) {

@@ -52,9 +52,9 @@ static ace_status check_options(ace_context *context, const ace_convolution_opti
       {"threads", o->threads, 0, 1024}};
   ACE_TRY(ace_check_limits(context, limits, sizeof limits / sizeof *limits));
   if (o->backend != ACE_EWALD && (o->order > 0) == (o->tolerance > 0))
-    return ACE_FAIL(context, ACE_BAD_INPUT, "give either an order or a tolerance");
+    return ACE_REFUSE(context, "give either an order or a tolerance");
   if (o->tolerance > 0 && o->rule != ACE_AUTO && o->rule != ACE_RULE_WIDE)
-    return ACE_FAIL(context, ACE_BAD_INPUT, "only the wide rule serves a tolerance");
+    return ACE_REFUSE(context, "only the wide rule serves a tolerance");
   return ACE_OK;
 }
 
@@ -62,7 +62,7 @@ static ace_status check_options(ace_context *context, const ace_convolution_opti
 static ace_status load(ace_convolution *c, int number, const ace_cell *cell, const double *position,
                        size_t count) {
   if (count && !position)
-    return ACE_FAIL(&c->context, ACE_BAD_INPUT, "the sources have no positions");
+    return ACE_REFUSE(&c->context, "the sources have no positions");
   c->atoms[number] = (ace_atoms){.count = count, .position = position};
   return ace_system_load(&c->pool, &c->system[number], cell, &c->atoms[number],
                          ACE_POSITIONS_ALONE);
@@ -83,7 +83,7 @@ static ace_status set_wave(ace_convolution *c) {
                       "the cell is too many wavelengths wide: %.3g, where the limit is %g",
                       fabs(o->wavenumber) * per_wavenumber, most_wavelengths);
     if (fabs(c->layout.wave.bloch[a]) * per_wavenumber > 1e6)
-      return ACE_FAIL(&c->context, ACE_BAD_INPUT, "the Bloch vector is absurdly long");
+      return ACE_REFUSE(&c->context, "the Bloch vector is absurdly long");
   }
   return o->drop_anomalies ? ACE_OK : ace_wave_check_modes(&c->context, &c->layout.wave);
 }
@@ -156,17 +156,16 @@ static bool is_wanted(const void *data, size_t target, size_t source) {
 static ace_status apply(ace_convolution *c, const double (*strength)[2]) {
   ace_context *context = &c->context;
   if (!c->ready)
-    return ACE_FAIL(context, ACE_BAD_INPUT, "there are no points yet; call ace_convolution_set");
+    return ACE_REFUSE(context, "there are no points yet; call ace_convolution_set");
   if (c->parts < ACE_NEAR || c->parts > (ACE_NEAR | ACE_FAR))
-    return ACE_FAIL(context, ACE_BAD_INPUT, "parts is %d; give ACE_NEAR, ACE_FAR or both",
-                    c->parts);
+    return ACE_REFUSE(context, "parts is %d; give ACE_NEAR, ACE_FAR or both", c->parts);
   for (size_t j = 0; j < c->sources->count; j++)
     if (!strength || !isfinite(strength[j][0] + strength[j][1]))
-      return ACE_FAIL(context, ACE_BAD_INPUT, "strength %zu is missing or not finite", j);
+      return ACE_REFUSE(context, "strength %zu is missing or not finite", j);
   if (c->options.backend != ACE_EWALD)
     return ace_fixed_apply(&c->fixed, c->parts, strength, c->result);
   if (c->parts != (ACE_NEAR | ACE_FAR) && !c->options.levels)
-    return ACE_FAIL(context, ACE_BAD_INPUT, "the ewald backend needs levels to tell near from far");
+    return ACE_REFUSE(context, "the ewald backend needs levels to tell near from far");
   return ace_ewald_waves(context, &c->layout.wave, c->sources, c->targets, strength,
                          (ace_pair_filter){is_wanted, c}, c->result);
 }

@@ -53,14 +53,13 @@ static ace_status check(ace_context *context, const ace_options *o) {
   if (o->cutoff > 0 && o->kappa > 0)
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa needs whole mode: give no cutoff");
   if (o->cutoff == 0 && o->g > 0)
-    return ACE_FAIL(context, ACE_BAD_INPUT, "g is for split mode: give a cutoff too");
+    return ACE_REFUSE(context, "g is for split mode: give a cutoff too");
   const ace_simd *simd;
   return ace_simd_choose(context, sizeof(float), &simd);
 }
 
-/* The other ranks wait for this one even if its `size` is wrong, so it still needs the
- * communicator. Every release has that member, so it can be read unless the whole struct is
- * garbage. */
+/* Other ranks wait for this one even if its `size` is wrong, so it still needs the communicator.
+ * Every release has that member, so it can be read unless the whole struct is garbage. */
 static const void *communicator_in(const ace_options *given) {
   ace_options first_release = {0};
   ace_context quiet = {0};
@@ -76,10 +75,11 @@ ace_status ace_options_read(ace_context *context, const ace_options *given, ace_
     ACE_TRY(ace_comm_open(context, stray ? stray : options->communicator));
   ACE_TRY(read);
   if (stray)
-    return ACE_FAIL(context, ACE_BAD_INPUT,
-                    "options.size is %zu, which leaves out the communicator; set it to sizeof the "
-                    "struct",
-                    given->size);
+    return ACE_REFUSE(
+        context,
+        "options.size is %zu, which leaves out the communicator; set it to sizeof the "
+        "struct",
+        given->size);
   ACE_TRY(check(context, options));
   const table rows = table_of(options);
   for (int row = 0; row < ROWS; row++)

@@ -90,7 +90,7 @@ static ace_status load(ace_plan *plan, const ace_cell *given_cell, const ace_ato
                        ace_selection selection, bool needs_special_pairs) {
   ace_context *context = &plan->context;
   if (!plan->planner.request.backend)
-    return ACE_FAIL(context, ACE_BAD_INPUT, "the plan has no options yet; call ace_configure");
+    return ACE_REFUSE(context, "the plan has no options yet; call ace_configure");
   ace_cell cell;
   ACE_TRY(ace_read_struct(context, "cell", given_cell, &cell, sizeof cell));
   ACE_TRY(ace_read_struct(context, "atoms", given_atoms, &plan->atoms, sizeof plan->atoms));
@@ -114,7 +114,7 @@ static ace_status read_results(ace_context *context, const ace_results *given,
                                ace_results *results) {
   ACE_TRY(ace_read_struct(context, "results", given, results, sizeof *results));
   if (results->flags >= 2 * ACE_PROBE || !isfinite(results->prefactor))
-    return ACE_FAIL(context, ACE_BAD_INPUT, "the results have unknown flags or a bad prefactor");
+    return ACE_REFUSE(context, "the results have unknown flags or a bad prefactor");
   context->wanted = ace_results_want(results);
   ace_must_match(context, "the flag ACE_PROBE", (results->flags & ACE_PROBE) != 0);
   return ACE_OK;
@@ -156,8 +156,7 @@ static ace_status apply(ace_plan *plan, const ace_sources *given_sources, ace_re
   ace_sources sources;
   ace_results results;
   if (plan->system.selection != ACE_POSITIONS_ALONE)
-    return ACE_FAIL(&plan->context, ACE_BAD_INPUT,
-                    "there are no positions; call ace_set_positions");
+    return ACE_REFUSE(&plan->context, "there are no positions; call ace_set_positions");
   ACE_TRY(read_results(&plan->context, given, &results));
   ACE_TRY(ace_read_struct(&plan->context, "sources", given_sources, &sources, sizeof sources));
   ACE_TRY(ace_system_set_sources(&plan->pool, &plan->system, &sources));
@@ -171,7 +170,7 @@ ace_status ace_apply(ace_plan *plan, const ace_sources *sources, ace_results *re
 static ace_status verify(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
                          double *error) {
   if (!error)
-    return ACE_FAIL(&plan->context, ACE_BAD_INPUT, "the error pointer is NULL");
+    return ACE_REFUSE(&plan->context, "the error pointer is NULL");
   *error = 0;
   ACE_TRY(load(plan, cell, atoms, ACE_CHARGED_ATOMS, false));
   ACE_TRY(ace_planner_update(&plan->planner, &plan->system, false, false));
@@ -187,7 +186,7 @@ ace_status ace_verify(ace_plan *plan, const ace_cell *cell, const ace_atoms *ato
 static ace_status rms_force(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,
                             double *force) {
   if (!force)
-    return ACE_FAIL(&plan->context, ACE_BAD_INPUT, "the force pointer is NULL");
+    return ACE_REFUSE(&plan->context, "the force pointer is NULL");
   *force = 0;
   ACE_TRY(load(plan, cell, atoms, ACE_CHARGED_ATOMS, true));
   ACE_TRY(ace_planner_update(&plan->planner, &plan->system, false, true));
@@ -223,13 +222,12 @@ ace_status ace_madelung(ace_plan *plan, const ace_cell *cell, const double *epsi
   if (!plan)
     return ACE_BAD_INPUT;
   if (!potential)
-    return ACE_FAIL(&plan->context, ACE_BAD_INPUT, "the potential pointer is NULL");
+    return ACE_REFUSE(&plan->context, "the potential pointer is NULL");
   ace_medium medium = {.size = sizeof medium};
   ace_image_correction correction = {.size = sizeof correction};
   for (int a = 0; a < 3 && epsilon; a++)
     if (!((medium.epsilon[a] = epsilon[a]) > 0))
-      return ACE_FAIL(&plan->context, ACE_BAD_INPUT, "epsilon is %g; it must be positive",
-                      epsilon[a]);
+      return ACE_REFUSE(&plan->context, "epsilon is %g; it must be positive", epsilon[a]);
   ACE_TRY(ace_correct_for_images(plan, cell, &medium, &correction));
   *potential = correction.potential;
   return ACE_OK;

@@ -1,5 +1,4 @@
-// The rules of neigh_modify exclude. LAMMPS makes tables of them only after the pair style's
-// set-up.
+// The rules of neigh_modify exclude. LAMMPS tabulates them only after the pair style's set-up.
 #pragma once
 
 #include "host.h"

@@ -24,8 +24,8 @@ void ace_clear_failure(ace_context *context) {
 ace_status ace_check_limits(ace_context *context, const ace_limits *limits, size_t count) {
   for (const ace_limits *l = limits; l < limits + count; l++)
     if (!(l->value >= l->low && l->value <= l->high))
-      return ACE_FAIL(context, ACE_BAD_INPUT, "%s is %g; it must be between %g and %g", l->name,
-                      l->value, l->low, l->high);
+      return ACE_REFUSE(context, "%s is %g; it must be between %g and %g", l->name, l->value,
+                        l->low, l->high);
   return ACE_OK;
 }
 
@@ -34,11 +34,10 @@ ace_status ace_read_struct(ace_context *context, const char *name, const void *t
   enum { LARGEST_STRUCT = 4096 };
   memset(ours, 0, our_size);
   if (!theirs)
-    return ACE_FAIL(context, ACE_BAD_INPUT, "the %s pointer is NULL", name);
+    return ACE_REFUSE(context, "the %s pointer is NULL", name);
   const size_t size = *(const size_t *)theirs;
   if (size <= sizeof size || size > LARGEST_STRUCT)
-    return ACE_FAIL(context, ACE_BAD_INPUT, "%s.size is %zu; set it to sizeof the struct", name,
-                    size);
+    return ACE_REFUSE(context, "%s.size is %zu; set it to sizeof the struct", name, size);
   for (size_t i = our_size; i < size; i++)
     if (((const char *)theirs)[i])
       return ACE_FAIL(context, ACE_UNSUPPORTED, "%s uses a member of a later release", name);
@@ -57,12 +56,11 @@ ace_status ace_refuse_runaways(ace_context *context, size_t count, int64_t id, c
   enum { FEW = 8 };
   const char *cure = "look for overlapping atoms or too long a time step";
   if (count > FEW)
-    return ACE_FAIL(context, ACE_BAD_INPUT,
-                    "the run has blown up: the positions of %zu atoms are not finite or absurdly "
-                    "far away; %s",
-                    count, cure);
-  return ACE_FAIL(context, ACE_BAD_INPUT,
-                  "atom %" PRId64
-                  " is at (%g, %g, %g), which is not finite or absurdly far away; %s",
-                  id, x[0], x[1], x[2], cure);
+    return ACE_REFUSE(context,
+                      "the run has blown up: the positions of %zu atoms are not finite or absurdly "
+                      "far away; %s",
+                      count, cure);
+  return ACE_REFUSE(
+      context, "atom %" PRId64 " is at (%g, %g, %g), which is not finite or absurdly far away; %s",
+      id, x[0], x[1], x[2], cure);
 }

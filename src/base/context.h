@@ -27,8 +27,7 @@ typedef struct {
   struct ace_comm *comm; /* NULL on a single rank */
   int64_t comm_changes;  /* how often one was opened or closed */
   int rank, ranks, ranks_on_node, threads;
-  /* The next ace_agree checks that all ranks have the same `common` values, and ORs `wanted` over
-   * them. */
+  /* The next ace_agree checks that `common` is the same on all ranks, and ORs `wanted`. */
   ace_common_value common[ACE_MOST_COMMON_VALUES];
   int common_values;
   unsigned wanted; /* three bits */
@@ -44,6 +43,7 @@ void ace_record_failure(ace_context *context, ace_status status, const char *for
 
 /* Records the cause and yields the status: `return ACE_FAIL(context, status, "...", ...)`. */
 #define ACE_FAIL(context, status, ...) (ace_record_failure(context, status, __VA_ARGS__), status)
+#define ACE_REFUSE(context, ...) ACE_FAIL(context, ACE_BAD_INPUT, __VA_ARGS__)
 
 #define ACE_TRY(call)                                                                              \
   do {                                                                                             \
@@ -66,7 +66,7 @@ void ace_clear_failure(ace_context *context);
 static inline void ace_must_match(ace_context *context, const char *name, double value) {
   ACE_ASSERT(context->common_values < ACE_MOST_COMMON_VALUES);
   context->common[context->common_values++] =
-      (ace_common_value){name, value + 0.0}; /* no negative zero */
+      (ace_common_value){name, value + 0.0}; /* no -0 */
 }
 
 typedef struct {

@@ -72,10 +72,6 @@ void ace_set_sort_along(ace_set *set, int axis) {
   rehash(set);
 }
 
-void ace_set_sort(ace_set *set) {
-  ace_set_sort_along(set, 2);
-}
-
 ace_status ace_set_tabulate(ace_pool *pool, ace_set *set) {
   enum { MOST_CELLS_PER_MEMBER = 16 };
   double size[3], cells = 1;

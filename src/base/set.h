@@ -48,9 +48,7 @@ static inline int ace_set_look_up(const ace_set *set, int32_t x, int32_t y, int3
 /* Adds `key` unless it is there. `number` may be NULL. */
 ace_status ace_set_add(ace_pool *pool, ace_set *set, ace_key key, int *number);
 void ace_set_clear(ace_set *set);
-/* Renumbers the members by tag, then x, y and z. */
-void ace_set_sort(ace_set *set);
-/* The same, but with `axis` last, so that neighbours along it follow each other. */
+/* Renumbers the members by tag, x, y and z, but with `axis` swapped into the last place. */
 void ace_set_sort_along(ace_set *set, int axis);
 /* Makes a table, which lasts until the set changes. */
 ace_status ace_set_tabulate(ace_pool *pool, ace_set *set);

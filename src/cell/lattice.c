@@ -76,23 +76,23 @@ ace_status ace_lattice_from_cell(ace_context *context, const ace_cell *cell, ace
   for (int a = 0; a < 3; a++) {
     if (!isfinite(cell->origin[a]) ||
         (cell->periodic[a] && !isfinite(ace_dot(cell->vector[a], cell->vector[a]))))
-      return ACE_FAIL(context, ACE_BAD_INPUT, "the cell is not finite along %c", "xyz"[a]);
+      return ACE_REFUSE(context, "the cell is not finite along %c", "xyz"[a]);
     if (cell->periodic[a])
       memcpy(given[lattice->periodic++], cell->vector[a], sizeof given[0]);
   }
   do
     if (!triangulate(lattice, given))
-      return ACE_FAIL(context, ACE_BAD_INPUT,
-                      "the cell is degenerate: its periodic vectors must be non-zero and "
-                      "independent");
+      return ACE_REFUSE(context,
+                        "the cell is degenerate: its periodic vectors must be non-zero and "
+                        "independent");
   while (reduce(lattice, given));
 
   for (int a = 0; a < lattice->periodic; a++)
     for (int b = 0; b < lattice->periodic; b++) {
       if (lattice->vector[a][a] > largest_aspect * lattice->vector[b][b])
-        return ACE_FAIL(context, ACE_BAD_INPUT,
-                        "the cell is degenerate: its periods %g and %g differ by more than %g",
-                        lattice->vector[a][a], lattice->vector[b][b], largest_aspect);
+        return ACE_REFUSE(context,
+                          "the cell is degenerate: its periods %g and %g differ by more than %g",
+                          lattice->vector[a][a], lattice->vector[b][b], largest_aspect);
       if (fabs(lattice->vector[a][b]) < 1e-15 * lattice->vector[b][b])
         lattice->vector[a][b] = 0; /* rounding from the rotation is no tilt */
     }
@@ -147,6 +147,13 @@ double ace_lattice_planes_per_length(const ace_lattice *lattice, int axis) {
   return sqrt(sum);
 }
 
+void ace_lattice_image(const ace_lattice *lattice, const double r[3], int n, double image[3]) {
+  memcpy(image, r, 3 * sizeof *r);
+  for (int a = 0; a < lattice->periodic; a++, n /= 3)
+    for (int c = 0; c < 3; c++)
+      image[c] += (n % 3 - 1) * lattice->vector[a][c];
+}
+
 void ace_lattice_nearest_image(const ace_lattice *lattice, double r[3]) {
   double thinnest = INFINITY;
   for (int a = lattice->periodic - 1; a >= 0; a--) {
@@ -160,9 +167,8 @@ void ace_lattice_nearest_image(const ace_lattice *lattice, double r[3]) {
   /* In a tilted cell a shorter image may lie in a neighbouring brick. */
   const double start[3] = {r[0], r[1], r[2]};
   for (int n = 0; n < 27; n++) {
-    double image[3] = {start[0], start[1], start[2]};
-    for (int a = 0, digits = n; a < lattice->periodic; a++, digits /= 3)
-      subtract(image, digits % 3 - 1, lattice->vector[a]);
+    double image[3];
+    ace_lattice_image(lattice, start, 26 - n, image);
     if (ace_dot(image, image) < ace_dot(r, r))
       memcpy(r, image, sizeof image);
   }

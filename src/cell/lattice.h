@@ -30,6 +30,8 @@ static const double ace_most_strain = 0.05;
 double ace_lattice_strain_tensor(const ace_lattice *from, const ace_lattice *to, double strain[6]);
 /* The largest change of a fractional coordinate over a unit distance. */
 double ace_lattice_planes_per_length(const ace_lattice *lattice, int axis);
+/* Image n of the 3^periodic that surround r, which is the middle one. */
+void ace_lattice_image(const ace_lattice *lattice, const double r[3], int n, double image[3]);
 /* Replaces a displacement by its shortest image. */
 void ace_lattice_nearest_image(const ace_lattice *lattice, double r[3]);
 

@@ -22,10 +22,8 @@ ace_status ace_defect_images(ace_context *context, const ace_host *host, ace_ima
 static double inscribed_radius(const ace_lattice *lattice) {
   double shortest = INFINITY;
   for (int n = 0; n < 27; n++) {
-    double f[3] = {0}, x[3];
-    for (int a = 0, digits = n; a < lattice->periodic; a++, digits /= 3)
-      f[a] = digits % 3 - 1;
-    ace_from_fraction(lattice, f, x);
+    double x[3];
+    ace_lattice_image(lattice, (double[3]){0}, n, x);
     const double length = ace_length(x);
     shortest = length > 0 ? fmin(shortest, length) : shortest;
   }
@@ -49,8 +47,7 @@ static ace_status select_sites(ace_pool *pool, const ace_host *host, const ace_l
     const double *x = a->position + 3 * i, *at = host->medium.charge_at;
     double *r = s->offset[s->count];
     if (!isfinite(x[0] + x[1] + x[2] + a->change[i]))
-      return ACE_FAIL(pool->context, ACE_BAD_INPUT,
-                      "the position or the potential of a site is not finite");
+      return ACE_REFUSE(pool->context, "the position or the potential of a site is not finite");
     ace_vector_to_library(lattice, (double[]){x[0] - at[0], x[1] - at[1], x[2] - at[2]}, r);
     ace_lattice_nearest_image(lattice, r);
     ace_vector_to_caller(lattice, r);
@@ -73,11 +70,11 @@ ace_status ace_defect_align(ace_context *context, const ace_host *host, ace_alig
   ACE_TRY(ace_lattice_from_cell(context, &host->cell, &lattice));
   if (!(a->radius >= 0 && isfinite(a->radius + a->charge)) ||
       (a->sites && !(a->position && a->change)))
-    return ACE_FAIL(
-        context, ACE_BAD_INPUT,
+    return ACE_REFUSE(
+        context,
         "the alignment needs positions, changes, a finite charge and a radius of zero or more");
   if (a->radius == 0 && lattice.periodic == 0)
-    return ACE_FAIL(context, ACE_BAD_INPUT, "without a periodic axis the alignment needs a radius");
+    return ACE_REFUSE(context, "without a periodic axis the alignment needs a radius");
   a->radius = a->radius > 0 ? a->radius : inscribed_radius(&lattice);
 
   selection s = {0};
@@ -100,8 +97,8 @@ ace_status ace_defect_align(ace_context *context, const ace_host *host, ace_alig
   ACE_TRY(ace_agree(context, NULL));
   ace_sum(context, sum, SUMS);
   if (sum[COUNT] == 0)
-    return ACE_FAIL(
-        context, ACE_BAD_INPUT,
+    return ACE_REFUSE(
+        context,
         "no site is further than %g from the defect; use a larger cell or a smaller radius",
         a->radius);
   a->counted = sum[COUNT];

@@ -13,10 +13,10 @@ static ace_status find_root(ace_context *context, ace_host *host) {
       for (int c = 0; c < b; c++)
         rest -= host->root[a][c] * host->root[b][c];
       if (!isfinite(rest) || (a == b && !(rest > 1e-12 * fabs(tensor[a][a]))))
-        return ACE_FAIL(context, ACE_BAD_INPUT,
-                        "epsilon is %g %g %g %g %g %g; as xx yy zz xy xz yz it must be positive "
-                        "definite",
-                        e[0], e[1], e[2], e[3], e[4], e[5]);
+        return ACE_REFUSE(context,
+                          "epsilon is %g %g %g %g %g %g; as xx yy zz xy xz yz it must be positive "
+                          "definite",
+                          e[0], e[1], e[2], e[3], e[4], e[5]);
       host->root[a][b] = a == b ? sqrt(rest) : rest / host->root[b][b];
     }
   return ACE_OK;
@@ -36,7 +36,7 @@ ace_status ace_host_read(ace_context *context, ace_kernel kernel, const ace_cell
   if (ace_host_is_screened(host) && !is_isotropic)
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa takes one epsilon, not three or six");
   if (!isfinite(m->strain + m->charge_at[0] + m->charge_at[1] + m->charge_at[2]))
-    return ACE_FAIL(context, ACE_BAD_INPUT, "the strain and the charge's position must be finite");
+    return ACE_REFUSE(context, "the strain and the charge's position must be finite");
   return ace_host_is_slab(host) ? ace_slab_check(context, host) : ACE_OK;
 }
 

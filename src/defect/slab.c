@@ -35,20 +35,17 @@ ace_status ace_slab_check(ace_context *context, const ace_host *host) {
   const ace_cell *cell = &host->cell;
   if (!cell->periodic[0] || !cell->periodic[1] || cell->periodic[2] || cell->vector[0][2] != 0 ||
       cell->vector[1][2] != 0)
-    return ACE_FAIL(context, ACE_BAD_INPUT,
-                    "a slab needs a cell that is periodic along x and y alone");
+    return ACE_REFUSE(context, "a slab needs a cell that is periodic along x and y alone");
   if (ace_host_is_screened(host))
     return ACE_FAIL(context, ACE_UNSUPPORTED,
                     "a slab of a medium needs Coulomb's kernel, not Yukawa's");
   if (!(isfinite(thickness(host)) && thickness(host) > 0))
-    return ACE_FAIL(context, ACE_BAD_INPUT,
-                    "the slab runs from %g to %g; its bottom must be below its top", m->bottom,
-                    m->top);
+    return ACE_REFUSE(context, "the slab runs from %g to %g; its bottom must be below its top",
+                      m->bottom, m->top);
   const double nearest = fmin(depth(host), thickness(host) - depth(host));
   if (!(nearest > 0))
-    return ACE_FAIL(context, ACE_BAD_INPUT,
-                    "the defect at z = %g is outside its slab, from %g to %g", m->charge_at[2],
-                    m->bottom, m->top);
+    return ACE_REFUSE(context, "the defect at z = %g is outside its slab, from %g to %g",
+                      m->charge_at[2], m->bottom, m->top);
   if (nearest < shallowest * sqrt(area(host)))
     return ACE_FAIL(
         context, ACE_UNSUPPORTED,

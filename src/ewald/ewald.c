@@ -133,10 +133,11 @@ static ace_status add_source(ace_context *context, const ewald *e, size_t point,
   const double r2 = r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
   if (r2 <= ace_square(e->tiny) && weight != 0 && e->choice->has_short_range) {
     if (fields->source.q[point] != 0)
-      return ACE_FAIL(context, ACE_BAD_INPUT,
-                      "atoms %" PRId64 " and %" PRId64 " are charged and on one spot; move one, or "
-                      "exclude the pair",
-                      id, from->id);
+      return ACE_REFUSE(context,
+                        "atoms %" PRId64 " and %" PRId64
+                        " are charged and on one spot; move one, or "
+                        "exclude the pair",
+                        id, from->id);
     weight = 0;
   }
   if (system->lattice.periodic == 3 && r2 > ace_square(e->cutoff) && weight == 1)

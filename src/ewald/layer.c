@@ -88,8 +88,7 @@ void ace_ewald_layer_add(const ace_ewald_layer *layer, const double r[3], ace_so
   }
 }
 
-/* The constant is added once, for the net charge. Pair by pair, its 1/kappa would swamp the
- * rest. */
+/* Added once, for the net charge. Pair by pair, the constant's 1/kappa would swamp the rest. */
 void ace_ewald_layer_add_constant(const ace_ewald_layer *layer, const ace_system *system,
                                   ace_fields *fields) {
   ace_source_term term = {.potential = layer->constant, .virial = {layer->constant_strain}};

@@ -223,8 +223,7 @@ typedef struct {
 
 typedef struct {
   size_t size;
-  double
-      potential; /* that a unit charge feels from its images and the convention for a net charge */
+  double potential; /* at a unit charge, from its images and the convention for a net charge */
   /* For a charge Q, add Q^2 times these to reach the dilute limit. The pressure is zero unless
    * there are three periodic axes and the kernel is Coulomb's. */
   double energy, pressure;
@@ -259,9 +258,8 @@ ACE_API void ace_describe(const ace_plan *plan, ace_info *info);
 /* The cause of the last call's failure; empty after a success. */
 ACE_API const char *ace_message(const ace_plan *plan);
 
-/* ---- Fixed points: complex strengths and the kernel exp(-(kappa + i wavenumber) r)/r ----
- * Complex numbers are pairs of doubles. The cell is orthogonal, and one process holds all points.
- */
+/* ---- Fixed points: complex strengths and the kernel exp(-(kappa + i wavenumber) r)/r. Complex
+ * numbers are pairs of doubles. The cell is orthogonal, and one process holds all points. ---- */
 
 typedef struct ace_convolution ace_convolution;
 

@@ -68,8 +68,7 @@ static void add_node(const mode *m, double complex t, double complex dt, double 
 }
 
 /* Coulomb's kernel in open space has Boys's functions: F_n = 2 eta/sqrt(pi) (2 eta^2)^n B_n(x),
- * with x = (eta rho)^2. The highest comes from its series, and the rest by the stable recurrence.
- */
+ * with x = (eta rho)^2. The highest comes from its series, and the rest by recurrence. */
 static ace_radials slow_part_of_coulomb(double eta, double rho, int order) {
   const double x = ace_square(eta * rho), gaussian = exp(-x);
   double boys[ACE_MAX_TAYLOR_ORDER + 1], sum = 0, term = 1.0 / (2 * order + 1);

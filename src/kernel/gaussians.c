@@ -3,10 +3,10 @@
 #include "base/least_squares.h"
 #include "base/quadrature.h"
 
-/* Within its band, what is left may differ by about this share from the Gaussians below the last
- * octave. So the top has no more error from its splines than the levels. */
+/* At the waves that the coarsest grid keeps, its remainder may differ by about this share from the
+ * Gaussians below the last octave. Its splines then add no more error than those of the levels. */
 static const double freedom_of_remainder = 0.2;
-/* The fit runs from the k, over g, where the long range is 4e-19, to a quarter of the top's s. */
+/* The fit starts at this k/g, where the long range is 4e-19, and ends below the last level. */
 static const double shortest_wave = 13;
 enum { EXTRA_OCTAVES = 6 };
 
@@ -102,14 +102,6 @@ ace_spectral ace_gaussians_transform(const ace_gaussians *self, int level, doubl
     const double term = self->weight[level][n] * pow(ACE_SQRT_PI / s, 3) * exp(-rate * k2);
     sum = (ace_spectral){sum.value + term, sum.slope - rate * term};
   }
-  return sum;
-}
-
-double ace_gaussians_integral(const ace_gaussians *self) {
-  double sum = 0;
-  for (int l = 0; l < self->levels; l++)
-    for (int n = 0; n < self->count; n++)
-      sum += self->weight[l][n] * pow(ACE_SQRT_PI / ldexp(self->s[n], -l), 3);
   return sum;
 }
 

@@ -2,8 +2,7 @@
  *
  * Level l takes a few Gaussians with g/2^(l+1) < s < g/2^l, and the coarsest grid takes the
  * remainder. The weights of all levels are fitted together, so that the remainder has no waves too
- * short for that grid. Each level can then correct the one before, which saves a Gaussian on each.
- */
+ * short for that grid. Each level can then correct the one before, which saves it a Gaussian. */
 #pragma once
 
 #include "base/pool.h"
@@ -35,7 +34,5 @@ typedef struct {
 ace_spectral ace_gaussians_remainder(const ace_gaussians *gaussians, double k2);
 /* The Fourier transform of what one level takes. The last level is the coarsest grid. */
 ace_spectral ace_gaussians_transform(const ace_gaussians *gaussians, int level, double k2);
-/* The integral over space of what the levels below the coarsest take. */
-double ace_gaussians_integral(const ace_gaussians *gaussians);
-/* What one of those levels gives a pair at the squared distance r2. */
+/* What a level below the coarsest gives a pair at the squared distance r2. */
 ace_radial ace_gaussians_at(const ace_gaussians *gaussians, int level, double r2);

@@ -20,8 +20,7 @@ static void add_chebyshev(double *polynomial, double weight, double t[2][TERMS +
   memcpy(t[1], next, sizeof next);
 }
 
-/* At a Chebyshev node: the distance, the share of the volume, and what the polynomials should be.
- */
+/* At a Chebyshev node: the distance, the share of the volume, and the values to fit. */
 typedef struct {
   double t, r, weight, value, slope;
 } node;

@@ -17,8 +17,7 @@ typedef struct {
 } ace_polynomial;
 
 /* Fits it for inner <= r < outer, with the lowest degree whose force between unit charges has an
- * RMS error within `tolerance` over that volume. The force is the exact derivative of the energy.
- */
+ * RMS error within `tolerance` over that volume. The force is the energy's exact derivative. */
 void ace_polynomial_fit(ace_polynomial *polynomial, ace_kernel kernel, double inner, double outer,
                         double tolerance);
 /* The same for the long range itself, which is a smooth function of r^2 for any kappa. */

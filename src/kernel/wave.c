@@ -91,11 +91,11 @@ ace_status ace_wave_check_modes(ace_context *context, const ace_wave *wave) {
   for (ace_range n = ace_wave_modes(wave, 1.01 * cabs(wave->kappa)); ace_range_next(&n);) {
     double k[3];
     if (ace_wave_mode(wave, n.at, k) == 0)
-      return ACE_FAIL(context, ACE_BAD_INPUT,
-                      "this is a Wood anomaly: the mode (%d, %d, %d) along the periodic axes has "
-                      "the wavenumber itself, so the sum diverges; change the wavenumber or the "
-                      "Bloch vector, or set drop_anomalies",
-                      n.at[0], n.at[1], n.at[2]);
+      return ACE_REFUSE(context,
+                        "this is a Wood anomaly: the mode (%d, %d, %d) along the periodic axes has "
+                        "the wavenumber itself, so the sum diverges; change the wavenumber or the "
+                        "Bloch vector, or set drop_anomalies",
+                        n.at[0], n.at[1], n.at[2]);
   }
   return ACE_OK;
 }

@@ -3,9 +3,8 @@
  *     G(r) = sum over lattice vectors t of exp(i bloch.t) exp(-kappa |r - t|)/|r - t|
  *
  * Its mode n has the wave vector K = bloch + (reciprocal vector n) and falls off the lattice as
- * exp(-alpha rho), with alpha^2 = K^2 + kappa^2. A mode with alpha = 0 diverges. It is given the
- * finite part that Coulomb's zero mode has: nothing, -2 pi |z|/A or -(2/L) ln(rho/L), times exp(i
- * K.r). */
+ * exp(-alpha rho), with alpha^2 = K^2 + kappa^2. A mode with alpha = 0 diverges. It gets the finite
+ * part of Coulomb's zero mode: nothing, -2 pi |z|/A or -(2/L) ln(rho/L), times exp(i K.r). */
 #pragma once
 
 #include "kernel/kernel.h"
@@ -21,8 +20,7 @@ typedef struct ace_wave {
 
 /* `bloch` is in the caller's frame, or NULL. */
 ace_wave ace_wave_on(const ace_lattice *lattice, double complex kappa, const double *bloch);
-/* The whole of a real kernel, without the part of its zero mode that ace_divergent_zero_mode has.
- */
+/* The whole of a real kernel, less what ace_divergent_zero_mode gives. */
 static inline ace_wave ace_wave_of(ace_kernel kernel, const ace_lattice *lattice) {
   return (ace_wave){*lattice, .kappa = kernel.kappa, .background = true};
 }

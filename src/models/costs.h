@@ -31,6 +31,5 @@ ace_status ace_costs_prices(ace_context *context, ace_work *price);
 
 double ace_cost_of(const ace_work *price, size_t precision, const ace_work *work);
 
-/* The short range for some points. The pairs within `shared` are visited anyway, for another term.
- */
+/* The short range of some points. Another term visits the pairs within `shared` anyway. */
 ace_work ace_count_near(const ace_density *density, double points, double cutoff, double shared);

@@ -8,8 +8,7 @@
 
 /* Rounds up to a logarithmic scale with `steps` values in each factor of two. Every parameter of a
  * plan is rounded so. Nearly equal systems then get the same plan, and their errors cancel in a
- * difference. The offset keeps the values away from round numbers, such as a crystal's distances.
- */
+ * difference. The offset avoids round numbers, such as a crystal's distances. */
 static inline double ace_round_up_log(double x, double steps) {
   const double offset = 0.37;
   return exp2((ceil(steps * log2(x) - offset) + offset) / steps);

@@ -26,8 +26,7 @@ typedef struct {
   item *item, *spare;
 } sorting;
 
-/* Names the point that is farthest from zero. The corner is no guide, since that point may have set
- * it. */
+/* Names the point that is farthest from zero, since that point may itself be the corner. */
 static ace_status refuse_runaways(const sorting *s) {
   size_t culprit = 0, runaways = 0;
   double farthest = -1;
@@ -112,7 +111,7 @@ static ace_status sort_into_columns(sorting *s) {
   }
   for (int k = 0; k < found.boxes.count; k++)
     ACE_TRY(ace_set_add(s->pool, &c->columns, found.boxes.key[k], NULL));
-  ace_set_sort(&c->columns);
+  ace_set_sort_along(&c->columns, 2);
 
   uint32_t *sorted = NULL;
   ACE_RESERVE(s->scratch, sorted, found.boxes.count);

@@ -5,8 +5,7 @@ static const double rounding_share = 0.9;
 /* The RMS error of float, relative to the force of a pair. It is larger for the steep repulsion.
  * tests/library/pairs.c checks that the engine keeps the accuracy with these values. */
 static const double rounding_of_coulomb = 2e-7, rounding_of_repulsion = 1e-6;
-/* In the engine's unit of length. Closer pairs need double, as do points further from the
- * corner. */
+/* In the engine's unit. Closer pairs need double, as do points further from the corner. */
 static const double closest_in_float = 0.004, farthest_in_float = 4e6;
 /* Below this distance, the fixed-point coordinates cause more error than the arithmetic. */
 static const double coarse_coordinates = 0.02;
@@ -65,8 +64,7 @@ static double squared_forces(const ace_engine *e, const ace_list_part *part, int
   return total;
 }
 
-/* Totals use the tighter polynomial. The errors of the other add up over a shell of equal
- * neighbours. */
+/* Totals use the tighter polynomial, since errors add up over a shell of equal neighbours. */
 static const ace_polynomial *polynomial_for(const ace_engine *e, const ace_near_sums *out) {
   const bool wants_totals = out->wants_energies || out->wants_virial || out->energy || out->virial;
   return e->settings.refines_totals && wants_totals ? &e->long_range : &e->coulomb;
@@ -108,8 +106,7 @@ static ace_status run_simd(ace_engine *e, const ace_polynomial *coulomb, int sum
 }
 
 /* Estimates the error of float. A sum with energies has the squared force of each pair for that.
- * Other sums save that time, and use the total force on each point, which still shows a
- * collision. */
+ * Other sums use the total force on each point, which is cheaper and still shows a collision. */
 static bool is_float_enough(ace_engine *e, int sums, const ace_pair_statistics *statistics) {
   const double per_point =
       ace_square(e->energy / e->length) / fmax(1, (double)e->clusters.own_members);
@@ -133,8 +130,7 @@ typedef struct {
   double coulomb, van_der_waals, virial[6];
 } totals;
 
-/* Adds the sums of the clusters `from` to `to` to the caller's arrays, in the caller's order and
- * units. */
+/* Adds the sums of some clusters to the caller's arrays, in the caller's order and units. */
 static inline __attribute__((always_inline)) void
 collect_clusters(const size_t precision, const ace_engine *e, const ace_near_points *points,
                  int sums, const ace_list_part *part, size_t from, size_t to,
@@ -167,7 +163,7 @@ collect_clusters(const size_t precision, const ace_engine *e, const ace_near_poi
           out.virial[i * out.stride[2] + c] += half * virial;
       }
       if (out.wants_virial &&
-          sums < ACE_SUMS) { /* the forces add up to zero, so any origin will do */
+          sums < ACE_SUMS) { /* any origin will do */
         const double *x = ace_position_of(points, i);
         const double r[3] = {whole * (x[0] - corner[0]), whole * (x[1] - corner[1]),
                              whole * (x[2] - corner[2])};
@@ -219,8 +215,7 @@ static int sums_for(const ace_engine *e, const ace_near_points *points, const ac
   return out->energy || out->wants_energies || needs_statistics ? ACE_SUM_VIRIAL : ACE_SUM_COULOMB;
 }
 
-/* After float has missed the accuracy, the engine stays in double for a while, and then tries
- * again. */
+/* After float has missed the accuracy, the engine stays in double for a while. */
 static size_t precision_now(ace_engine *e) {
   e->calls_in_double -= e->calls_in_double > 0;
   return e->calls_in_double ? sizeof(double) : e->settings.precision;

@@ -5,8 +5,7 @@
 enum { MOST_PADDING = 4 }; /* entries after the list of one point */
 static const uint32_t mixed_labels = UINT32_MAX;
 
-/* A column near the present one. Its clusters before `next` lie too low in x for all that are to
- * come. */
+/* A column near the present one. Its clusters before `next` are already out of reach along x. */
 struct ace_near_column {
   uint32_t next, end;
   double reach; /* along x */
@@ -84,8 +83,7 @@ static int first_column_from(const ace_set *columns, int64_t y, int64_t z) {
   return low;
 }
 
-/* Finds the columns near `home`, in the order of their clusters, so that candidates come out
- * sorted. */
+/* Finds the columns near `home`, in the order of their clusters, which sorts the candidates. */
 static void find_columns(search *s, int home) {
   const ace_clusters *c = s->clusters;
   const ace_key *key = c->columns.key;
@@ -337,8 +335,7 @@ static size_t words_for(const ace_list_part *part) {
   return (part->most_candidates / 64 + 1) * ACE_MOST_LANES;
 }
 
-/* Entries of the second section fill the last vector of the first, so only the second needs
- * padding. */
+/* Entries of the second section fill the last vector of the first, so only the end is padded. */
 static void prune_part(ace_list_part *part, const ace_clusters *clusters, const ace_simd *simd,
                        const void *point, double reaches[2][ACE_SECTIONS]) {
   const size_t lanes = (size_t)clusters->lanes, multiple = (size_t)simd->near->entry_multiple;

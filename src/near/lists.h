@@ -10,8 +10,7 @@
 #include "simd/near_kernels.h"
 
 /* One thread's part of the lists. It numbers clusters from `lowest` on, and has its own sums for
- * them. If a list overflows, the thread goes on counting, and then builds it again in a larger
- * array. */
+ * them. If a list overflows, the thread goes on counting, and builds it again in more memory. */
 typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): threads share no cache line
   _Alignas(64) size_t first_own, owns;
   size_t lowest, clusters;
@@ -41,9 +40,8 @@ typedef struct {
   uint32_t *label; /* [clusters]: the topology's label, if all points of the cluster share it */
 } ace_lists;
 
-/* Builds the outer list. `in_use` is for Coulomb and van der Waals: a special pair stays in the
- * list if those terms have the weight one. `reach` is for narrow clusters, where it may be zero,
- * and wide ones. */
+/* Builds the outer list. A special pair stays in it if its terms that are in_use[Coulomb, van der
+ * Waals] have the weight one. Of reach[narrow, wide], the first may be zero. */
 ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
                            const ace_topology *topology, const bool in_use[2],
                            const double reach[2]);

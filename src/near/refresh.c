@@ -12,8 +12,7 @@ static const double last_gr = 6.2, last_screening_lengths = 45;
  * comes from profiles of water with AVX2. The optimum is flat. */
 static const double cost_of_pruning = 0.35;
 /* If the outer list lasts fewer than SHORT_LIFE calls, its skin grows in these steps, up to a
- * limit. Both are in cutoffs. That happens where the caller keeps its own lists beyond their
- * skin. */
+ * limit, both in cutoffs. That happens where the caller keeps its own lists beyond their skin. */
 static const double step_of_skin = 0.05, widest_skin = 0.4;
 enum { SHORT_LIFE = 10 };
 
@@ -276,7 +275,7 @@ ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size
     left = e->skin;
   }
   if (!isfinite(most.q2))
-    return ACE_FAIL(e->pool.context, ACE_BAD_INPUT, "a charge is not finite");
+    return ACE_REFUSE(e->pool.context, "a charge is not finite");
   ACE_TRY(tabulate(e, points, most.q2));
 
   const double both = fmin(e->settings.cutoff, e->vdw.longest), longest = longest_cutoff(e);

@@ -63,9 +63,10 @@ static void find_long_range(const ace_engine *e, bool with_energies, batch *b) {
 static ace_status refuse_pair(const ace_engine *e, const ace_topology *t,
                               const ace_special_pair *pair, const char *what) {
   const int64_t a = ace_name_of(t, pair->first), b = ace_name_of(t, pair->second);
-  return ACE_FAIL(e->pool.context, ACE_BAD_INPUT,
-                  "atoms %" PRId64 " and %" PRId64 " %s on one spot; move one, or exclude the pair",
-                  a < b ? a : b, a < b ? b : a, what);
+  return ACE_REFUSE(e->pool.context,
+                    "atoms %" PRId64 " and %" PRId64
+                    " %s on one spot; move one, or exclude the pair",
+                    a < b ? a : b, a < b ? b : a, what);
 }
 
 /* Sets the term that brings each pair's total to its weight times the full kernel. */

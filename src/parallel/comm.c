@@ -9,6 +9,12 @@ typedef struct {
   double flag[FLAGS];
 } reduction;
 
+/* A collective counts as one message. */
+static void count_message(ace_context *context, size_t bytes) {
+  context->messages_sent += context->comm != NULL;
+  context->bytes_sent += context->comm ? (int64_t)bytes : 0;
+}
+
 #ifdef ACE_HAVE_MPI
 #include <limits.h>
 #include <mpi.h>
@@ -44,9 +50,9 @@ ace_status ace_comm_open(ace_context *context, const void *communicator) {
   }
   if (communicator && (theirs == MPI_COMM_NULL || !started || ended)) {
     ace_comm_close(context);
-    return ACE_FAIL(context, ACE_BAD_INPUT, "%s; for this process alone, leave the pointer NULL",
-                    started && !ended ? "the communicator is MPI_COMM_NULL"
-                                      : "there is a communicator, but MPI is not running");
+    return ACE_REFUSE(context, "%s; for this process alone, leave the pointer NULL",
+                      started && !ended ? "the communicator is MPI_COMM_NULL"
+                                        : "there is a communicator, but MPI is not running");
   }
   if (context->comm && communicator)
     MPI_Comm_compare(theirs, context->comm->world, &relation);
@@ -97,47 +103,6 @@ void ace_comm_close(ace_context *context) {
   context->most_bytes = 0;
 }
 
-/* A collective counts as one message. */
-static void count_message(ace_context *context, size_t bytes) {
-  context->messages_sent++;
-  context->bytes_sent += (int64_t)bytes;
-}
-
-static void reduce(ace_context *context, double *values, size_t count, bool sum) {
-  if (!context->comm)
-    return;
-  count_message(context, count * sizeof *values);
-  MPI_Allreduce(MPI_IN_PLACE, values, (int)count, MPI_DOUBLE, sum ? MPI_SUM : MPI_MAX,
-                context->comm->world);
-}
-
-static void reduce_all(ace_context *context, reduction *mine) {
-  const struct ace_comm *comm = context->comm;
-  if (!comm)
-    return;
-  count_message(context, sizeof *mine);
-  MPI_Allreduce(MPI_IN_PLACE, mine, 1, comm->reduction_type, comm->merge_reductions, comm->world);
-}
-
-void ace_broadcast(ace_context *context, void *data, size_t bytes, int root) {
-  if (!context->comm)
-    return;
-  if (root == context->rank)
-    count_message(context, bytes);
-  MPI_Bcast(data, (int)bytes, MPI_BYTE, root, context->comm->world);
-}
-
-static void gather_all(ace_context *context, const void *mine, size_t bytes, void *all) {
-  count_message(context, bytes);
-  MPI_Allgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, context->comm->world);
-}
-
-static void transpose(ace_context *context, size_t *items) {
-  count_message(context, (size_t)context->ranks * sizeof *items);
-  MPI_Alltoall(MPI_IN_PLACE, sizeof *items, MPI_BYTE, items, sizeof *items, MPI_BYTE,
-               context->comm->world);
-}
-
 static void start_exchange(ace_context *context, const ace_peers *to, const char *outgoing,
                            const ace_peers *from, char *incoming, size_t bytes) {
   struct ace_comm *comm = context->comm;
@@ -164,12 +129,17 @@ static void start_exchange(ace_context *context, const ace_peers *to, const char
     MPI_Type_free(&unit);
 }
 
-void ace_exchange_finish(ace_context *context) {
-  for (int k = 0; context->comm && k < context->comm->requests; k++)
-    MPI_Wait(&context->comm->request[k], MPI_STATUS_IGNORE);
+static void wait_for_requests(struct ace_comm *comm) {
+  for (int k = 0; k < comm->requests; k++)
+    MPI_Wait(&comm->request[k], MPI_STATUS_IGNORE);
 }
 
+/* Makes an MPI call, unless this rank is alone. */
+#define ON_MANY_RANKS(call) (context->comm ? (void)(call) : (void)0)
+
 #else
+#define ON_MANY_RANKS(call) (void)context
+#pragma GCC diagnostic ignored "-Wunused-parameter"
 
 ace_status ace_comm_open(ace_context *context, const void *communicator) {
   if (communicator)
@@ -178,57 +148,38 @@ ace_status ace_comm_open(ace_context *context, const void *communicator) {
   return ACE_OK;
 }
 
-void ace_comm_close(ace_context *context) {
-  (void)context;
-}
-
-static void reduce(ace_context *context, double *values, size_t count, bool sum) {
-  (void)context, (void)values, (void)count, (void)sum;
-}
-
-static void reduce_all(ace_context *context, reduction *mine) {
-  (void)context, (void)mine;
-}
-
-void ace_exchange_finish(ace_context *context) {
-  (void)context;
-}
-
-void ace_broadcast(ace_context *context, void *data, size_t bytes, int root) {
-  (void)context, (void)data, (void)bytes, (void)root;
-}
-
+void ace_comm_close(ace_context *context) {}
 #endif
 
 void ace_sum(ace_context *context, double *values, size_t count) {
-  reduce(context, values, count, true);
+  count_message(context, count * sizeof *values);
+  ON_MANY_RANKS(
+      MPI_Allreduce(MPI_IN_PLACE, values, (int)count, MPI_DOUBLE, MPI_SUM, context->comm->world));
 }
 
-static void take_largest(ace_context *context, double *values, size_t count) {
-  reduce(context, values, count, false);
+void ace_broadcast(ace_context *context, void *data, size_t bytes, int root) {
+  if (root == context->rank)
+    count_message(context, bytes);
+  ON_MANY_RANKS(MPI_Bcast(data, (int)bytes, MPI_BYTE, root, context->comm->world));
 }
 
 void ace_gather_all(ace_context *context, const void *mine, size_t bytes, void *all) {
-#ifdef ACE_HAVE_MPI
-  if (context->comm) {
-    gather_all(context, mine, bytes, all);
-    return;
-  }
-#endif
   memcpy((char *)all + (size_t)context->rank * bytes, mine, bytes);
+  count_message(context, bytes);
+  ON_MANY_RANKS(
+      MPI_Allgather(MPI_IN_PLACE, 0, MPI_BYTE, all, (int)bytes, MPI_BYTE, context->comm->world));
 }
 
 void ace_exchange_start(ace_context *context, const ace_peers *to, const void *outgoing,
                         const ace_peers *from, void *incoming, size_t bytes) {
-#ifdef ACE_HAVE_MPI
-  if (context->comm) {
-    start_exchange(context, to, outgoing, from, incoming, bytes);
-    return;
-  }
-#endif
-  ACE_ASSERT(context->ranks == 1 && ace_peers_items(to) == ace_peers_items(from));
-  if (ace_peers_items(to))
+  ACE_ASSERT(context->comm || ace_peers_items(to) == ace_peers_items(from));
+  ON_MANY_RANKS(start_exchange(context, to, outgoing, from, incoming, bytes));
+  if (!context->comm && ace_peers_items(to))
     memcpy(incoming, outgoing, ace_peers_items(from) * bytes);
+}
+
+void ace_exchange_finish(ace_context *context) {
+  ON_MANY_RANKS(wait_for_requests(context->comm));
 }
 
 void ace_exchange(ace_context *context, const ace_peers *to, const void *outgoing,
@@ -255,7 +206,8 @@ static void name_the_difference(ace_context *context) {
     range[c][0] = context->common[c].value;
     range[c][1] = -context->common[c].value;
   }
-  take_largest(context, range[0], (size_t)2 * ACE_MOST_COMMON_VALUES);
+  ON_MANY_RANKS(MPI_Allreduce(MPI_IN_PLACE, range, 2 * ACE_MOST_COMMON_VALUES, MPI_DOUBLE, MPI_MAX,
+                              context->comm->world));
   int c = 0;
   while (c < context->common_values && range[c][0] == -range[c][1])
     c++;
@@ -275,7 +227,9 @@ ace_status ace_agree_and_tally(ace_context *context, ace_tally *tally) {
   double *flag = all.flag;
   for (int w = WANTED; w < FLAGS; w++)
     flag[w] = context->wanted >> (w - WANTED) & 1;
-  reduce_all(context, &all);
+  count_message(context, sizeof all);
+  ON_MANY_RANKS(MPI_Allreduce(MPI_IN_PLACE, &all, 1, context->comm->reduction_type,
+                              context->comm->merge_reductions, context->comm->world));
   *tally = all.tally;
   for (int w = WANTED; w < FLAGS; w++)
     context->wanted |= (unsigned)flag[w] << (w - WANTED);
@@ -318,15 +272,15 @@ ace_status ace_peers_from_counts(ace_pool *pool, const size_t *items, ace_peers 
 }
 
 ace_status ace_find_senders(ace_pool *pool, const ace_peers *to, ace_peers *from) {
-  ACE_SCRATCH(scratch, pool->context);
+  ace_context *context = pool->context;
+  ACE_SCRATCH(scratch, context);
   size_t *items = NULL;
-  ACE_RESERVE(&scratch, items, pool->context->ranks);
+  ACE_RESERVE(&scratch, items, context->ranks);
   for (int k = 0; k < to->count; k++)
     items[to->rank[k]] = to->first[k + 1] - to->first[k];
-  ACE_TRY(ace_agree(pool->context, NULL));
-#ifdef ACE_HAVE_MPI
-  if (pool->context->comm)
-    transpose(pool->context, items);
-#endif
+  ACE_TRY(ace_agree(context, NULL));
+  count_message(context, (size_t)context->ranks * sizeof *items);
+  ON_MANY_RANKS(MPI_Alltoall(MPI_IN_PLACE, sizeof *items, MPI_BYTE, items, sizeof *items, MPI_BYTE,
+                             context->comm->world));
   return ace_peers_from_counts(pool, items, from);
 }

@@ -14,8 +14,7 @@ static void keep_larger(double *total, const double *value, int columns) {
     memcpy(total, value, (size_t)columns * sizeof *value);
 }
 
-/* Sends each value to its key's home, combines those of one key there, and sends the result back.
- */
+/* Sends each value to its key's home rank, combines them there, and returns the result. */
 static ace_status combine_at_home(ace_context *context, const ace_set *keys, double *value,
                                   int columns, combiner *combine) {
   if (context->ranks == 1)

@@ -1,6 +1,5 @@
 /* A fixed exchange of grid values. Boxes of reals, called patches, go from an array `near_end` on
- * this rank to an array `far_end` on any rank, and come back. All that passes between two ranks is
- * one message. */
+ * this rank to an array `far_end` on any rank, and back, in one message for each peer. */
 #pragma once
 
 #include "base/set.h"

@@ -11,8 +11,7 @@ static inline bool ace_minds_real_space_bias(const ace_request *request, double 
   return request->virial_accuracy > 0 && cutoff != request->options.cutoff;
 }
 
-/* Collective: the real-space error of a somewhat shorter cutoff. ace_measure_real_space must
- * follow. */
+/* Collective: the real-space error of a shorter cutoff. ace_measure_real_space must follow. */
 ace_status ace_measure_shorter_cutoff(ace_reference *reference, ace_choice choice,
                                       ace_measurement *shorter);
 

@@ -4,9 +4,8 @@
 #include "planner/search.h"
 
 enum { STEPS_PER_OCTAVE = 9, MOST_STEPS = 60 }; /* cutoffs 8% apart, over a factor of 100 */
-/* Before any measurement, the solver is assumed to get the first share of the accuracy. A large
- * system is assumed to show the second share of its estimated error: water shows 0.25, a melt 0.7.
- */
+/* Before any measurement, the solver is assumed to get the first share of the accuracy, and a large
+ * system to show the second share of its estimated error. Water shows 0.25, and a melt 0.7. */
 static const double usual_share = 0.7, usual_screening = 0.5;
 /* g rises only if the real-space error is this much over its share. The solver still gets 0.6. */
 static const double tolerated_excess = 1.3;
@@ -58,8 +57,7 @@ static ace_status choose_cutoff(ace_context *context, ace_request r, double erro
     least = fmin(least, cost);
     trial = trial < longest ? fmin(longest, trial * exp2(1.0 / STEPS_PER_OCTAVE)) : INFINITY;
   }
-  /* The caller's own cutoff needs no smaller error for the sake of the bias, so it may be cheaper.
-   */
+  /* At the caller's own cutoff the bias asks for no smaller error, so that may be cheaper. */
   const double usual = share_without_bias * r.accuracy;
   if (error < usual && longest < 2 * *best && cost_with(&r, longest, usual, &g) < least)
     *best = longest;
@@ -90,8 +88,7 @@ static ace_status set_cutoff(ace_planner *p, double error) {
   return ACE_OK;
 }
 
-/* Takes g from the estimate, measures, and raises g until the error and its bias are small enough.
- */
+/* Estimates g, measures, and raises g until the error and its bias are small enough. */
 ace_status ace_choose_split(ace_planner *p, ace_reference *reference, double *allowance) {
   const ace_request *r = &p->request;
   ace_choice *c = &p->choice;

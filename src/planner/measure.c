@@ -3,10 +3,9 @@
 #include "models/errors.h"
 #include "solver/results.h"
 
-/* The tight solver gets the first share of the budget. It is replaced if the budget falls so far
- * that it has the second. Where both solvers drop the same Bragg peak, its error hides as much of
- * the other's, and may be 2.5 times its estimate. Near the limit of double it takes the third
- * share. */
+/* The tight solver gets the first share of the budget, or near the limit of double the third. It is
+ * replaced if the budget falls so far that it has the second. Where both solvers drop the same
+ * Bragg peak, its error hides as much of the other's, and may be 2.5 times its estimate. */
 static const double tight_share = 0.04, loosest_share = 1.0 / 14, last_share = 0.1;
 /* The shell beyond the cutoff ends where the force has fallen to the first share, which leaves out
  * under 1% of the error. Its polynomial is good to the second share. */

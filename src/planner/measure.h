@@ -37,6 +37,5 @@ ace_status ace_measure_sample(ace_reference *reference, const ace_choice *choice
 /* The RMS force itself. It adds the short range if the solver leaves that to the caller. */
 ace_status ace_measure_force(ace_reference *reference, ace_solver *solver, double *force);
 
-/* Sets choice->near, so that the short range's RMS force error is well within the choice's budget.
- */
+/* Sets choice->near, so that the short range's error is well within the choice's budget. */
 void ace_choose_near(ace_choice *choice, const ace_density *density);

@@ -3,9 +3,8 @@
 #include "planner/bias.h"
 #include "planner/search.h"
 
-/* A plan lasts while the squared charge density stays within these factors. Errors go as its root.
- * So the first uses up the tenth that a plan leaves, and the second would allow twice the budget.
- */
+/* A plan lasts while the squared charge density stays within these factors. Errors go as its root,
+ * so the first uses up the tenth that a plan leaves, and the second would double the budget. */
 static const double most_density = 1.2, least_density = 0.3;
 /* It ends if relative_accuracy comes to demand this share of its accuracy. */
 static const double least_accuracy = 0.6;

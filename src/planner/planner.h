@@ -23,8 +23,7 @@ typedef struct {
   bool solver_is_unbiased;   /* when the plan was made; if not, a new one would do no better */
   bool real_space_is_biased; /* at a later measurement */
 
-  /* The system when the plan was made. The density is a quick count, not the request's exact one.
-   */
+  /* The system when the plan was made. Its density is a quick count, unlike the request's. */
   struct {
     ace_lattice lattice;
     double squared_charge, squared_charge_for_g; /* the second is from when g was chosen */

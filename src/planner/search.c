@@ -1,5 +1,4 @@
-/* Chooses a solver for its budget, measures it, and tightens or relaxes the budget until it fits.
- */
+/* Chooses a solver, measures it, and tightens or relaxes its budget until the error fits. */
 #include "planner/search.h"
 
 #include "models/errors.h"
@@ -139,8 +138,7 @@ static ace_status try_tighter(search *s, double budget, bool *holds) {
 }
 
 /* For a plan that has the forces right. Tighter fits are the cheapest cure, so they come first.
- * Then the budget falls. The bias falls faster than that, until rounding or a given order limits
- * it. */
+ * Then the budget falls. The bias falls faster, until rounding or a given order limits it. */
 static ace_status remove_bias(search *s) {
   enum { TRIES = 3 };
   bool holds = true;

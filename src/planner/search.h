@@ -1,6 +1,5 @@
 /* The search for one plan. Its error has two parts. The real-space error comes from the pairs
- * beyond the cutoff (cutoff.c). What that leaves of the accuracy is the solver's budget (search.c).
- */
+ * beyond the cutoff (cutoff.c). The rest of the accuracy is the solver's budget (search.c). */
 #pragma once
 
 #include "planner/planner.h"
@@ -33,8 +32,7 @@ static inline double ace_excess(const ace_request *request, ace_error error, dou
   return (energy > force ? energy : force) / share;
 }
 
-/* Whether the total error is within a share of the accuracy, or is due to the caller's short range.
- */
+/* Whether the total error is within a share of the accuracy, or is the caller's own doing. */
 static inline bool ace_accepts(const ace_request *request, const ace_measurement *m, double share) {
   return ace_excess(request, m->total, share) <= 1 ||
          (ace_is_split(request) && ace_excess(request, m->own, ace_least_share) <= 1);

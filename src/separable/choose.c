@@ -3,11 +3,9 @@
 #include "separable/coarsest/influence.h"
 #include "separable/models.h"
 
-/* The range of g * spacing. Below it the stencils grow too long, and above it float loses
- * accuracy. */
+/* The range of g * spacing. Below it the stencils are too long, and above it float is poor. */
 static const double finest = 0.08, coarsest = 0.75;
-/* Tight fits have this share of the usual tolerance. That costs about one more Gaussian on each
- * level. */
+/* The share of the usual tolerance for tight fits. It costs about one more Gaussian a level. */
 static const double tight_share = 0.06;
 
 /* The meshes to try. Their orders are those that fill the rows of the vector kernels. */
@@ -65,8 +63,7 @@ static int next_count(int count) {
   return count + 1 + count / 8;
 }
 
-/* Chooses how many ranks share the coarsest grid. More of them divide the work, but send more
- * messages. */
+/* Chooses how many ranks share the coarsest grid. More divide the work, but send more. */
 static candidate choose_pencils(const ace_request *request, double g, ace_mesh mesh) {
   enum { MOST_PARTS = 512 };
   candidate best = {mesh, INFINITY};
@@ -101,9 +98,8 @@ static candidate choose_adaptivity(const ace_request *request, double g, ace_mes
   return best;
 }
 
-/* Tries more levels until the coarsest grid would have fewer than two spacings. If the user asked
- * for a number, it goes up to three levels beyond that; further ones would repeat the same few
- * blocks. */
+/* Tries more levels until the coarsest grid would have fewer than two spacings. A number that the
+ * user asked for may go three beyond that; further levels would repeat the same few blocks. */
 static candidate choose_levels(const ace_request *request, double g, double spacing,
                                ace_mesh mesh) {
   const double most_spacings = 1e9; /* they are numbered by 32-bit integers */

@@ -6,8 +6,7 @@ double ace_mesh_breadth(const ace_mesh *mesh, const ace_system *system, int axis
                                          : ace_system_span(system, axis) / mesh->open_spacing + 2;
 }
 
-/* The octave of the density histogram whose boxes are closest to those that decide the entry
- * levels. */
+/* The octave of the histogram whose boxes are closest to those that decide entry levels. */
 static int octave_for(const ace_request *request, const ace_mesh *mesh, double g, int level) {
   const double octave = round(log2(2 * ace_mesh_range(mesh, g) / request->density.edge)) + level;
   return (int)fmin(fmax(octave, 0), ACE_DENSITY_OCTAVES - 1);

@@ -87,8 +87,7 @@ ace_status ace_entry_levels_sort(ace_pool *pool, ace_entry_levels *s, const ace_
   ACE_RESERVE(pool, s->x, system->count);
   ACE_RESERVE(pool, s->q, system->count);
   find_levels(pool->context, s, system, mesh->levels);
-  /* If many more points enter above level 0, a crowd may be forming, and its pairs would be
-   * slow. */
+  /* If many more points enter above level 0, a crowd may be forming, with slow pairs. */
   bool is_stale =
       s->until_count-- == 0 || system->count - s->first[1] > s->raised + s->raised / 4 + ACE_CROWD;
   ACE_TRY(ace_agree(pool->context, &is_stale));

@@ -22,8 +22,7 @@ typedef struct {
   bool is_direct;   /* the leaves are direct */
   bool is_adaptive; /* points with few neighbours enter on coarser levels; see entry_levels.h */
   int pencils[2];   /* the ranks that share the coarsest grid; see coarsest/pencils.h */
-  /* The spacings in each period, so that the grid follows the cell. It need not be a whole
-   * number. */
+  /* The spacings in each period, so that the grid follows the cell. They need not be whole. */
   double spacings[3], open_spacing;
   double tolerance; /* relative, for the quadratures and stencils of M2L */
 } ace_mesh;

@@ -1,7 +1,6 @@
 /* The Gaussians that a pair misses in an adaptive tree. If the higher of its two points enters on
  * level l, they are those of the levels below l, equation (7) of docs/method.md. Each point above
- * level 0 becomes a ghost wherever there may be points within that range, and the pairs are summed
- * there. */
+ * level 0 becomes a ghost on every rank within that range, which then sums its pairs. */
 #pragma once
 
 #include "separable/entry_levels.h"
@@ -19,7 +18,6 @@ ace_status ace_missed_pairs_find(ace_pool *pool, ace_missed_pairs *missed,
                                  const ace_entry_levels *entry, const ace_mesh *mesh,
                                  const ace_gaussians *gaussians);
 
-/* Collective: adds to entry->fields. This includes each point's term with itself, as the grids
- * do. */
+/* Collective: adds to entry->fields. Like the grids, it includes each point's own term. */
 ace_status ace_missed_pairs_add(ace_context *context, ace_missed_pairs *missed,
                                 ace_entry_levels *entry);

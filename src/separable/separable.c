@@ -100,8 +100,7 @@ static ace_status set_positions(ace_solver *solver, const ace_system *system, un
   return ace_agree(tree->pool.context, NULL);
 }
 
-/* ---- Strengths. On the grids they are in units of their RMS, and the kernel in units of g. ----
- */
+/* ---- Strengths. On the grids their unit is their RMS, and that of the kernel is g. ---- */
 
 /* C2M and M2M up the levels, and the transform of the coarsest grid. */
 static void ascend(ace_separable *self, const ace_channel *source) {

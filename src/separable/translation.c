@@ -13,8 +13,7 @@ ace_status ace_m2l_stencils_init(ace_pool *pool, ace_m2l_stencils *shared, ace_k
   return ACE_OK;
 }
 
-/* In a tilted cell, an image along y or z shifts the axes before it. A key's tag holds those two
- * images. */
+/* In a tilted cell, an image along y or z shifts the axes before it. A key's tag holds both. */
 static int32_t tag_of(const int image[3]) {
   return image[1] + image[2] * 65536;
 }
@@ -33,8 +32,7 @@ static double offset_of(const ace_translation *t, int axis, const int image[3]) 
   return image[1] * t->period[1][axis] + image[2] * t->period[2][axis];
 }
 
-/* Two blocks interact if their corners are within this many spacings. A tilt adds one, so that it
- * may drift. */
+/* Two blocks interact if their corners are within this many spacings, with one for a tilt. */
 static double block_reach(const ace_translation *t, int axis) {
   int reach = 0;
   for (int n = 0; n < t->shared->gaussians.count; n++)

@@ -1,5 +1,4 @@
-/* Loads clusters into vectors, and adds vectors to them. A vector holds one cluster, or two if it
- * has 16 lanes. */
+/* Moves clusters to and from vectors. A vector holds one cluster, or two if it has 16 lanes. */
 #pragma once
 
 #include "simd/near_kernels.h"

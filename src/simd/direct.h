@@ -16,8 +16,7 @@ typedef struct {
   int degree;
 } polynomials;
 
-/* Horner's rule on the even and odd powers apart, which gives enough independent chains of
- * products. */
+/* Horner's rule on the even and odd powers apart, which gives more independent chains. */
 INLINE void evaluate_group(const real *coefficient, int degree, const vec *t, vec *sum) {
   vec t2[ACE_SOURCE_GROUP], odd[ACE_SOURCE_GROUP];
   const real *pair = coefficient + (degree & ~1);

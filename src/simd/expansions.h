@@ -1,5 +1,4 @@
-/* C2M and L2O of the taylor backend, equation (8) of docs/method.md. Points lie across the lanes.
- */
+/* C2M and L2O of the taylor backend, equation (8) of docs/method.md, with a point per lane. */
 #include "simd/taylor_kernels.h"
 #include "simd/vector.h"
 

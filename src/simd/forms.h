@@ -1,6 +1,5 @@
 /* What the van der Waals forms share. A form NAME defines NAME_units, and NAME(c, at), which gives
- * the energy and the force over r from a record of the table. What is not used is optimised away.
- */
+ * the energy and the force over r from a record of the table. Unused parts are optimised away. */
 #pragma once
 
 #include "simd/clusters.h"

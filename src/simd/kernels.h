@@ -39,8 +39,7 @@ typedef struct {
   size_t row, column;
 } ace_matrix;
 
-/* How `locate` cuts the brick (cell/lattice.h) into grid cells, one spacing wide, and into
- * leaves. */
+/* How `locate` cuts the brick of cell/lattice.h into cells, one spacing wide, and leaves. */
 typedef struct {
   double corner[3], vector[3][3], per_spacing[3];
   int periodic, cells[3], leaf_edge;
@@ -71,9 +70,8 @@ typedef struct {
   double potential_unit, field_unit[3];
 } ace_observers;
 
-/* The modes (h, +-k, +-l) of the coarsest grid for one h and k, as products of cosines and sines.
- * Element [x][y][z][l] is at x * plane + (2 y + z) * row_length + l, where 0 is cos and 1 is
- * sin. */
+/* The modes (h, +-k, +-l) of the coarsest grid for one h and k, as products of cosines (0) and
+ * sines (1). Element [x][y][z][l] is at x * plane + (2 y + z) * row_length + l. */
 typedef struct {
   size_t plane, row_length;
   /* The influence function T, and twice its derivatives by k^2 along periodic and along open axes.
@@ -122,11 +120,10 @@ typedef struct {
   /* Adds the expansion sum of local[i][j][k] T_i(x) T_j(y) T_k(z), and its gradient.
    * Its rows are always 16 long. */
   void (*l2o)(int order, ace_leaf leaf, const void *local, const ace_observers *observers);
-  /* Charge assignment and force interpolation, for the points of a tile with direct leaves and its
+  /* Charge assignment and force interpolation, between a tile with direct leaves and its
    * window[16][16][16]. The order is 4, 6 or 8. Spline weight j is the sum of coefficient[k][j]
-   * t^k, for t in [-1, 1], and each row of 8 coefficients is stored twice. `spread` needs at least
-   * one point, and needs them sorted by slices. It overwrites the rows that they may `reach` along
-   * x and y. */
+   * t^k, for t in [-1, 1], and each row of 8 coefficients is stored twice. `spread` needs one point
+   * or more, sorted by slices. It overwrites the rows that they may `reach` along x and y. */
   void (*spread)(int order, const void *coefficient, ace_leaf tile, const ace_interval reach[2],
                  void *window);
   void (*gather)(int order, const void *coefficient, ace_leaf tile, const void *window,

@@ -62,8 +62,7 @@ typedef struct {
   void *sum;           /* [cluster][sums][W] */
   const uint32_t *own, *end, *entry;
   size_t owns;
-  /* The commonest types, or -1. Their records with each point are cached, and load as whole
-   * vectors. */
+  /* The commonest types, or -1. Their records with each point are cached for vector loads. */
   int common[ACE_COMMON_TYPES];
   const void *cached[ACE_COMMON_TYPES]; /* [cluster][ACE_SHIFT + 1][W] */
 } ace_pruned_list;

@@ -7,8 +7,7 @@
  * long loop is not. The polynomials take a group of vectors at once, for the same reason. */
 enum { CHUNK = LANES == 16 ? 16 : 32, GROUP = LANES == 16 ? 2 : 4 };
 
-/* The arguments of the kernel, in its precision. Squared distances are in the units of the
- * coordinates. */
+/* The kernel's arguments, in its precision. Squared distances are in the coordinates' units. */
 typedef struct {
   real inner2, outer2, scale, shift, bare;
   int degree;

@@ -1,10 +1,8 @@
 /* Charge assignment and force interpolation with B-splines: C2M and L2O, equation (2) of
- * docs/method.md, for leaves one spacing wide. Each point goes straight to the order^3 grid values
- * around it.
+ * docs/method.md, for direct leaves. Each point goes straight to the order^3 grid values around it.
  *
  * A tile's window is [16][16][16]. The weights along z are one row of 8, with zeros beyond the
- * order. Points pass through short loops in batches, so that the processor overlaps the
- * iterations. */
+ * order. Points pass through short loops in batches, so that their iterations overlap. */
 #include "simd/vector.h"
 
 enum { WINDOW = ACE_WINDOW, SPLINE_BATCH = 32 };
@@ -13,8 +11,7 @@ typedef struct {
   _Alignas(64) real value[3][ACE_EDGE], slope[3][ACE_EDGE];
 } point_weights;
 
-/* For C2M the weights along z include the charge, and are rotated so that grid value z is in lane z
- * % 8. */
+/* For C2M the weights along z include the charge, and are rotated to put z in lane z % 8. */
 INLINE void find_weights(const int order, const bool for_c2m, const real *coefficient,
                          const real *local, size_t corner, point_weights *weights) {
   const real *of_axis[3] = {coefficient, coefficient,
@@ -127,8 +124,7 @@ INLINE void spread_order(const int order, const real *coefficient, ace_leaf tile
 
 enum { VALUE, ALONG_X, ALONG_Y, LINES };
 
-/* Sums the grid values around a point along x and y, as many rows at a time as the registers
- * hold. */
+/* Sums the grid values around a point along x and y, in as many rows as the registers hold. */
 INLINE void gather_lines(const int order, const point_weights *weights, const real *grid,
                          real line[LINES][ACE_EDGE]) {
   const size_t rows = (size_t)(order < ACE_EDGE || MANY_REGISTERS ? order : order / 2);

@@ -51,8 +51,7 @@ typedef struct {
   bool is_close;              /* some pairs may be within the range of the polynomials */
 } ace_source_leaf;
 
-/* The direct sum uses the wave's kernel, except within the range of `close`, where it uses those
- * polynomials. */
+/* The direct sum uses the polynomials `close` within their range, and the wave's kernel beyond. */
 typedef struct {
   const ace_slots *targets, *sources;
   const ace_polynomial *close;

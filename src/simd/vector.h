@@ -38,8 +38,7 @@ typedef uint64_t bit_pattern;
 
 #define LANES (VECTOR_BYTES / ACE_PRECISION)
 #define MANY_REGISTERS (VECTOR_BYTES == 64)
-#ifdef __SANITIZE_ADDRESS__ /* a checked copy of every special case takes ten minutes to compile   \
-                             */
+#ifdef __SANITIZE_ADDRESS__ /* checking each special case takes ten minutes to compile */
 #define INLINE static inline
 #define UNROLL
 #else

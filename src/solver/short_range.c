@@ -54,10 +54,11 @@ static ace_status build_halo(ace_short_range_sum *near, const ace_system *system
     if (fabs(missing) < rounding)
       return ACE_OK;
     if (context->ranks == 1 || near->range > longest_special * near->engine.settings.cutoff)
-      return ACE_FAIL(context, ACE_BAD_INPUT,
-                      "%.0f special partners are missing, absurdly far away, or listed by one atom "
-                      "only; atoms may have been deleted without their bonds",
-                      ceil(fabs(missing) - rounding));
+      return ACE_REFUSE(
+          context,
+          "%.0f special partners are missing, absurdly far away, or listed by one atom "
+          "only; atoms may have been deleted without their bonds",
+          ceil(fabs(missing) - rounding));
     near->range *= 1.3;
   }
 }

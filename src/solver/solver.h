@@ -13,8 +13,7 @@ typedef struct ace_backend ace_backend;
 typedef struct {
   ace_options options;
   ace_kernel kernel; /* not split yet */
-  /* The backend that was asked for, the one that measures its error, and the one that checks that
-   */
+  /* The backend that was asked for, one that measures its error, and one that checks that */
   const ace_backend *backend, *tight_backend, *exact_backend;
 
   /* The rest is set for each plan. */

@@ -52,8 +52,7 @@ static ace_status add_distant(search *s, size_t first, size_t second, double wei
 }
 
 /* For a partner on this rank, moves the images that are out of reach to the distant pairs. Only the
- * lower of the two points adds them. Both compute the same images, so they agree on which those
- * are. */
+ * lower of the two points adds them. Both compute the same images, so they agree. */
 static ace_status move_distant_images(search *s, size_t point, size_t partner, double weight,
                                       const double r[3], ace_images *images) {
   const int tied = images->count;
@@ -118,8 +117,8 @@ ace_status ace_partners_find(ace_pool *pool, ace_partners *partners, const ace_s
     const size_t *first = atoms->special_first + ace_system_atom(system, point);
     for (size_t k = first[0]; k < first[1]; k++) {
       if (!isfinite(atoms->special_weight[k]))
-        return ACE_FAIL(pool->context, ACE_BAD_INPUT, "a special weight of atom %" PRId64 " is %g",
-                        halo->point[point].id, atoms->special_weight[k]);
+        return ACE_REFUSE(pool->context, "a special weight of atom %" PRId64 " is %g",
+                          halo->point[point].id, atoms->special_weight[k]);
       if (atoms->special_id[k] == halo->point[point].id ||
           is_repeated(atoms->special_id, first[0], k))
         continue;

@@ -91,8 +91,7 @@ static void announce_regions(ace_context *context, ace_halo *halo, const ace_sys
   ace_gather_all(context, &mine, sizeof mine, halo->region);
 }
 
-/* Wraps the points into this rank's region. If they do not fit on some rank, all get new regions.
- */
+/* Wraps the points into this rank's region. If any rank's do not fit, all get new regions. */
 static ace_status update_regions(ace_context *context, ace_halo *halo, const ace_system *system,
                                  const double margin[3], bool is_stale) {
   const ace_bounds *mine = &halo->region[context->rank];
@@ -108,8 +107,7 @@ static ace_status update_regions(ace_context *context, ace_halo *halo, const ace
   return ACE_OK;
 }
 
-/* The shifts from first[] to last[] bring the region `from` within the margin of `to`. Returns
- * their number. */
+/* Counts the shifts, first[] to last[], that bring `from` within the margin of `to`. */
 static double find_shifts(const ace_bounds *from, const ace_bounds *to, const double margin[3],
                           int periodic, double first[3], double last[3]) {
   double count = !is_empty(from) && !is_empty(to);

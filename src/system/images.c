@@ -3,26 +3,17 @@
 /* Lengths that differ by this share are equal but for rounding. */
 static const double tie = 1e-12;
 
-/* One of the 3^periodic images around r, which is the middle one. */
-static void image_number(const ace_lattice *lattice, const double r[3], int n, double image[3]) {
-  memcpy(image, r, 3 * sizeof *r);
-  for (int a = 0; a < lattice->periodic; a++, n /= 3)
-    for (int c = 0; c < 3; c++)
-      image[c] += (n % 3 - 1) * lattice->vector[a][c];
-}
-
 static void add_nearest(const ace_lattice *lattice, const double r[3], ace_images *images) {
   double nearest[3] = {r[0], r[1], r[2]};
   ace_lattice_nearest_image(lattice, nearest);
   for (int n = 0; n < (int)pow(3, lattice->periodic); n++) {
     double *image = images->r[images->count];
-    image_number(lattice, nearest, n, image);
+    ace_lattice_image(lattice, nearest, n, image);
     images->count += ace_dot(image, image) <= (1 + 4 * tie) * ace_dot(nearest, nearest);
   }
 }
 
-/* Works in the caller's frame. The vector of an axis moves only the axes before it, so z goes
- * first. */
+/* In the caller's frame. The vector of an axis moves only the axes before it, so z goes first. */
 static void add_in_brick(const ace_system *system, int axis, const double r[3],
                          ace_images *images) {
   if (axis < 0) {
@@ -80,7 +71,7 @@ double ace_images_slack(const ace_system *system, const ace_images *images) {
   }
   const int around = (int)pow(3, lattice->periodic);
   for (int n = 0; n < around; n++) {
-    image_number(lattice, r, n, other);
+    ace_lattice_image(lattice, r, n, other);
     slack = n == around / 2 ? slack : fmin(slack, (ace_length(other) - length) / 2);
   }
   return slack;

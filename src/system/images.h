@@ -10,8 +10,7 @@ typedef struct {
   double r[ACE_MOST_IMAGES][3];
 } ace_images;
 
-/* `r` leads from any image of one atom to the other. Seen from the other end, each result changes
- * its sign. */
+/* `r` leads from any image of one atom to the other. Swapping the atoms negates the results. */
 void ace_special_images(const ace_system *system, const double r[3], ace_images *images);
 
 /* Whether `r` is among them. */

@@ -14,9 +14,8 @@ static ace_status read_coupling(ace_context *context, const double *given, int n
     const double value = matrix[k] = given ? given[k] : k / n == k % n;
     const double mirrored = given ? given[k % n * n + k / n] : value;
     if (!(fabs(value) < largest_number && fabs(value - mirrored) <= rounding * fabs(value)))
-      return ACE_FAIL(context, ACE_BAD_INPUT,
-                      "coupling[%d][%d] is %g; the matrix must be finite and symmetric", k / n,
-                      k % n, value);
+      return ACE_REFUSE(context, "coupling[%d][%d] is %g; the matrix must be finite and symmetric",
+                        k / n, k % n, value);
     fingerprint += value * sqrt(k + 2);
   }
   ace_must_match(context, "the number of channels", n);
@@ -109,9 +108,9 @@ ace_status ace_system_set_sources(ace_pool *pool, ace_system *system, const ace_
   const int n = system->given_channels = ace_imax(1, given->channels);
   for (size_t i = 0; i < (size_t)n * system->count; i++)
     if (!given->strength || !(fabs(given->strength[i]) < largest_number))
-      return ACE_FAIL(context, ACE_BAD_INPUT,
-                      "the strength of atom %" PRId64 " in channel %zu is missing or not finite",
-                      ace_system_id(system, i % system->count), i / system->count);
+      return ACE_REFUSE(context,
+                        "the strength of atom %" PRId64 " in channel %zu is missing or not finite",
+                        ace_system_id(system, i % system->count), i / system->count);
   double matrix[MOST_CHANNELS * MOST_CHANNELS];
   ACE_TRY(read_coupling(context, given->coupling, n, matrix));
   ACE_RESERVE(pool, system->channel, n);

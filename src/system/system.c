@@ -68,14 +68,13 @@ static ace_status refuse_bad_atom(ace_context *context, const ace_system *system
   for (size_t i = 0; i < system->count; i++) {
     const point_totals alone = add_up_points(system, i, i + 1);
     if (!(alone.sum[Q2] < largest_number))
-      return ACE_FAIL(context, ACE_BAD_INPUT,
-                      "atom %" PRId64 " has the charge %g; it must be finite",
-                      ace_system_id(system, i), system->q[i]);
+      return ACE_REFUSE(context, "atom %" PRId64 " has the charge %g; it must be finite",
+                        ace_system_id(system, i), system->q[i]);
     if (!is_sane(system, &alone, open_limit) && !runaways++)
       first = i;
   }
   if (!runaways)
-    return ACE_FAIL(context, ACE_BAD_INPUT, "the charges are absurdly large");
+    return ACE_REFUSE(context, "the charges are absurdly large");
   double x[3] = {system->x[first][0], system->x[first][1], system->x[first][2]};
   if (system->lattice.rotated)
     ace_vector_to_caller(&system->lattice, x);
@@ -109,10 +108,10 @@ static ace_status check_arrays(ace_context *context, const ace_atoms *atoms, boo
   if (atoms->count > INT32_MAX / 2)
     return ACE_FAIL(context, ACE_UNSUPPORTED, "%zu atoms are too many for one rank", atoms->count);
   if (atoms->count && !(atoms->position && (atoms->charge || !needs_charges)))
-    return ACE_FAIL(context, ACE_BAD_INPUT, "the atoms have no positions or no charges");
+    return ACE_REFUSE(context, "the atoms have no positions or no charges");
   if (atoms->count && atoms->special_first && atoms->special_first[atoms->count] &&
       !(atoms->id && atoms->special_id && atoms->special_weight))
-    return ACE_FAIL(context, ACE_BAD_INPUT, "special pairs need id, special_id and special_weight");
+    return ACE_REFUSE(context, "special pairs need id, special_id and special_weight");
   return ACE_OK;
 }
 
@@ -127,8 +126,8 @@ static ace_status keep_cell(ace_context *context, ace_system *system, const ace_
   for (int a = 0; a < 3 && special_images == ACE_IMAGES_IN_BRICK; a++) {
     const double *v = cell->vector[a];
     if (cell->periodic[a] && (v[a] == 0 || (a < 2 && v[2] != 0) || (a < 1 && v[1] != 0)))
-      return ACE_FAIL(context, ACE_BAD_INPUT,
-                      "ACE_IMAGES_IN_BRICK needs cell vectors that form a lower triangle");
+      return ACE_REFUSE(context,
+                        "ACE_IMAGES_IN_BRICK needs cell vectors that form a lower triangle");
     system->thinnest = fmin(system->thinnest, cell->periodic[a] ? fabs(v[a]) : INFINITY);
   }
   return ACE_OK;

@@ -12,8 +12,7 @@ enum {
 /* The share of the budget for each of: the polynomial of near leaves, its range, and blended
  * operators. Each adds under 2% to the total error. */
 static const double near_share = 0.18;
-/* Costs in lanes of the near engine: a pair without and with the polynomial, and the start of a
- * leaf. */
+/* In lanes of the near engine: a pair without and with the polynomial, and a leaf's start. */
 static const double plain_pair = 0.25, close_pair = 0.55, next_leaf = 8;
 
 /* Leaves of about this edge, and the levels that bring every axis down to a few roots. */

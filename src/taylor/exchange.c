@@ -98,14 +98,3 @@ ace_status ace_taylor_exchange_points(ace_pool *pool, ace_taylor_exchange *x, co
   ace_points_set_strengths(&x->around, grid->layout.precision, numbers + 3, ACE_HALO_STRIDE);
   return ACE_OK;
 }
-
-void ace_taylor_exchange_moments(const ace_taylor_exchange *x, const ace_expansions *e) {
-  void *moments = ace_tensor_at(e, e->moments, 0, 0);
-  ace_grid_send(x->pool.context, &x->to_owners, moments, moments, true);
-  ace_grid_fetch(x->pool.context, &x->sources, moments, moments);
-}
-
-void ace_taylor_exchange_locals(const ace_taylor_exchange *x, const ace_expansions *e) {
-  void *locals = ace_tensor_at(e, e->locals, 0, 0);
-  ace_grid_fetch(x->pool.context, &x->to_owners, locals, locals);
-}

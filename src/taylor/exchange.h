@@ -31,9 +31,3 @@ ace_status ace_taylor_build_halo(ace_pool *pool, ace_taylor_exchange *exchanges,
 ace_status ace_taylor_exchange_points(ace_pool *pool, ace_taylor_exchange *exchanges,
                                       const ace_grid *grid, const ace_octree *tree,
                                       const double *q);
-
-/* Collective: before M2L, and after it. */
-void ace_taylor_exchange_moments(const ace_taylor_exchange *exchanges,
-                                 const ace_expansions *expansions);
-void ace_taylor_exchange_locals(const ace_taylor_exchange *exchanges,
-                                const ace_expansions *expansions);

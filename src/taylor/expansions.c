@@ -104,8 +104,7 @@ void ace_expansions_ascend(const ace_context *context, const ace_expansions *e,
     for (int c = 0; c < e->components; c++)
       e->simd->taylor->c2m(&e->tensors, &sources->slots, c, ace_points_in(sources, box),
                            ace_tensor_at(e, e->moments, box, c), ace_expansions_workspace(e).in[0]);
-  /* This loop is serial. It has a team of its own, or the caller's thread number would pick the
-   * workspace. */
+  /* A serial team of its own keeps the caller's thread number from picking the workspace. */
   const int alone = 1;
   ACE_PARALLEL_FOR(alone)
   for (int b = families->first[grid->layout.levels] - 1; b >= families->first[1]; b--)

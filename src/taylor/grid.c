@@ -42,8 +42,7 @@ void ace_grid_set_cell(ace_grid *grid, const ace_wave *wave) {
 }
 
 void ace_grid_init(ace_grid *grid, const ace_grid_layout *layout, const ace_wave *wave) {
-  /* In diagonals of a box. For cubes, just under sqrt(4/3) gives the paper's rule of one box in
-   * between. */
+  /* In box diagonals. For cubes, just under sqrt(4/3) is the paper's rule of one box between. */
   const double separation = sqrt(layout->rule == ACE_RULE_WIDE ? 2.97 : 1.33);
   *grid = (ace_grid){.layout = *layout};
   int boxes[3] = {layout->leaves[0], layout->leaves[1], layout->leaves[2]};

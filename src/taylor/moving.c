@@ -122,8 +122,7 @@ static ace_status set_cell(moving *m, const ace_lattice *lattice, bool with_stra
   return ACE_OK;
 }
 
-/* Sorts the points into the tree. Operators and lists change only if the cell or the leaves have.
- */
+/* Sorts the points into the tree. Operators and lists change only with the cell or leaves. */
 static ace_status set_positions(ace_solver *solver, const ace_system *system, unsigned want) {
   moving *m = solver->state;
   ace_taylor *t = &m->taylor;
@@ -144,8 +143,7 @@ static ace_status set_positions(ace_solver *solver, const ace_system *system, un
              : ACE_OK;
 }
 
-/* From the sums in the leaves' unit to the fields. Adds the zero mode, and removes the self term.
- */
+/* Converts the sums to fields. Adds the zero mode, and removes the self term. */
 static void add_to_fields(const moving *m, ace_fields *fields) {
   const ace_taylor *t = &m->taylor;
   double *const *sum = t->sums.of[0];

@@ -6,7 +6,7 @@ ace_status ace_octree_build(ace_pool *pool, ace_octree *tree, const ace_grid *gr
   for (int b = 0; b < boxes->count; b++) /* a parent joins the list behind its child */
     if (boxes->key[b].tag > 0)
       ACE_TRY(ace_set_add(pool, boxes, ace_grid_parent(grid, boxes->key[b]), NULL));
-  ace_set_sort(boxes);
+  ace_set_sort_along(boxes, 2);
   tree->own = boxes->count;
   tree->first_leaf = tree->own - leaves;
   ACE_RESERVE(pool, tree->parent, tree->own);

@@ -14,8 +14,7 @@ typedef struct {
   int op, mirror;   /* of its operator; -1 until a pair of boxes needs it */
 } ace_translation_rule;
 
-/* The rules of a box. They are the same for all boxes of a level that are the same child of their
- * parents. */
+/* The rules of all boxes of a level that are the same child of their parents. */
 typedef struct {
   bool is_built;
   int count;

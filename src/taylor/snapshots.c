@@ -32,8 +32,7 @@ ace_status ace_snapshots_keep(ace_pool *pool, ace_snapshots *s, const ace_lattic
   return ACE_OK;
 }
 
-/* A column of the fit: the monomials at snapshot n, and a row of its own for the error beyond a
- * cubic. */
+/* A column of the fit: the monomials at snapshot n, and its own row for what a cubic misses. */
 static void fill_column(const ace_snapshots *s, int n, const ace_lattice *cell, double *column) {
   double factor[STRAINS + 1] = {1};
   const double away = growth * ace_lattice_strain_tensor(cell, &s->cell[n], factor + 1);

@@ -34,10 +34,11 @@ static ace_status prepare(ace_taylor *t, ace_taylor_task task) {
 
 /* M2L, L2L and L2O */
 static void descend(ace_taylor *t, ace_m2l m2l, const ace_taylor_sums *sums) {
-  const ace_context *context = t->pool.context;
+  ace_context *context = t->pool.context;
+  void *locals = ace_tensor_at(&t->expansions, t->expansions.locals, 0, 0);
   ace_interactions_run(context, &t->lists, &t->grid, &t->tree, &t->expansions, m2l);
   if (context->ranks > 1)
-    ace_taylor_exchange_locals(&t->exchanges, &t->expansions);
+    ace_grid_fetch(context, &t->exchanges.to_owners, locals, locals);
   ace_expansions_descend(context, &t->expansions, &t->grid, &t->tree, m2l.kernel, t->targets, sums);
 }
 
@@ -69,8 +70,11 @@ ace_status ace_taylor_sum(ace_taylor *t, ace_taylor_task task) {
   ACE_TRY(ace_agree(context, NULL));
 
   ace_expansions_ascend(context, &t->expansions, &t->grid, &t->tree, &t->sources);
-  if (is_shared)
-    ace_taylor_exchange_moments(&t->exchanges, &t->expansions);
+  if (is_shared) {
+    void *moments = ace_tensor_at(&t->expansions, t->expansions.moments, 0, 0);
+    ace_grid_send(context, &t->exchanges.to_owners, moments, moments, true);
+    ace_grid_fetch(context, &t->exchanges.sources, moments, moments);
+  }
   add_expansions(t, task);
   memcpy(direct.sum, t->sums.of, sizeof direct.sum);
   if (task.parts & ACE_NEAR)

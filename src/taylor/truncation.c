@@ -6,6 +6,13 @@ static double moment_along(double a, double b, int n) {
          (a * b * (2 * n + 1) * (2 * n + 2));
 }
 
+static double binomial(int n, int k) {
+  double product = 1;
+  for (int i = 1; i <= k; i++)
+    product *= (n - k + i) / (double)i;
+  return product;
+}
+
 ace_truncation ace_truncation_on(const ace_grid_level *level, bool from_parent, int highest) {
   const double(*edge)[3] = level->initial.edge, wider = from_parent ? 2 : 1;
   /* A leaning box counts as an upright one with its longest diagonal. */
@@ -18,13 +25,9 @@ ace_truncation ace_truncation_on(const ace_grid_level *level, bool from_parent, 
     double along[ACE_MAX_TAYLOR_ORDER + 1];
     for (int n = 1; n <= highest; n++)
       along[n] = moment_along(length, wider * length, n);
-    for (int p = highest; p > 0; p--) { /* the binomial theorem adds this axis */
-      double binomial = 1;
-      for (int n = 1; n <= p; n++) {
-        binomial *= (p - n + 1.0) / n;
-        t.spread[p] += binomial * along[n] * t.spread[p - n];
-      }
-    }
+    for (int p = highest; p > 0; p--) /* the binomial theorem adds this axis */
+      for (int n = 1; n <= p; n++)
+        t.spread[p] += binomial(p, n) * along[n] * t.spread[p - n];
     t.volume *= wider * edge[a][a];
   }
   return t;
@@ -32,13 +35,6 @@ ace_truncation ace_truncation_on(const ace_grid_level *level, bool from_parent, 
 
 double ace_truncation_error(const ace_truncation *t, int order, double distance) {
   return t->volume * (order + 1) * t->spread[order] / pow(distance, 2 * order + 4);
-}
-
-static double binomial(int n, int k) {
-  double product = 1;
-  for (int i = 1; i <= k; i++)
-    product *= (n - k + i) / (double)i;
-  return product;
 }
 
 int ace_truncation_order(const ace_truncation *t, double distance, double tolerance, int highest) {

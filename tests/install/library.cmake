@@ -24,8 +24,12 @@ if(PKG_CONFIG)
   must(./madelung)
 endif()
 
-must(${CC} ${SOURCE}/tests/install/released/program.c ${library} -lm -Wl,-rpath,${folder} -o released)
-must(./released)
+foreach(release 1.0.0 1.1.0)
+  string(REGEX MATCH "^1\\.([0-9]+)" minor ${release})
+  must(${CC} ${SOURCE}/tests/install/released/program.c -I${SOURCE}/tests/install/released/${release}
+       -DMINOR=${CMAKE_MATCH_1} ${library} -lm -Wl,-rpath,${folder} -o released)
+  must(./released)
+endforeach()
 
 # It exports what the header declares, and nothing else.
 file(READ ${SOURCE}/src/include/ace_periodic.h header)

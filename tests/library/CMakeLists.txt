@@ -10,11 +10,13 @@ endfunction()
 if(ACE_SANITIZE) # high orders take minutes there, and run no other code
   set(cases_of_waves 4 random_case parts_and_rules _bound)
   set(cases_of_taylor 8)
+  set(cases_of_large ".levels = 3")
   set(cases_of_ranks kappa ACE_EWALD ".levels = 2" "1e-5, .levels = 3")
 endif()
 
 foreach(name accuracy bias cells constants defects derivatives edges expansions gaussians invalid
-             kernels memory molecules pairs properties rebuilds taylor uneven waves yukawa)
+             kernels large memory molecules pairs properties rebuilds sources taylor uneven waves
+             yukawa)
   library_test(${name})
 endforeach()
 
@@ -32,11 +34,12 @@ if(TARGET ace_mpi AND ACE_MPIEXEC)
   separate_arguments(launcher UNIX_COMMAND "${ACE_MPIEXEC}")
   library_test(ranks ${launcher} -n 3)
   add_test(NAME library/partners COMMAND ${launcher} -n 4 $<TARGET_FILE:test_ranks> swap_partners)
+  add_test(NAME library/sources-on-ranks COMMAND ${launcher} -n 3 $<TARGET_FILE:test_sources>)
   library_test(shapes ${launcher} -n 4)
   library_test(allocation ${launcher} -n 2)
   library_test(disagreement ${launcher} -n 2)
   set_tests_properties(library/ranks library/partners library/shapes library/allocation
-                       library/disagreement
+                       library/disagreement library/sources library/sources-on-ranks
                        PROPERTIES PROCESSORS 2 TIMEOUT 600 # Open MPI itself leaks
                        ENVIRONMENT "${ace_test_environment};ASAN_OPTIONS=detect_leaks=0")
 else()

@@ -85,8 +85,7 @@ ace_modes ace_influence_modes(const ace_influence *influence, size_t precision, 
   return modes;
 }
 
-/* The factor of one axis: the Gaussian of the long range, times the optimal deconvolution of the
- * splines. */
+/* Along one axis: the long range's Gaussian, times the optimal deconvolution of the splines. */
 static double axis_factor(const ace_influence *influence, int spline, int axis, double k_over_s) {
   const double k = fabs(k_over_s) * influence->extent.s, theta = k * influence->spacing[axis];
   if (theta > 1.001 * ACE_PI)
@@ -95,8 +94,7 @@ static double axis_factor(const ace_influence *influence, int spline, int axis, 
   return exp(-ace_square(k / (2 * influence->below->kernel.g))) / (own * ace_square(1 + alias));
 }
 
-/* `z_factor` holds axis_factor for each l if that is the same in every row, and is NULL otherwise.
- */
+/* `z_factor` holds axis_factor for each l if that is the same in every row; else it is NULL. */
 static void fill_row(const ace_influence *influence, const ace_mesh *mesh, ace_green *green, int i,
                      size_t row, size_t signs, const double *z_factor) {
   const size_t h = ace_influence_plane(influence, i);
@@ -173,10 +171,13 @@ ace_constant_term ace_influence_set_zero_mode(ace_influence *influence, size_t p
     const ace_green green = {below, lattice->periodic, .radius = influence->extent.radius};
     return ace_open_zero_mode(&green, lattice, volume);
   }
+  double of_levels = 0;
+  for (int l = 0; l < below->levels; l++)
+    of_levels += ace_gaussians_transform(below, l, 0).value;
   const bool is_own = influence->pencil[0] == 0 && ace_influence_own_rows(influence, 0) > 0 &&
                       ace_influence_first_k(influence, 0, influence->pencil[1]) == 0;
   for (size_t signs = 0; signs < influence->signs && is_own; signs++) /* a quarter each */
     ace_real_set(influence->table[0], precision, signs * influence->row_length,
-                 -ace_gaussians_integral(below) / volume / (4 * below->kernel.g));
+                 -of_levels / volume / (4 * below->kernel.g));
   return ace_bulk_zero_mode(below->kernel, lattice);
 }

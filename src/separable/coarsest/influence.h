@@ -6,8 +6,7 @@
 #include "separable/mesh.h"
 #include "system/system.h"
 
-/* The extent of the coarsest grid, in space and in modes. The cost model needs no more than
- * this. */
+/* The extent of the coarsest grid, in space and in modes. The cost model needs only this. */
 typedef struct {
   double s;         /* that grid takes roughly the Gaussians below this */
   double span[3];   /* along open axes, the widest extent of the points that it can serve */

@@ -3,8 +3,7 @@
 enum { WIDE = ACE_MAX_ORDER, MAX_WINDOW = ACE_MAX_SPAN * ACE_EDGE };
 enum { STAGE = MAX_WINDOW * MAX_WINDOW * MAX_WINDOW }; /* reals in a stage of a tile */
 
-/* value[j] = B(x - j + n - 1) for j < MAX_WINDOW, where the B-spline B of order n lives on [0, n].
- */
+/* value[j] = B(x - j + n - 1) for j < MAX_WINDOW. The B-spline B of order n lives on [0, n]. */
 static void spline_values(int n, double x, double value[MAX_WINDOW + 1]) {
   const int cell = ace_imin((int)x, ACE_EDGE - 1);
   const double t = x - cell;
@@ -107,8 +106,7 @@ ace_status ace_expansion_init(ace_pool *pool, ace_expansion *expansion, const ac
 }
 
 /* The arrays for one tile. Stage 0 holds the leaves' moments, [x][y][z]. Each further stage turns
- * one more axis from polynomials into grid values. Stage 3 is the window: the grid values that the
- * tile reaches. */
+ * one more axis from polynomials into grid values. Stage 3 is the tile's window on the grid. */
 typedef struct {
   const ace_expansion *expansion;
   const ace_tiles *tiles;

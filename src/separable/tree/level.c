@@ -56,8 +56,7 @@ ace_status ace_level_divide(ace_pool *pool, ace_level *level, const ace_simd *si
 }
 
 /* Finds an owner for each block of `want`. A rank has the weight one for the first `count` blocks
- * of `held`, and `otherwise` for the rest. Every block interacts with itself, so its holder always
- * wants it. */
+ * of `held`, and `otherwise` for the rest. A block's holder always wants it too. */
 static ace_status find_owners(ace_pool *pool, const ace_set *want, const ace_set *held, int count,
                               double otherwise, int **owner) {
   double *weight = NULL;

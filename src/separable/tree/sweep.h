@@ -1,18 +1,16 @@
-/* A sweep applies a separable operator between two sparse sets of blocks, by one pass along x, y
- * and z in turn. M2M, M2L and L2L are sweeps, and the entries of their passes are the interaction
- * lists. */
+/* A sweep applies a separable operator between two sparse sets of blocks, in one pass along each
+ * axis. M2M, M2L and L2L are sweeps, and the entries of their passes are the interaction lists. */
 #pragma once
 
 #include "base/set.h"
 #include "simd/kernels.h"
 
-/* An 8 x 8 operator is applied to two blocks at once, which lie on its two sides. With the parity
- * p,
+/* An 8 x 8 operator acts on two blocks at once, one on each of its sides. With the parity p,
  *
  *     out[i] = sum over j of front[j] * element[j][i] + back[j] * p element[7 - j][7 - i].
  *
- * It is stored as the halves that sweep_block takes. Only `rows` rows from `first` on are not
- * zero. */
+ * It is stored as the halves that sweep_block takes. It is zero outside `rows` rows from
+ * `first`. */
 typedef struct {
   _Alignas(64) double halves[ACE_EDGE * ACE_EDGE]; /* holds floats in single precision */
   size_t first, rows;

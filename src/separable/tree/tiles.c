@@ -18,8 +18,7 @@ static size_t locate_chunk(const mapping *m, size_t first, size_t end, int32_t c
   return count;
 }
 
-/* Counts some points by leaf. Returns false if one lies in no known tile, or in a cell that is not
- * allowed. */
+/* Counts some points by leaf. False if one lies in no known tile, or in no allowed cell. */
 static bool tally_points(const mapping *m, size_t from, size_t to, bool checks_cells,
                          uint32_t *tally) {
   const ace_set set = m->tiles->set;
@@ -103,9 +102,8 @@ static uint32_t allowed_along(const mapping *m, int axis, int layer, bool is_alo
   return allowed;
 }
 
-/* The corners of a subdomain reach into tiles that an atom enters only now and then. Each such
- * entry would make all ranks rebuild their lists. So a compact subdomain adds all these tiles at
- * once. */
+/* The corners of a subdomain reach into tiles that an atom enters only now and then. Each entry
+ * would make all ranks rebuild their lists, so a compact subdomain adds them all at once. */
 static ace_status add_corners(ace_pool *pool, const mapping *m) {
   enum { POINTS_PER_TILE = 8, SLIVERS = 64 };
   ACE_SCRATCH(scratch, pool->context);

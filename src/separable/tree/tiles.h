@@ -1,5 +1,4 @@
-/* Sorts the points into tiles and leaves. A tile exists only if it holds points, lately did, or
- * soon may. */
+/* Sorts the points into tiles and leaves. A tile exists only if it holds points, or soon may. */
 #pragma once
 
 #include "base/set.h"
@@ -20,8 +19,7 @@ typedef struct {
   int *column_first; /* [columns + 1] */
 
   /* A rank may hold only a thin part of a tile. `allowed` has 8 bits for each axis, for the cells
-   * where its points may be. Only the grid values that those cells reach are cleared, moved and
-   * sent. */
+   * where its points may be. Only the grid values around those are cleared, moved and sent. */
   uint32_t *allowed; /* [tiles] */
   ace_set seen[3];   /* the cells that have held points, along each axis */
   int spare;         /* tiles that were empty from the start */
@@ -36,8 +34,7 @@ typedef struct {
   uint32_t *leaf_of, *tally;
 } ace_tiles;
 
-/* Sorts the points into leaves. Sets `changed` if the tiles or their allowed cells had to
- * change. */
+/* Sorts the points into leaves. Sets `changed` if the tiles or their allowed cells changed. */
 ace_status ace_tiles_map(ace_pool *pool, ace_tiles *tiles, const ace_simd *simd,
                          const ace_mesh *mesh, int level, const ace_system *system,
                          ace_level_points points, bool *changed);

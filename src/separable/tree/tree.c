@@ -1,8 +1,7 @@
 #include "separable/tree/tree.h"
 
 /* By equation (3) of docs/method.md, a parent's spline J is the sum over k of 2^(1-n) C(n, k) times
- * its child's spline 2J - n + 1 + k. Operator d links parent block B and child block 2B + d - (span
- * - 1). */
+ * its child's spline 2J - n + 1 + k. Operator d links parent block B to child 2B + d - span + 1. */
 static void set_shifts(ace_tree *tree) {
   const int n = ace_mesh_spline(&tree->mesh);
   double weight[ACE_MAX_SPAN * ACE_EDGE] = {ldexp(1, 1 - n)};
@@ -68,8 +67,7 @@ static ace_contribution contribution_of(const ace_tiles *tiles, const ace_mesh *
                             {bits[0], bits[1]}};
 }
 
-/* Lists the blocks that this rank adds to. A second call, with `contribution`, also sums what it
- * adds. */
+/* Lists the blocks that this rank adds to. A second call also sums their `contribution`. */
 static ace_status visit_touched(ace_tree *tree, int l, ace_set *touched,
                                 ace_contribution *contribution) {
   const ace_tiles *tiles = &tree->level[l].tiles;
@@ -142,7 +140,7 @@ ace_status ace_tree_connect(ace_tree *tree, const ace_list_rule *m2l) {
     ace_contribution *contribution = NULL;
     ACE_TRY(visit_touched(tree, l, &touched, NULL));
     ace_set_sort_along(&touched,
-                       l == coarsest ? 0 : 2); /* the order of the tiles, or of M2L's last pass */
+                       l == coarsest ? 0 : 2); /* as the tiles, or M2L's last pass */
     ACE_RESERVE(&tree->lists, contribution, touched.count);
     ACE_TRY(visit_touched(tree, l, &touched, contribution));
     level->touched = touched.count;

@@ -1,5 +1,4 @@
-/* Lennard-Jones with CHARMM's switch 1 - 3 z^2 + 2 z^3, where z rises from 0 to 1 linearly in r^2.
- */
+/* Lennard-Jones with CHARMM's switch 1 - 3 z^2 + 2 z^3, where z is linear in r^2, from 0 to 1. */
 #include "simd/forms/lennard_jones.h"
 
 static const ace_form_units CHARMM_units = {2, {{12, 1, 12}, {6, 1, 6}}};

@@ -1,5 +1,5 @@
-/* A program for release 1.0.0. Each struct has garbage behind it, which a later library must
- * neither read nor write. */
+/* A program for the header of each release 1.MINOR. Each struct has garbage behind it, which a later
+ * library must neither read nor write. */
 #include "ace_periodic.h"
 
 #include <math.h>
@@ -41,6 +41,24 @@ int main(void) {
     expect(error <= 1e-5 && info.it.error <= 1e-5 && info.it.bytes > 0, "the description");
     expect(results.behind[0] == GARBAGE && info.behind[0] == GARBAGE, "nothing else is written");
   }
+#if MINOR >= 1
+  GUARDED(ace_options, shortened, .accuracy = 1e-5, .cutoff = 3, .shorten_cutoff = 1, .relative_accuracy = 1e-3);
+  GUARDED(ace_info, about, .error = 1);
+  GUARDED(ace_medium, medium, .epsilon = {2, 2, 2});
+  GUARDED(ace_image_correction, correction, .energy = 0);
+  GUARDED(ace_alignment, alignment, .sites = 1, .position = position + 3, .change = charge);
+  double force = 1;
+  expect(!ace_configure(plan, &shortened.it) && !ace_prepare(plan, &cell.it, &atoms.it) &&
+             !ace_rms_force(plan, &cell.it, &atoms.it, &force) &&
+             !ace_correct_for_images(plan, &cell.it, &medium.it, &correction.it) &&
+             !ace_align(plan, &cell.it, &medium.it, &alignment.it),
+         "the calls of 1.1.0 succeed");
+  ace_describe(plan, &about.it);
+  expect(force <= 1e-4 && about.it.cutoff <= 3 && about.it.spacing > 0, "the split of a crystal");
+  expect(fabs(correction.it.energy + wigner / 4) <= 1e-12, "the image correction");
+  expect(alignment.it.counted == 1 && alignment.it.mean == 1, "the alignment");
+  expect(about.behind[0] == GARBAGE && correction.behind[0] == GARBAGE && alignment.behind[0] == GARBAGE, "nothing else is written");
+#endif
   ace_destroy(plan);
 
   GUARDED(ace_convolution_options, options, .tolerance = 1e-6);
