@@ -1,6 +1,6 @@
 /* Sets the planner's models beside measurements, on charges placed at random.
  *
- *     models passes   each pass of the far field against its multiply-adds and the core's peak
+ *     models passes   each pass of the long range against its multiply-adds and the core's peak
  *     models prices   the prices of src/models/costs.c, fitted again
  *     models errors   measured over estimated errors; it fails if a model is far off
  *     models ranks P N  the seconds, messages, bytes and collectives that the cost model expects of

@@ -65,8 +65,7 @@ void ace_clear_failure(ace_context *context);
 
 static inline void ace_must_match(ace_context *context, const char *name, double value) {
   ACE_ASSERT(context->common_values < ACE_MOST_COMMON_VALUES);
-  context->common[context->common_values++] =
-      (ace_common_value){name, value + 0.0}; /* no -0 */
+  context->common[context->common_values++] = (ace_common_value){name, value + 0.0}; /* no -0 */
 }
 
 typedef struct {

@@ -162,8 +162,7 @@ collect_clusters(const size_t precision, const ace_engine *e, const ace_near_poi
         if (out.virial)
           out.virial[i * out.stride[2] + c] += half * virial;
       }
-      if (out.wants_virial &&
-          sums < ACE_SUMS) { /* any origin will do */
+      if (out.wants_virial && sums < ACE_SUMS) { /* any origin will do */
         const double *x = ace_position_of(points, i);
         const double r[3] = {whole * (x[0] - corner[0]), whole * (x[1] - corner[1]),
                              whole * (x[2] - corner[2])};

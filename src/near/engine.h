@@ -34,8 +34,7 @@ typedef struct {
   const ace_simd *simd;
   bool is_tabulated, is_scalar; /* scalar: no polynomial fits, so pairs are summed one by one */
   double length, energy, charge, fitted_for;
-  ace_polynomial coulomb,
-      long_range;  /* the second is tighter, for special pairs and totals */
+  ace_polynomial coulomb, long_range; /* the second is tighter, for special pairs and totals */
   double rounding; /* float's RMS error, as the last sum with energies estimated it; or -1 */
   int calls_in_double, retry_delay;
 

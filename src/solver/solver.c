@@ -56,8 +56,7 @@ static ace_status apply_long_range(ace_solver *solver, const ace_system *system,
     return ACE_OK;
   if (solver->state || choice->backend->is_exact)
     return choice->backend->apply(solver, system, fields);
-  if (choice->kernel.background &&
-      system->lattice.periodic == 3) { /* all that is left */
+  if (choice->kernel.background && system->lattice.periodic == 3) { /* all that is left */
     const double mode = ace_bulk_zero_mode(choice->kernel, &system->lattice).potential;
     for (size_t i = 0; i < system->count; i++)
       ace_fields_add(fields, i, fields->source.net,

@@ -66,7 +66,7 @@ printed(1 "ignores, kspace_modify fftbench")
 
 # ---- The stock code runs ----
 
-as_stock("a steep Born wall" "@FLUID@\npair_style born 2.5\npair_coeff * * 1 0.001 1.03 0 0\nrun 0" "pe/(1+pe) < 1e-12")
+as_stock("a steep Born repulsion" "@FLUID@\npair_style born 2.5\npair_coeff * * 1 0.001 1.03 0 0\nrun 0" "pe/(1+pe) < 1e-12")
 as_stock("repulsive spheres" "@FLUID@\npair_style lj/cut 1.1225\npair_coeff * * 1 1\nrun 0" "pe < 1e-12")
 as_stock("all but a few excluded" "@FLUID@\n@LJ@\ngroup most id 30:9999\nneigh_modify exclude group most most\nrun 0" "pe < 1e-12")
 set(DENSITY 0.02)

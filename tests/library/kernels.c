@@ -216,12 +216,11 @@ static void modes(void) {
   agree("rotate", c, simd->precision);
 }
 
-/* With any polynomials for taps. Gathering is the transpose of spreading, and gives its gradient.
- */
+/* With any polynomials as weights. Gathering is the transpose of spreading, with its gradient. */
 enum { POINTS = 41 };
 static uint16_t corner[POINTS];
 
-static double tap(size_t point, int axis, size_t place, int order, bool is_slope) {
+static double weight_at(size_t point, int axis, size_t place, int order, bool is_slope) {
   const double t = get(a, 4 * point + (size_t)axis);
   const int j = (int)place - (corner[point] >> 4 * (2 - axis) & 7);
   double sum = 0;
@@ -249,8 +248,9 @@ static void direct_leaves(int order, unsigned layers) {
     if (n / 256 < reach[0].count && n / 16 % 16 - reach[1].first < reach[1].count)
       plain[n] = 0;
     for (size_t i = 0; i < POINTS; i++)
-      plain[n] += get(a, 4 * i + 3) * tap(i, 0, n / 256, order, false) *
-                  tap(i, 1, n / 16 % 16, order, false) * tap(i, 2, n % 16, order, false);
+      plain[n] += get(a, 4 * i + 3) * weight_at(i, 0, n / 256, order, false) *
+                  weight_at(i, 1, n / 16 % 16, order, false) *
+                  weight_at(i, 2, n % 16, order, false);
   }
   const ace_leaf tile = {a, index, POINTS, corner};
   simd->spread(order, b, tile, reach, c);
@@ -261,8 +261,9 @@ static void direct_leaves(int order, unsigned layers) {
   for (size_t m = 0; m < (size_t)4 * POINTS; m++) {
     const size_t i = m < POINTS ? m : (m - POINTS) / 3, axis = m < POINTS ? 3 : (m - POINTS) % 3;
     for (size_t n = 0; n < 4096; n++)
-      plain[m] += get(b, 128 + n) * tap(i, 0, n / 256, order, axis == 0) *
-                  tap(i, 1, n / 16 % 16, order, axis == 1) * tap(i, 2, n % 16, order, axis == 2);
+      plain[m] += get(b, 128 + n) * weight_at(i, 0, n / 256, order, axis == 0) *
+                  weight_at(i, 1, n / 16 % 16, order, axis == 1) *
+                  weight_at(i, 2, n % 16, order, axis == 2);
   }
   simd->gather(order, b, tile, at(b, 128),
                &(ace_observers){observed, (double(*)[3])(observed + POINTS), 1, {1, 1, 1}});

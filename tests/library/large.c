@@ -26,16 +26,19 @@ static void repeated(double tilt, ace_options options) {
 
   ace_plan *plan = plan_for(options);
   const ace_atoms atoms = {.size = sizeof atoms, .count = ATOMS, .position = x[0], .charge = q};
-  ace_results results = {.size = sizeof results, .flags = ACE_ENERGY | ACE_VIRIAL, .force = force[0]};
+  ace_results results = {
+      .size = sizeof results, .flags = ACE_ENERGY | ACE_VIRIAL, .force = force[0]};
   check(ace_evaluate(plan, &cell, &atoms, &results) == ACE_OK, "the evaluation succeeds");
   double squares = 0;
   for (size_t i = 0; i < ATOMS; i++)
     for (int a = 0; a < 3; a++)
       squares += pow(force[i][a] - exact.force[i % IN_CELL][a], 2);
-  check_below(sqrt(squares / ATOMS), options.accuracy, "backend %d, levels %d: forces", options.backend, options.levels);
+  check_below(sqrt(squares / ATOMS), options.accuracy, "backend %d, levels %d: forces",
+              options.backend, options.levels);
   check_below(results.energy / ATOMS - exact.energy / IN_CELL, 2 * options.accuracy, "energy");
   for (int c = 0; c < 6; c++)
-    check_below(results.virial[c] / ATOMS - exact.virial[c] / IN_CELL, 20 * options.accuracy, "virial");
+    check_below(results.virial[c] / ATOMS - exact.virial[c] / IN_CELL, 20 * options.accuracy,
+                "virial");
   ace_destroy(plan);
 }
 

@@ -266,7 +266,7 @@ static void atoms_that_collide(void) {
   compare(pairs, 0);
   memcpy(c.x[2], c.x[1], sizeof c.x[1]);
   c.x[2][1] += 0.7;
-  check_below(compare(pairs, 0), 1, "a steep wall keeps the absolute accuracy");
+  check_below(compare(pairs, 0), 1, "a steep repulsion keeps the absolute accuracy");
   check(got.precision == ACE_DOUBLE, "in double");
   c.x[2][1] = c.x[1][1];
   check(isnan(compare(pairs, 0)) && strstr(ace_pairs_message(pairs), "atoms 1 and 2"),

@@ -136,9 +136,11 @@ static void compare(const char *boundary, double tilt, bool has_bonds, ace_optio
     check_below(rms(got.force, exact.force, (size_t)3 * POINTS), limit,
                 "%s, backend %d, %d channels: forces", boundary, options.backend, channels);
     check_below((got.energy - exact.energy) / POINTS, 2 * limit, "energy");
-    check_below(rms(got.potential, exact.potential, (size_t)channels * POINTS), 20 * limit, "potentials");
+    check_below(rms(got.potential, exact.potential, (size_t)channels * POINTS), 20 * limit,
+                "potentials");
     check_below(rms(got.virial, exact.virial, 6) / sqrt(6 * POINTS), 20 * limit, "virial");
-    check_below(rms(got.atom_virial, exact.atom_virial, (size_t)6 * POINTS), 50 * limit, "virial of each atom");
+    check_below(rms(got.atom_virial, exact.atom_virial, (size_t)6 * POINTS), 50 * limit,
+                "virial of each atom");
   }
   ace_destroy(plan);
 }
@@ -162,13 +164,15 @@ static void linear(ace_options options) {
   ace_describe(plan, &after);
   for (size_t i = 0; i < POINTS; i++)
     of[0].potential[0][i] = (of[0].potential[0][i] + of[2].potential[0][i]) / 2;
-  check_below(rms(of[0].potential, of[1].potential, POINTS), 1e-12, "backend %d is linear", options.backend);
+  check_below(rms(of[0].potential, of[1].potential, POINTS), 1e-12, "backend %d is linear",
+              options.backend);
   check(after.plans == before.plans && after.operator_builds == before.operator_builds &&
             after.interaction_list_builds == before.interaction_list_builds &&
             after.near_list_builds == before.near_list_builds,
         "nothing is built again");
   memset(strength, 0, sizeof strength);
-  check(apply(plan, 1, 0, &of[0]) == ACE_OK && of[0].energy == 0 && of[0].potential[0][5] == 0, "no strength gives zero");
+  check(apply(plan, 1, 0, &of[0]) == ACE_OK && of[0].energy == 0 && of[0].potential[0][5] == 0,
+        "no strength gives zero");
   ace_destroy(plan);
 }
 
@@ -196,7 +200,9 @@ static void bad_sources(void) {
   ace_plan *plan = plan_with_positions(options);
   const ace_sources too_many = {sizeof too_many, 65, strength[0], NULL};
   ace_results results = {.size = sizeof results};
-  check(ace_apply(plan, &too_many, &results) == ACE_BAD_INPUT && strstr(ace_message(plan), "channels"), "65 channels");
+  check(ace_apply(plan, &too_many, &results) == ACE_BAD_INPUT &&
+            strstr(ace_message(plan), "channels"),
+        "65 channels");
   ace_destroy(plan);
 
   plan = plan_with_positions(options);
@@ -216,7 +222,8 @@ int main(int argc, char **argv) {
   select_cases(argc, argv);
   seed(23);
   CASE(compare("fff", 0, false, (ace_options){.accuracy = 1e-5}));
-  CASE(compare("fff", 0, false, (ace_options){.accuracy = 1e-4, .kappa = 0.2, .backend = ACE_TAYLOR}));
+  CASE(compare("fff", 0, false,
+               (ace_options){.accuracy = 1e-4, .kappa = 0.2, .backend = ACE_TAYLOR}));
   CASE(compare("fff", 0, false, (ace_options){.accuracy = 1e-11, .backend = ACE_EWALD}));
   CASE(compare("ppp", 3, true, (ace_options){.accuracy = 1e-6, .levels = 2}));
   CASE(compare("ppp", 0, true, (ace_options){.accuracy = 1e-4, .backend = ACE_TAYLOR}));

@@ -139,8 +139,7 @@ ace_status ace_tree_connect(ace_tree *tree, const ace_list_rule *m2l) {
     ace_set touched = {0};
     ace_contribution *contribution = NULL;
     ACE_TRY(visit_touched(tree, l, &touched, NULL));
-    ace_set_sort_along(&touched,
-                       l == coarsest ? 0 : 2); /* as the tiles, or M2L's last pass */
+    ace_set_sort_along(&touched, l == coarsest ? 0 : 2); /* as the tiles, or M2L's last pass */
     ACE_RESERVE(&tree->lists, contribution, touched.count);
     ACE_TRY(visit_touched(tree, l, &touched, contribution));
     level->touched = touched.count;

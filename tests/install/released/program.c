@@ -1,5 +1,5 @@
-/* A program for the header of each release 1.MINOR. Each struct has garbage behind it, which a later
- * library must neither read nor write. */
+/* A program for the header of each release 1.MINOR. Each struct has garbage behind it, which a
+ * later library must neither read nor write. */
 #include "ace_periodic.h"
 
 #include <math.h>
@@ -42,7 +42,8 @@ int main(void) {
     expect(results.behind[0] == GARBAGE && info.behind[0] == GARBAGE, "nothing else is written");
   }
 #if MINOR >= 1
-  GUARDED(ace_options, shortened, .accuracy = 1e-5, .cutoff = 3, .shorten_cutoff = 1, .relative_accuracy = 1e-3);
+  GUARDED(ace_options, shortened, .accuracy = 1e-5, .cutoff = 3, .shorten_cutoff = 1,
+          .relative_accuracy = 1e-3);
   GUARDED(ace_info, about, .error = 1);
   GUARDED(ace_medium, medium, .epsilon = {2, 2, 2});
   GUARDED(ace_image_correction, correction, .energy = 0);
@@ -57,7 +58,9 @@ int main(void) {
   expect(force <= 1e-4 && about.it.cutoff <= 3 && about.it.spacing > 0, "the split of a crystal");
   expect(fabs(correction.it.energy + wigner / 4) <= 1e-12, "the image correction");
   expect(alignment.it.counted == 1 && alignment.it.mean == 1, "the alignment");
-  expect(about.behind[0] == GARBAGE && correction.behind[0] == GARBAGE && alignment.behind[0] == GARBAGE, "nothing else is written");
+  expect(about.behind[0] == GARBAGE && correction.behind[0] == GARBAGE &&
+             alignment.behind[0] == GARBAGE,
+         "nothing else is written");
 #endif
   ace_destroy(plan);
 
