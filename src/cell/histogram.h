@@ -45,7 +45,7 @@ static inline ace_status ace_histogram_add(ace_pool *pool, ace_histogram *h, ace
                                            double points, double q2) {
   if (!h->boxes.count || memcmp(&h->boxes.key[h->last], &key, sizeof key) != 0)
     h->last = ace_set_find(&h->boxes, key);
-  if (h->last < 0) {
+  if (h->last < 0 || !h->sum) {
     ACE_TRY(ace_set_add(pool, &h->boxes, key, &h->last));
     ACE_RESERVE(pool, h->sum, h->boxes.count);
     h->sum[h->last][ACE_BIN_RANKS] = 1;

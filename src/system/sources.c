@@ -111,7 +111,7 @@ ace_status ace_system_set_sources(ace_pool *pool, ace_system *system, const ace_
       return ACE_REFUSE(context,
                         "the strength of atom %" PRId64 " in channel %zu is missing or not finite",
                         ace_system_id(system, i % system->count), i / system->count);
-  double matrix[MOST_CHANNELS * MOST_CHANNELS];
+  double matrix[MOST_CHANNELS * MOST_CHANNELS] = {0};
   ACE_TRY(read_coupling(context, given->coupling, n, matrix));
   ACE_RESERVE(pool, system->channel, n);
   ACE_RESERVE(pool, system->mixed, (size_t)n * ((size_t)n + system->count));
