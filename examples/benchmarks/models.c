@@ -304,6 +304,8 @@ static bool compare_errors(void) {
     ace_mesh mesh = meshes[n / 2];
     mesh.levels = 1 + (int)(n % 2);
     mesh.precision = sizeof(double);
+    if (mesh.levels == 1 && mesh.is_direct && mesh.order > 4)
+      mesh.curvature = ace_spline_curvature(mesh.order, usual_g * 58 / 40);
     const double estimate = ace_estimate_mesh(&request.density, choice.kernel, &mesh, 58.0 / 40);
     mesh.tolerance = ace_estimate_tolerance(&request.density, usual_g, estimate);
     choice = choice_for(mesh, 40);

@@ -28,6 +28,12 @@ double ace_real_space_bias(const ace_request *request, double cutoff, ace_error 
   return fmax(hypot(error.virial, other), noise) / (real_space_share * request->virial_accuracy);
 }
 
+double ace_most_self_virial(const ace_request *request) {
+  const double usual_structure_factor = 1.2, share_of_doubt = 0.65; /* noise takes the rest */
+  return share_of_doubt * solver_share * request->virial_accuracy /
+         (doubt_of_structure_factor * usual_structure_factor * request->density.mean_q2);
+}
+
 double ace_solver_bias(const ace_request *request, ace_solver *solver, bool refit,
                        ace_measurement *found) {
   const ace_system *system = request->system;

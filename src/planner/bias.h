@@ -24,3 +24,6 @@ double ace_real_space_bias(const ace_request *request, double cutoff, ace_error 
  * large, this first fits that factor to the measurement, and corrects `found` for the change. */
 double ace_solver_bias(const ace_request *request, ace_solver *solver, bool refit,
                        ace_measurement *found);
+
+/* The largest self term, as a backend's self_virial, that is expected to leave that bias small. */
+double ace_most_self_virial(const ace_request *request);

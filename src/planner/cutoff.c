@@ -28,6 +28,7 @@ static double cost_with(const ace_request *r, double cutoff, double error, doubl
   ace_choice choice = {.kernel = r->kernel,
                        .precision = ace_first_precision(r, cutoff),
                        .budget = usual_share * r->accuracy,
+                       .self_virial = ace_most_self_virial(r),
                        .screening = charges < ACE_FEWEST_TO_SCREEN ? 1 : usual_screening};
   choice.kernel.g = *g = ace_estimate_g(&r->density, r->kernel, cutoff, error);
   const ace_work near = ace_count_near(&r->density, charges, cutoff, r->options.shared_cutoff);

@@ -105,6 +105,7 @@ static ace_status run_tight_solver(ace_reference *r, ace_choice choice, double b
   choice.backend = request.tight_backend;
   choice.precision = sizeof(double);
   choice.has_tight_fits = true;
+  choice.self_virial *= tight_share;
   choice.budget = r->budget = tight_share * budget;
   ace_choose_near(&choice, &request.density);
   choice.near.skin = 0;

@@ -29,6 +29,7 @@ typedef struct {
   double real_space; /* the error that the plan allows for */
   double share;      /* of the accuracy, that the solver may have */
   double bias;       /* of the solver, over what is allowed */
+  double cost;       /* of the long range, by the model */
   int tightenings, relaxations;
 } search;
 
@@ -70,7 +71,8 @@ static ace_status out_of_reach(const search *s) {
 /* Chooses the parameters of both ranges. False if none meet the budget. */
 static bool choose(search *s) {
   ace_choose_near(s->choice, &s->request->density);
-  return s->choice->kernel.g == 0 || isfinite(s->choice->backend->choose(s->request, s->choice));
+  s->cost = s->choice->kernel.g > 0 ? s->choice->backend->choose(s->request, s->choice) : 0;
+  return isfinite(s->cost);
 }
 
 static ace_status build_and_measure(search *s) {
@@ -101,7 +103,8 @@ static void tighten(search *s) {
 }
 
 /* The estimate is for charges placed at random, but a liquid screens itself. If the measurement
- * shows that, the next choice counts on it, with a tenth to spare. Returns whether it does. */
+ * shows that, the next choice counts on it, with a tenth to spare, if that makes it cheaper.
+ * Returns whether it does. */
 static bool relax(search *s) {
   const ace_request *r = s->request;
   const ace_measurement *m = &s->planner->measured;
@@ -114,11 +117,17 @@ static bool relax(search *s) {
   if (!(screening > crystal_below && screening < unscreened_above) ||
       fmax(screening, best_screening) >= s->choice->screening)
     return false;
+  const search before = *s;
+  const ace_choice measured = *s->choice;
   s->choice->screening = fmax(screening, best_screening);
   s->relaxations++;
   s->real_space = fmin(s->real_space, steady_real_space * m->real_space.force);
   set_budget(s, 0.9);
-  return true;
+  if (choose(s) && s->cost < before.cost)
+    return true;
+  *s = before;
+  *s->choice = measured;
+  return false;
 }
 
 /* Tries tight fits with this budget. If that is out of reach or spoils the forces, the plan before
@@ -126,6 +135,7 @@ static bool relax(search *s) {
 static ace_status try_tighter(search *s, double budget, bool *holds) {
   enum { TIGHTER_POLYNOMIAL = 30 };
   const ace_choice before = *s->choice;
+  s->choice->self_virial *= ace_square(budget / before.budget);
   s->choice->budget = budget;
   const bool is_in_reach = choose(s);
   s->choice->near.tolerance /= TIGHTER_POLYNOMIAL;
@@ -169,6 +179,7 @@ static double allowed_growth(const search *s) {
 static ace_status find_solver(search *s) {
   ace_choice *choice = s->choice;
   choice->precision = ace_first_precision(s->request, choice->cutoff);
+  choice->self_virial = ace_most_self_virial(s->request);
   set_budget(s, 1);
   while (attempt(s) < ACE_ATTEMPTS) {
     while (!choose(s)) {

@@ -30,14 +30,23 @@ static void keep_cheaper(candidate *best, candidate other) {
   *best = other.cost < best->cost ? other : *best;
 }
 
-static double widest_spacing(const ace_density *density, ace_kernel kernel, const ace_mesh *mesh,
-                             double budget) {
+/* Zero if no spacing meets the budgets. With `is_sharpened`, it also sets the mesh's curvature. */
+static double widest_spacing(const ace_density *density, const ace_choice *choice, ace_mesh *mesh,
+                             bool is_sharpened) {
+  const ace_kernel kernel = choice->kernel;
+  const double most_self_virial = choice->self_virial > 0 ? choice->self_virial : INFINITY;
   double low = finest / kernel.g, high = coarsest / kernel.g;
-  if (!(ace_estimate_mesh(density, kernel, mesh, low) <= budget))
-    return 0;
-  for (int halving = 0; halving < 10; halving++) {
-    const double spacing = sqrt(low * high);
-    *(ace_estimate_mesh(density, kernel, mesh, spacing) > budget ? &high : &low) = spacing;
+  ace_mesh trial = *mesh;
+  for (int halving = 0; halving <= 10; halving++) {
+    const double spacing = halving ? sqrt(low * high) : low;
+    trial.curvature = is_sharpened ? ace_spline_curvature(mesh->order, kernel.g * spacing) : 0;
+    const bool fits =
+        ace_estimate_mesh(density, kernel, &trial, spacing) <= choice->budget / choice->screening &&
+        ace_estimate_self_virial(kernel, spacing) <= most_self_virial;
+    if (!fits && halving == 0)
+      return 0;
+    *(fits ? &low : &high) = spacing;
+    *mesh = fits ? trial : *mesh;
   }
   return low;
 }
@@ -104,9 +113,8 @@ static candidate choose_levels(const ace_request *request, double g, double spac
                                ace_mesh mesh) {
   const double most_spacings = 1e9; /* they are numbered by 32-bit integers */
   candidate best = {mesh, INFINITY};
-  for (mesh.levels = 1;
-       mesh.levels <= (request->options.levels ? request->options.levels : ACE_MAX_LEVELS);
-       mesh.levels++) {
+  const int most = request->options.levels ? request->options.levels : ACE_MAX_LEVELS;
+  for (mesh.levels = 1; mesh.levels <= (mesh.curvature > 0 ? 1 : most); mesh.levels++) {
     fit_periods(request, spacing, &mesh);
     double widest = 0;
     for (int a = 0; a < 3; a++)
@@ -133,10 +141,13 @@ double ace_mesh_choose(const ace_request *request, ace_choice *choice) {
     trial.order = order ? order : trial.order;
     trial.precision = choice->precision;
     trial.tolerance = ace_estimate_tolerance(&request->density, g, for_fits * choice->budget);
-    const double spacing = widest_spacing(&request->density, choice->kernel, &trial,
-                                          choice->budget / choice->screening);
-    if (spacing > 0)
-      keep_cheaper(&best, choose_levels(request, g, spacing, trial));
+    /* At order 4, a curvature would make the forces jump from cell to cell. */
+    const bool may_sharpen = trial.is_direct && trial.order > 4 && request->options.levels <= 1;
+    for (int is_sharpened = 0; is_sharpened <= may_sharpen; is_sharpened++) {
+      const double spacing = widest_spacing(&request->density, choice, &trial, is_sharpened);
+      if (spacing > 0)
+        keep_cheaper(&best, choose_levels(request, g, spacing, trial));
+    }
   }
   memcpy(choice->parameters, &best.mesh, sizeof best.mesh);
   choice->order = best.mesh.order;

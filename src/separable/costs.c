@@ -64,7 +64,7 @@ static void count_level(const ace_request *request, const ace_mesh *mesh, double
                         ace_work *work) {
   const double gaussians = ace_gaussians_for(mesh->tolerance);
   const double reach = ace_mesh_range(mesh, sqrt(0.5) * g) / mesh->open_spacing; /* the mean */
-  const double shifts = 2 * (ace_mesh_spline(mesh) + ACE_EDGE);                  /* M2M and L2L */
+  const double shifts = 2 * (ace_mesh_spline(mesh).order + ACE_EDGE);            /* M2M and L2L */
   const double mirrored_rows = ACE_EDGE / 2.0 + reach;
   const double all = blocks_on(request, mesh, g, level, mesh->span - 1);
   const double blocks = share_of(request, all, 0.5);
@@ -98,7 +98,7 @@ void ace_count_reciprocal(const ace_request *request, const ace_mesh *mesh, doub
                           ace_work *work) {
   const ace_mode_extent extent = ace_mode_extent_of(mesh, g, request->system);
   const double parts[2] = {mesh->pencils[0], mesh->pencils[1]}, precision = (double)mesh->precision;
-  const double spill = ace_mesh_spline(mesh) - 1;
+  const double spill = ace_mesh_spline(mesh).order - 1;
   double n[3], window[3];
   for (int a = 0; a < 3; a++) {
     const double breadth = ldexp(ace_mesh_breadth(mesh, request->system, a), 1 - mesh->levels);

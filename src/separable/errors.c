@@ -16,12 +16,13 @@ static double leaf_error(int order, double z) {
   return z > order ? 1 : fmin(1, (2 * order - 1) * bessel * bessel);
 }
 
-/* The same from the alias of the splines, at theta = k * spacing, on the source and the target. */
-static double spline_error(int order, double theta) {
-  if (theta >= ACE_PI)
-    return 1;
-  const double alias = 2 * ACE_PI - theta;
-  return pow(theta / alias, 2 * order) * (1 + ace_square(alias / theta));
+/* The same from the aliases of the splines, at theta = k * spacing, on the source and the target.
+ */
+static double spline_error(ace_spline spline, double theta) {
+  double sum = 0;
+  for (int m = -2; m <= 2 && theta < ACE_PI; m += m == -1 ? 2 : 1)
+    sum += ace_spline_alias(spline, theta, m) * (1 + ace_square(1 + 2 * ACE_PI * m / theta));
+  return theta < ACE_PI ? sum : 1;
 }
 
 /* Integrates the squared error over the spectrum of the force, for each of the three axes. */
@@ -48,6 +49,14 @@ double ace_mesh_estimate(const ace_request *request, const ace_choice *choice) {
     squares += ace_square(ace_estimate_mesh(&request->density, choice->kernel, &mesh, spacing));
   }
   return sqrt(squares / 3);
+}
+
+/* Dropping all waves beyond the wavenumber K misses K/(3 pi) exp(-K^2/(4 g^2)). A grid keeps some
+ * in its corners, and misses about the share `missed` of that. */
+double ace_estimate_self_virial(ace_kernel kernel, double spacing) {
+  const double k = ACE_PI / spacing, missed = 0.37;
+  return missed * k / (3 * ACE_PI) * exp(-ace_square(k / (2 * kernel.g))) *
+         ace_gaussian_weight(kernel, kernel.g);
 }
 
 double ace_estimate_tolerance(const ace_density *density, double g, double error) {

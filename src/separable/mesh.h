@@ -11,7 +11,7 @@
 #pragma once
 
 #include "kernel/gaussians.h"
-#include "simd/kernels.h"
+#include "separable/spline.h"
 
 typedef struct {
   int order;        /* polynomials per axis in a leaf */
@@ -24,12 +24,14 @@ typedef struct {
   int pencils[2];   /* the ranks that share the coarsest grid; see coarsest/pencils.h */
   /* The spacings in each period, so that the grid follows the cell. They need not be whole. */
   double spacings[3], open_spacing;
+  double curvature; /* of the spline, for direct leaves on a single level */
   double tolerance; /* relative, for the quadratures and stencils of M2L */
 } ace_mesh;
 
-/* The order of the B-splines: that of direct leaves, or the highest that stays within the span. */
-static inline int ace_mesh_spline(const ace_mesh *mesh) {
-  return mesh->is_direct ? mesh->order : ACE_EDGE * (mesh->span - 1) + 1;
+/* Its order is that of direct leaves, or the highest that stays within the span. */
+static inline ace_spline ace_mesh_spline(const ace_mesh *mesh) {
+  return (ace_spline){mesh->is_direct ? mesh->order : ACE_EDGE * (mesh->span - 1) + 1,
+                      mesh->curvature};
 }
 
 /* The spacings across a leaf */

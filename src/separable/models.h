@@ -27,5 +27,7 @@ void ace_count_reciprocal(const ace_request *request, const ace_mesh *mesh, doub
 /* The RMS force error of a mesh's leaves and splines at this spacing. */
 double ace_estimate_mesh(const ace_density *density, ace_kernel kernel, const ace_mesh *mesh,
                          double spacing);
+/* The PV that a grid with this spacing misses of a unit charge's own term. */
+double ace_estimate_self_virial(ace_kernel kernel, double spacing);
 /* The tolerance at which quadratures and stencils add little to this error. */
 double ace_estimate_tolerance(const ace_density *density, double g, double error);

@@ -1,7 +1,6 @@
 #include "separable/self_energy.h"
 
 #include "base/quadrature.h"
-#include "separable/stencil.h"
 
 enum { RADII = 8, ANGLES = 6 };
 /* In units of g: the long range is 2e-16 there. */
@@ -9,7 +8,8 @@ static const double shortest_wave = 12;
 
 typedef struct {
   const ace_gaussians *gaussians;
-  int level, spline;
+  int level;
+  ace_spline spline;
   double spacing[3];
   double longest_k; /* the highest wavenumber that the grid keeps along z, and across z */
 } grid;
@@ -24,7 +24,7 @@ static double lost_share(const grid *on, const double k[3]) {
     const double theta = k[a] * on->spacing[a];
     if (theta > ACE_PI)
       return 1;
-    with_aliases *= 1 + ace_spline_alias(on->spline, theta);
+    with_aliases *= 1 + ace_spline_aliases(on->spline, theta);
   }
   return 1 - 1 / with_aliases;
 }

@@ -238,7 +238,7 @@ const ace_backend ace_separable_backend = {
     /* The error of the levels does not grow with the spacing, and hides some of the screening. So a
      * second measurement may show more of it. */
     .most_relaxations = 2,
-    .error_power = ACE_EDGE, /* the order of the splines under wide leaves is at least this */
+    .error_power = 11, /* of the sharpened spline of order 8, and more than any lower order has */
     .choose = ace_mesh_choose,
     .estimate = ace_mesh_estimate,
     .set_up = set_up,

@@ -1,23 +1,10 @@
 #include "separable/stencil.h"
 
+#include "separable/spline.h"
+
 #include "cell/lattice.h"
 
 enum { MOST_FREQUENCIES = 3 * (ACE_MAX_REACH + 1) };
-
-static double to_the(int n, double base) {
-  double power = 1;
-  for (; n; n /= 2, base *= base)
-    power *= n % 2 ? base : 1;
-  return power;
-}
-
-double ace_spline_power(int n, double theta) {
-  return to_the(n, theta == 0 ? 1 : ace_square(sin(theta / 2) / (theta / 2)));
-}
-
-double ace_spline_alias(int n, double theta) {
-  return to_the(n, ace_square(theta / (2 * ACE_PI - theta)));
-}
 
 static double frequency(const ace_stencil *stencil, int m) {
   return ACE_PI * (m + 0.5) / stencil->frequencies;
@@ -80,8 +67,9 @@ ace_status ace_stencil_init(ace_pool *pool, ace_stencil *stencil, int spline, do
   ACE_RESERVE(pool, stencil->share, stencil->frequencies);
   double weight[MOST_FREQUENCIES] = {0};
   for (int m = 0; m < stencil->frequencies; m++) {
-    const double theta = frequency(stencil, m), own = ace_spline_power(spline, theta);
-    const double alias = ace_spline_power(spline, theta - 2 * ACE_PI);
+    const double theta = frequency(stencil, m),
+                 own = ace_spline_power((ace_spline){spline, 0}, theta);
+    const double alias = ace_spline_power((ace_spline){spline, 0}, theta - 2 * ACE_PI);
     weight[m] = importance(theta) * (own + alias);
     stencil->share[m][0] = importance(theta) * own / (own + alias);
     stencil->share[m][1] = importance(theta) * alias / (own + alias);

@@ -26,8 +26,3 @@ ace_status ace_stencil_init(ace_pool *pool, ace_stencil *stencil, int spline, do
 /* Sets coefficient[reach + d] for |d| <= reach. |offset| <= 1/2, and the power is 0, 1 or 2. */
 void ace_stencil_fit(const ace_stencil *stencil, double sigma, double offset, int power,
                      double *coefficient);
-
-/* The squared transform of the B-spline of order n at theta, in radians per spacing. */
-double ace_spline_power(int n, double theta);
-/* The same for the nearest alias of theta, divided by that for theta. */
-double ace_spline_alias(int n, double theta);

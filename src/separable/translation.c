@@ -7,7 +7,7 @@ ace_status ace_m2l_stencils_init(ace_pool *pool, ace_m2l_stencils *shared, ace_k
                             mesh->tolerance));
   for (int n = 0; n < gaussians->count; n++)
     for (int a = 0; a < 3 && mesh->levels > 1; a++)
-      ACE_TRY(ace_stencil_init(pool, &shared->stencil[n][a], ace_mesh_spline(mesh),
+      ACE_TRY(ace_stencil_init(pool, &shared->stencil[n][a], ace_mesh_spline(mesh).order,
                                gaussians->s[n] * ace_mesh_spacing(mesh, lattice, a),
                                mesh->tolerance));
   return ACE_OK;

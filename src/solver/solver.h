@@ -40,6 +40,7 @@ typedef struct {
   size_t precision;
   double budget;       /* the RMS force error that the solver may have */
   double screening;    /* the share of the estimated error that the system is expected to show */
+  double self_virial;  /* the largest that the backend should have (see its table); 0: any */
   bool has_tight_fits; /* fits and quadratures are tighter, as their errors bias the virial */
 
   /* `choose` sets these. */

@@ -15,8 +15,8 @@ if(ACE_SANITIZE) # high orders take minutes there, and run no other code
 endif()
 
 foreach(name accuracy bias cells constants defects derivatives edges expansions gaussians invalid
-             kernels large memory molecules pairs properties rebuilds sources taylor uneven waves
-             yukawa)
+             kernels large memory molecules pairs properties rebuilds sources spline taylor uneven
+             waves yukawa)
   library_test(${name})
 endforeach()
 

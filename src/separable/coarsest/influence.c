@@ -1,7 +1,5 @@
 #include "separable/coarsest/influence.h"
 
-#include "separable/stencil.h"
-
 /* Along an open axis the points may spread by this factor before the next plan. */
 static const double spare_span = 1.15;
 /* The modes allow for this share of the largest strain. More strain only cuts off waves that have
@@ -86,11 +84,12 @@ ace_modes ace_influence_modes(const ace_influence *influence, size_t precision, 
 }
 
 /* Along one axis: the long range's Gaussian, times the optimal deconvolution of the splines. */
-static double axis_factor(const ace_influence *influence, int spline, int axis, double k_over_s) {
+static double axis_factor(const ace_influence *influence, ace_spline spline, int axis,
+                          double k_over_s) {
   const double k = fabs(k_over_s) * influence->extent.s, theta = k * influence->spacing[axis];
   if (theta > 1.001 * ACE_PI)
     return 0;
-  const double own = ace_spline_power(spline, theta), alias = ace_spline_alias(spline, theta);
+  const double own = ace_spline_power(spline, theta), alias = ace_spline_aliases(spline, theta);
   return exp(-ace_square(k / (2 * influence->below->kernel.g))) / (own * ace_square(1 + alias));
 }
 
@@ -100,7 +99,7 @@ static void fill_row(const ace_influence *influence, const ace_mesh *mesh, ace_g
   const size_t h = ace_influence_plane(influence, i);
   const size_t k = ace_influence_first_k(influence, i, influence->pencil[1]) + row;
   const ace_modes modes = ace_influence_modes(influence, mesh->precision, i, row);
-  const int spline = ace_mesh_spline(mesh);
+  const ace_spline spline = ace_mesh_spline(mesh);
   const double s2 = ace_square(influence->extent.s), g = influence->below->kernel.g;
   double wave[3] = {modes.kx, modes.ky[signs / 2], 0};
   /* Each mode stands for its opposite too, but k = 0 and l = 0 come with both signs. */

@@ -42,8 +42,8 @@ static void interpolate_splines(const ace_mesh *mesh, int leaf,
   memset(coefficient, 0, ACE_MAX_ORDER * sizeof *coefficient);
   for (int i = 0; i < p; i++) {
     double spline[MAX_WINDOW + 1];
-    spline_values(ace_mesh_spline(mesh), (leaf + (node[i] + 1) / 2) * ACE_EDGE / mesh->tile_leaves,
-                  spline);
+    spline_values(ace_mesh_spline(mesh).order,
+                  (leaf + (node[i] + 1) / 2) * ACE_EDGE / mesh->tile_leaves, spline);
     /* The Lagrange polynomial of node i, analysed at the Chebyshev points. */
     for (int c = 0; c < p; c++) {
       const double angle = ACE_PI * (c + 0.5) / p, x = cos(angle);
@@ -59,22 +59,13 @@ static void interpolate_splines(const ace_mesh *mesh, int leaf,
   }
 }
 
-/* The B-spline as a polynomial on each leaf. This is the recurrence of spline_values, on
- * polynomials in t - 1/2, which is half a leaf's own coordinate. */
 static ace_status set_spline_pieces(ace_pool *pool, ace_expansion *expansion) {
-  const size_t precision = expansion->simd->precision;
-  double b[ACE_EDGE][ACE_EDGE] = {{1}}; /* [grid point][power] */
-  for (int k = 1; k < expansion->mesh.order; k++)
-    for (int j = k; j >= 0; j--)
-      for (int power = k; power >= 0; power--) {
-        const double before = j ? b[j - 1][power] : 0, lower = power ? b[j][power - 1] : 0;
-        const double before_lower = j && power ? b[j - 1][power - 1] : 0;
-        b[j][power] = ((k - j + 0.5) * before + before_lower + (j + 0.5) * b[j][power] - lower) / k;
-      }
-  ACE_TRY(ace_reserve(pool, &expansion->spline_pieces, (size_t)ACE_EDGE * ACE_WINDOW, precision));
-  for (int n = 0; n < ACE_EDGE * ACE_WINDOW; n++)
-    ace_real_set(expansion->spline_pieces, precision, (size_t)n,
-                 ldexp(b[n % ACE_EDGE][n / ACE_WINDOW], -(n / ACE_WINDOW)));
+  const size_t precision = expansion->simd->precision, count = (size_t)ACE_EDGE * ACE_WINDOW;
+  double piece[ACE_EDGE][ACE_EDGE];
+  ace_spline_pieces(ace_mesh_spline(&expansion->mesh), piece);
+  ACE_TRY(ace_reserve(pool, &expansion->spline_pieces, count, precision));
+  for (size_t n = 0; n < count; n++)
+    ace_real_set(expansion->spline_pieces, precision, n, piece[n % ACE_EDGE][n / ACE_WINDOW]);
   return ACE_OK;
 }
 

@@ -3,7 +3,7 @@
 /* By equation (3) of docs/method.md, a parent's spline J is the sum over k of 2^(1-n) C(n, k) times
  * its child's spline 2J - n + 1 + k. Operator d links parent block B to child 2B + d - span + 1. */
 static void set_shifts(ace_tree *tree) {
-  const int n = ace_mesh_spline(&tree->mesh);
+  const int n = ace_mesh_spline(&tree->mesh).order;
   double weight[ACE_MAX_SPAN * ACE_EDGE] = {ldexp(1, 1 - n)};
   for (int k = 1; k <= n; k++)
     weight[k] = weight[k - 1] * (n + 1 - k) / k;
@@ -35,6 +35,7 @@ static ace_status parents(void *data, int axis, ace_key key, ace_pass_builder *b
 }
 
 ace_status ace_tree_init(ace_context *context, ace_tree *tree, const ace_mesh *mesh) {
+  ACE_ASSERT(mesh->curvature == 0 || (mesh->levels == 1 && mesh->is_direct));
   *tree = (ace_tree){.pool.context = context, .lists.context = context, .mesh = *mesh};
   ACE_TRY(ace_simd_choose(context, mesh->precision, &tree->simd));
   ACE_TRY(ace_expansion_init(&tree->pool, &tree->expansion, tree->simd, mesh));
