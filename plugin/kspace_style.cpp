@@ -49,7 +49,7 @@ ace_options KSpaceAce::whole_options() const {
   ace_options whole = options;
   whole.precision = precision_now();
   whole.cutoff = whole.g = whole.expected_charge = whole.expected_density = 0;
-  whole.shared_cutoff = whole.virial_share = whole.shorten_cutoff = 0;
+  whole.shared_cutoff = whole.virial_share = whole.shorten_cutoff = whole.fitted_split = 0;
   return whole;
 }
 
@@ -96,6 +96,14 @@ void KSpaceAce::init() {
   for (const SubStyle &style : sub_styles_of(lmp))
     if (takes_time_steps(lmp) && !is_suffix_on(lmp) && has_faster_version(style.pair, style.name))
       notes.note(text("lmp -sf ace would speed up pair style %s too", style.name));
+}
+
+bool KSpaceAce::give_up_fit() {
+  if (!options.fitted_split)
+    return false;
+  split.give_up_fit(options);
+  report.plan_for(options, sites.gather(false));
+  return true;
 }
 
 // Monte Carlo compares energies within a step. So the later sums of a step keep the plan of its

@@ -28,6 +28,10 @@ public:
   ace_options whole_options() const;
   // After init, in split mode: how far an /ace pair style must sum the short range.
   double short_range_cutoff() const { return split.cutoff(); }
+  bool has_fitted_split() const { return split.is_fitted(); }
+  // Collective, for an /ace pair style that must run its stock code, which knows only erfc. Returns
+  // whether that has changed g.
+  bool give_up_fit();
   // Collective, for an /ace pair style before its sum: this may choose g and that cutoff anew.
   // Monte Carlo compares energies within a step, so that happens only before a step's first sum.
   void review_split() {

@@ -63,7 +63,8 @@ void Report::plan_for(const ace_options &options, const ace_atoms &atoms) {
                                        : "Coulomb",
                      periodic, backend_names.at(static_cast<size_t>(options.backend))));
   if (info.cutoff > 0)
-    log_line(lmp, text("  G vector (1/distance) = %.8g, cutoff = %.6g", info.g, info.cutoff));
+    log_line(lmp, text("  G vector (1/distance) = %.8g, cutoff = %.6g%s", info.g, info.cutoff,
+                       info.is_fitted ? ", with a fitted split" : ""));
   if (info.levels > 0)
     log_line(lmp, text("  tree = %.0f x %.0f x %.0f leaves, levels = %d, order = %d",
                        static_cast<double>(info.leaves[0]), static_cast<double>(info.leaves[1]),

@@ -22,6 +22,7 @@ void Split::choose(ace_options &options, double gewald, double q2, bool accuracy
   options.g = g_is_given ? gewald : pppm_g;
   if (!has_stock_short_range(lmp)) {
     options.shorten_cutoff = cause.empty() && !g_is_given && !is_verlet_split(lmp);
+    options.fitted_split = options.shorten_cutoff;
     if (g_is_given)
       notes.note("the Coulomb cutoff stays as given, since gewald is set");
     for (const SubStyle &style : sub_styles_of(lmp))
@@ -59,6 +60,12 @@ void Split::update() {
   plan.prepare(sites.gather(false));
   kspace.g_ewald = plan.info().g;
   near_cutoff = plan.info().cutoff;
+  has_fit = plan.info().is_fitted;
+}
+
+void Split::give_up_fit(ace_options &options) {
+  options.fitted_split = options.shorten_cutoff = 0;
+  set_up_plan(options);
 }
 
 void Split::explain(const ace_options &options) {
@@ -66,6 +73,8 @@ void Split::explain(const ace_options &options) {
     log_line(lmp, text("  the Coulomb cutoff is shortened from %g, for speed; ecoul and elong "
                        "change, but not their sum",
                        options.cutoff));
+  else if (has_fit)
+    log_line(lmp, "  the split is fitted, for speed; ecoul and elong change, but not their sum");
   if (cause.empty() || g_is_given)
     return;
   const char *whose = has_g_of_pppm() ? "pppm's"
@@ -90,6 +99,7 @@ void Split::start_run(const ace_options &options) {
 void Split::freeze(ace_options &options) {
   options.g = kspace.g_ewald;
   options.cutoff = near_cutoff;
+  options.fitted_split = has_fit;
   may_change = false;
 }
 

@@ -1,5 +1,5 @@
-// Split mode: chooses g and the Coulomb cutoff, and updates them in a run. They only decide the
-// cost, unless some result depends on the split. They are then pppm's and the user's.
+// Split mode: chooses the split and the Coulomb cutoff, and updates them in a run. They only decide
+// the cost, unless some result depends on the split. They are then pppm's and the user's.
 #pragma once
 
 #include "plan.h"
@@ -17,11 +17,14 @@ public:
   void choose(ace_options &options, double gewald, double q2, bool accuracy_first);
   void explain(const ace_options &options); // in the log
   double cutoff() const { return near_cutoff; }
+  bool is_fitted() const { return has_fit; }
   bool has_g_of_pppm() const { return pppm_g > 0; }
 
+  // Collective: goes back to erfc, for a pair style that must run its stock code after all.
+  void give_up_fit(ace_options &options);
   void forget_run() { may_change = false; }
   void start_run(const ace_options &options); // once the pair style is set up
-  void freeze(ace_options &options);          // pins the present g and cutoff in the options
+  void freeze(ace_options &options);          // pins the present split and cutoff in the options
   void review();                              // collective: now and then, chooses them anew
   void watch_accuracy();                      // after each sum
 
@@ -38,7 +41,7 @@ private:
 
   std::string cause;          // why some result depends on the split, if one does
   bool changes_total = false; // even the sum of pair and kspace does
-  bool g_is_given = false, pppm_falls_short = false, may_change = false;
+  bool g_is_given = false, pppm_falls_short = false, may_change = false, has_fit = false;
   double near_cutoff = 0, pppm_g = 0;
   LAMMPS_NS::bigint next_review = 0;
 };

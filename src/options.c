@@ -1,6 +1,7 @@
 #include "options.h"
 
 #include "ewald/ewald.h"
+#include "kernel/fitted_split.h"
 #include "separable/separable.h"
 #include "taylor/moving.h"
 
@@ -11,14 +12,14 @@ enum { BACKENDS = sizeof backends / sizeof *backends };
 
 void ace_options_to_request(const ace_options *options, ace_request *request) {
   request->options = *options;
-  request->kernel = (ace_kernel){options->kappa, options->background && options->kappa > 0, 0};
+  request->kernel = (ace_kernel){options->kappa, options->background && options->kappa > 0, .g = 0};
   request->backend = backends[options->backend];
   request->tight_backend = backends[ACE_SEPARABLE];
   request->exact_backend = backends[ACE_EWALD];
 }
 
 typedef struct {
-  ace_limits of[17];
+  ace_limits of[18];
 } table;
 
 /* Every option that shapes the result, with its range. */
@@ -40,6 +41,7 @@ static table table_of(const ace_options *o) {
                   {"relative_accuracy", o->relative_accuracy, 0, 1e100},
                   {"energy_length", o->energy_length, 0, 1e100},
                   {"virial_share", o->virial_share, 0, 1e100},
+                  {"fitted_split", o->fitted_split != 0, 0, 1},
                   {"g", o->g, 0, 1e100},
                   {"expected_charge", fabs(o->expected_charge), 0, 1e50},
                   {"expected_density", o->expected_density, 0, 1e100}}};
@@ -54,6 +56,8 @@ static ace_status check(ace_context *context, const ace_options *o) {
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa needs whole mode: give no cutoff");
   if (o->cutoff == 0 && o->g > 0)
     return ACE_REFUSE(context, "g is for split mode: give a cutoff too");
+  if (o->fitted_split && o->g > 0)
+    ACE_TRY(ace_check_fit(context, o->g, o->cutoff));
   const ace_simd *simd;
   return ace_simd_choose(context, sizeof(float), &simd);
 }

@@ -1,4 +1,5 @@
 /* The calls of ace_pairs.h: one near engine for both terms, or one for each. */
+#include "kernel/fitted_split.h"
 #include "near/engine.h"
 
 #include <stdlib.h>
@@ -7,6 +8,7 @@ struct ace_pairs {
   ace_context context;
   ace_pool pool;
   ace_pairs_options options;
+  ace_kernel kernel;
   bool *charged_type;
   ace_type_pair *pair;
   bool is_configured, is_one_pass;
@@ -41,6 +43,11 @@ ace_status ace_pairs_configure(ace_pairs *pairs, const ace_pairs_options *given)
       {"g", given->g, 0, 1e100},
       {"the Coulomb constant", given->prefactor, given->cutoff > 0 ? 1e-300 : 0, 1e300}};
   ACE_TRY(ace_check_limits(&pairs->context, limits, sizeof limits / sizeof *limits));
+  pairs->kernel = (ace_kernel){.g = given->g};
+  if (given->is_fitted) {
+    ACE_TRY(ace_check_fit(&pairs->context, given->g, given->cutoff));
+    pairs->kernel = ace_fitted_split(pairs->kernel, given->cutoff);
+  }
   pairs->context.threads = ace_imax(1, given->threads);
   pairs->options = *given;
   pairs->is_configured = false;
@@ -79,7 +86,7 @@ static ace_status configure_engines(ace_pairs *pairs) {
                                       .precision = o->precision == ACE_DOUBLE ? sizeof(double)
                                                                               : sizeof(float),
                                       .refines_totals = true,
-                                      .kernel.g = o->g,
+                                      .kernel = pairs->kernel,
                                       .prefactor = o->prefactor,
                                       .cutoff = o->cutoff,
                                       .special_cutoff = o->special_cutoff,

@@ -109,6 +109,22 @@ ace_status ace_prepare(ace_plan *plan, const ace_cell *cell, const ace_atoms *at
   return begin(plan, PREPARE) ? finish(plan, prepare(plan, cell, atoms)) : ACE_BAD_INPUT;
 }
 
+ace_status ace_short_range_at(ace_plan *plan, double r, double *energy, double *slope) {
+  if (!plan)
+    return ACE_BAD_INPUT;
+  const ace_planner *planner = &plan->planner;
+  ace_clear_failure(&plan->context);
+  if (!energy || !slope)
+    return ACE_REFUSE(&plan->context, "the energy pointer or the slope pointer is NULL");
+  ACE_TRY(ace_check_limits(&plan->context, &(ace_limits){"the distance", r, 1e-100, 1e100}, 1));
+  if (!planner->is_ready && planner->choice.kernel.g == 0)
+    return ACE_REFUSE(&plan->context, "the plan has no split yet; call ace_prepare");
+  const ace_radial u = ace_short_range(planner->choice.kernel, r);
+  *energy = u.value;
+  *slope = u.slope;
+  return ACE_OK;
+}
+
 /* The next ace_agree must follow, so that all ranks help to compute what one of them wants. */
 static ace_status read_results(ace_context *context, const ace_results *given,
                                ace_results *results) {
@@ -275,7 +291,8 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
                    .sample_error = planner->measured.sample_error,
                    .sampled = (int64_t)planner->measured.sampled,
                    .virial_error = planner->measured.total.virial,
-                   .virial_accuracy = planner->request.virial_accuracy};
+                   .virial_accuracy = planner->request.virial_accuracy,
+                   .is_fitted = ace_is_fitted(&planner->choice.kernel)};
   ace_solver_describe(&planner->solver, system, &info);
   ace_write_struct(&info, sizeof info, given);
 }

@@ -141,7 +141,7 @@ static ace_work work_of(const ace_choice *choice) {
   const ace_mesh mesh = ace_mesh_of(choice);
   ace_work work = {{0}};
   ace_count_tree(&request, &mesh, usual_g, &work);
-  ace_count_reciprocal(&request, &mesh, usual_g, &work);
+  ace_count_reciprocal(&request, &mesh, &(ace_kernel){.g = usual_g}, &work);
   return work;
 }
 
@@ -306,7 +306,8 @@ static bool compare_errors(void) {
     mesh.precision = sizeof(double);
     if (mesh.levels == 1 && mesh.is_direct && mesh.order > 4)
       mesh.curvature = ace_spline_curvature(mesh.order, usual_g * 58 / 40);
-    const double estimate = ace_estimate_mesh(&request.density, choice.kernel, &mesh, 58.0 / 40);
+    const ace_force_spectrum spectrum = ace_estimate_spectrum(&request.density, choice.kernel);
+    const double estimate = ace_estimate_mesh(&spectrum, &mesh, 58.0 / 40);
     mesh.tolerance = ace_estimate_tolerance(&request.density, usual_g, estimate);
     choice = choice_for(mesh, 40);
     choice.budget = estimate;

@@ -153,6 +153,11 @@ void PairAce::init_style() {
   if (reason.empty())
     reason = examine_terms();
   is_fast = reason.empty();
+  auto *solver = pppmflag ? dynamic_cast<KSpaceAce *>(force->kspace) : nullptr;
+  if (!is_fast && solver && solver->give_up_fit()) { // the stock tables hold the old g
+    take_over_list(false);
+    init_stock();
+  }
   take_over_list(!is_fast);
   if (is_fast)
     tip4p.init(stock.get());
@@ -205,7 +210,9 @@ ace_pairs_options PairAce::options_for(const Terms &terms) const {
 
 void PairAce::configure() {
   const Terms terms = read_terms(lmp, stock.get(), form, served);
+  const auto *solver = pppmflag ? dynamic_cast<const KSpaceAce *>(force->kspace) : nullptr;
   configured = options_for(terms);
+  configured.is_fitted = solver && solver->has_fitted_split();
   require(ace_pairs_configure(pairs.get(), &configured));
   configured.van_der_waals.pair = nullptr;
   is_configured = true;
@@ -224,7 +231,8 @@ void PairAce::compute(int eflag, int vflag) {
     solver->review_split();
   if (!is_configured || configured.precision != precision_now() ||
       (solver &&
-       (configured.g != solver->g_ewald || configured.cutoff != solver->short_range_cutoff())))
+       (configured.g != solver->g_ewald || configured.cutoff != solver->short_range_cutoff() ||
+        configured.is_fitted != solver->has_fitted_split())))
     configure();
 
   const int count = atom->nlocal + atom->nghost;

@@ -24,6 +24,7 @@ typedef struct {
   double prefactor, g, cutoff, special_cutoff;
   const bool *charged_type; /* [types]: the charges of other types do not count; NULL: all do */
   ace_van_der_waals van_der_waals;
+  bool is_fitted; /* the split that is fitted to g and the cutoff takes the place of erfc */
 } ace_pairs_options;
 
 /* The first atom is an own one. Each pair is listed once. */

@@ -85,6 +85,11 @@ typedef struct {
   /* The mean error of PV per charge, a third of the virial's trace, is held to this share of the
    * energy's bound where the options allow it; 0: no demand. */
   double virial_share;
+
+  /* Split mode: the caller sums ace_short_range_at in place of erfc(g r)/r. ace_prepare may then
+   * choose a fitted split, which needs a shorter cutoff or a coarser grid. With a given g the split
+   * is the fitted one, and g times the cutoff must be from 1.8 to 3.6. */
+  int fitted_split;
 } ace_options;
 
 /* Which images of a special partner get its weight. If several tie, as they do half a period
@@ -158,6 +163,7 @@ typedef struct {
   int64_t raised; /* points of this rank that last entered the tree above its finest level */
   /* The error of PV per charge when last measured, with its sign, and the bound on its mean */
   double virial_error, virial_accuracy;
+  int is_fitted; /* the split is fitted to the cutoff; otherwise the short range is erfc's */
 } ace_info;
 
 /* Returns NULL if memory is short. The plan needs ace_configure before any other use. */
@@ -168,8 +174,12 @@ ACE_API void ace_destroy(ace_plan *plan);
 ACE_API ace_status ace_configure(ace_plan *plan, const ace_options *options);
 
 /* Chooses all parameters for these atoms and measures the error; cheap if little has changed.
- * In split mode only this call may change g and the cutoff. Optional in whole mode. */
+ * In split mode only this call may change the split and the cutoff. Optional in whole mode. */
 ACE_API ace_status ace_prepare(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms);
+
+/* The short range between two unit charges at the distance r > 0, as the plan now splits the
+ * kernel: the energy, and the force over r. It counts only within the cutoff. */
+ACE_API ace_status ace_short_range_at(ace_plan *plan, double r, double *energy, double *slope);
 
 /* One evaluation. It plans again when the cell or the density has changed enough to need it. */
 ACE_API ace_status ace_evaluate(ace_plan *plan, const ace_cell *cell, const ace_atoms *atoms,

@@ -2,6 +2,7 @@
 
 #include "base/least_squares.h"
 #include "base/quadrature.h"
+#include "kernel/fitted_split.h"
 
 /* At the waves that the coarsest grid keeps, its remainder may differ by about this share from the
  * Gaussians below the last octave. Its splines then add no more error than those of the levels. */
@@ -59,7 +60,7 @@ static ace_status fit_shares(ace_context *context, ace_gaussians *self, double t
 
 ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *self, ace_kernel kernel,
                              int levels, double tolerance) {
-  ACE_ASSERT(kernel.g > 0 && levels < ACE_MAX_LEVELS);
+  ACE_ASSERT(kernel.g > 0 && levels < ACE_MAX_LEVELS && !(levels && ace_is_fitted(&kernel)));
   *self = (ace_gaussians){kernel, levels, .count = ace_gaussians_for(tolerance)};
   place_nodes(self);
   if (levels > 0)
@@ -75,7 +76,7 @@ ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *self, ace_kern
 ace_spectral ace_gaussians_remainder(const ace_gaussians *self, double k2) {
   const double alpha2 = k2 + ace_square(self->kernel.kappa);
   const double of_all = 1 / ace_square(2 * self->kernel.g);
-  ace_spectral left = {1, 0};
+  ace_spectral left = ace_split_factor(&self->kernel, k2);
   double per_level = 1;
   for (int l = 0; l < self->levels; l++, per_level *= 4)
     for (int n = 0; n < self->count; n++) {

@@ -21,14 +21,9 @@ typedef struct {
 /* The number of Gaussians on each level that a relative tolerance needs. */
 int ace_gaussians_for(double tolerance);
 
-/* `levels` does not count the coarsest. */
+/* `levels` does not count the coarsest. Only a single grid can take a fitted split. */
 ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *gaussians, ace_kernel kernel,
                              int levels, double tolerance);
-
-/* A function of k^2, and its derivative by k^2. */
-typedef struct {
-  double value, slope;
-} ace_spectral;
 
 /* The share of a wave of the long range that is left to the coarsest grid. */
 ace_spectral ace_gaussians_remainder(const ace_gaussians *gaussians, double k2);

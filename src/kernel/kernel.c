@@ -1,11 +1,13 @@
 #include "kernel/kernel.h"
 
+#include "kernel/fitted_split.h"
+
 ace_radial ace_full_kernel(ace_kernel kernel, double r) {
   const double kappa = kernel.kappa, value = (kappa > 0 ? exp(-kappa * r) : 1) / r;
   return (ace_radial){value, value * (1 + kappa * r) / (r * r)};
 }
 
-ace_radial ace_short_range(ace_kernel kernel, double r) {
+static ace_radial gaussian_short_range(ace_kernel kernel, double r) {
   const double g = kernel.g, kappa = kernel.kappa;
   if (g == 0)
     return ace_full_kernel(kernel, r);
@@ -17,12 +19,12 @@ ace_radial ace_short_range(ace_kernel kernel, double r) {
   return (ace_radial){value, (value - kappa * (rising - falling) / 2 + gaussian) / (r * r)};
 }
 
-ace_radial ace_long_range(ace_kernel kernel, double r) {
+static ace_radial gaussian_long_range(ace_kernel kernel, double r) {
   const double g = kernel.g;
   if (g == 0)
     return (ace_radial){0, 0};
   if (g * r > 0.5) {
-    const ace_radial full = ace_full_kernel(kernel, r), near = ace_short_range(kernel, r);
+    const ace_radial full = ace_full_kernel(kernel, r), near = gaussian_short_range(kernel, r);
     return (ace_radial){full.value - near.value, full.slope - near.slope};
   }
   /* A series in (g r)^2, with moment_n = integral over 0 < t < 1 of t^2n exp(-y^2/t^2) dt. */
@@ -38,12 +40,34 @@ ace_radial ace_long_range(ace_kernel kernel, double r) {
   return (ace_radial){scale * value, 2 * g * g * scale * slope};
 }
 
-/* The transform of the long range is 4 pi exp(-x/2)/alpha^2, with alpha^2 = k^2 + kappa^2 and
- * x = alpha^2/(2 g^2). Summing its square over two axes gives the exponential integral E_2(x),
- * which is close to exp(-x)/(x + 1.6) at the wavenumbers where a grid makes its errors. */
-double ace_force_spectrum(ace_kernel kernel, double k) {
-  const double alpha2 = k * k + ace_square(kernel.kappa), x = alpha2 / (2 * ace_square(kernel.g));
-  return 4 * k * k / alpha2 * exp(-x) / (x + 1.6);
+ace_radial ace_short_range(ace_kernel kernel, double r) {
+  const ace_radial u = gaussian_short_range(kernel, r), more = ace_split_correction(&kernel, r);
+  return (ace_radial){u.value - more.value, u.slope - more.slope};
+}
+
+ace_radial ace_long_range(ace_kernel kernel, double r) {
+  const ace_radial u = gaussian_long_range(kernel, r), more = ace_split_correction(&kernel, r);
+  return (ace_radial){u.value + more.value, u.slope + more.slope};
+}
+
+/* The transform of the long range is 4 pi S/alpha^2, with alpha^2 = k^2 + kappa^2. Summing its
+ * square over two axes gives 8 k^2 times the integral of S^2 q/alpha^4 over q > k. */
+ace_force_spectrum ace_force_spectrum_of(ace_kernel kernel) {
+  enum { PARTS = 4 }; /* of the integral, between two nodes */
+  const double last = ace_is_fitted(&kernel) ? ace_split_band(&kernel) : 12 * kernel.g;
+  ace_force_spectrum spectrum = {last / ACE_SPECTRUM_NODES, {0}};
+  double integral = 0;
+  for (int n = ACE_SPECTRUM_NODES - 1; n >= 0; n--) {
+    for (int part = 0; part < PARTS; part++) {
+      const double q = (n + 0.5 + (part + 0.5) / PARTS) * spectrum.step;
+      const double alpha2 = q * q + ace_square(kernel.kappa);
+      const double s =
+          exp(-alpha2 / ace_square(2 * kernel.g)) * ace_split_factor(&kernel, q * q).value;
+      integral += ace_square(s / alpha2) * q * spectrum.step / PARTS;
+    }
+    spectrum.power[n] = 8 * ace_square((n + 0.5) * spectrum.step) * integral;
+  }
+  return spectrum;
 }
 
 ace_constant_term ace_bulk_zero_mode(ace_kernel kernel, const ace_lattice *lattice) {
@@ -52,7 +76,8 @@ ace_constant_term ace_bulk_zero_mode(ace_kernel kernel, const ace_lattice *latti
   if (g > 0) {
     const double y2 = ace_square(kappa / (2 * g));
     const double screened = kernel.background ? expm1(-y2) : exp(-y2);
-    mode = ACE_PI / (g * g * volume) * (kappa > 0 ? screened / y2 : -1);
+    mode = ACE_PI / (g * g * volume) *
+           ((kappa > 0 ? screened / y2 : -1) + exp(-y2) * ace_split_series(&kernel, 0).value);
   }
   return (ace_constant_term){mode, {mode, mode, mode}};
 }

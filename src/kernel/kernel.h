@@ -3,20 +3,40 @@
  *
  *     exp(-kappa r)/r = 2/sqrt(pi) * integral over s > 0 of exp(-s^2 r^2 - kappa^2/(4 s^2)) ds
  *
- * The part s > g is the short range, and the part s < g is the long range. */
+ * In the Gaussian split, which is Ewald's, the part s > g is the short range, and the part s < g is
+ * the long range. A fitted split (fitted_split.h) corrects both. */
 #pragma once
 
 #include "cell/lattice.h"
+
+enum { ACE_MOST_FIT_TERMS = 20 };
+
+typedef struct {
+  int terms; /* zero for the Gaussian split */
+  double gr; /* g times the cutoff that it is fitted to */
+  double coefficient[ACE_MOST_FIT_TERMS];
+} ace_split_fit;
 
 typedef struct {
   double kappa;    /* the inverse screening length; zero for Coulomb */
   bool background; /* Yukawa with three periodic axes: subtract the zero mode */
   double g;        /* zero: the short range is the whole kernel */
+  ace_split_fit fit;
 } ace_kernel;
+
+static inline bool ace_is_fitted(const ace_kernel *kernel) {
+  return kernel->fit.terms > 0;
+}
+
+/* The Gaussian split with the same g. */
+static inline ace_kernel ace_without_fit(ace_kernel kernel) {
+  kernel.fit = (ace_split_fit){0};
+  return kernel;
+}
 
 /* The same kernel, with lengths measured in `unit`. */
 static inline ace_kernel ace_kernel_scaled(ace_kernel kernel, double unit) {
-  return (ace_kernel){kernel.kappa * unit, kernel.background, kernel.g * unit};
+  return (ace_kernel){kernel.kappa * unit, kernel.background, kernel.g * unit, kernel.fit};
 }
 
 /* The distance over which screening weakens the kernel by a factor e. Infinite if it never does. */
@@ -39,9 +59,19 @@ ace_radial ace_short_range(ace_kernel kernel, double r);
 /* Finite, and exact to rounding, down to r = 0, where it is the self term. */
 ace_radial ace_long_range(ace_kernel kernel, double r);
 
-/* For error estimates: the power spectrum of the long-range force along one axis, at the
- * wavenumber k, summed over the other two axes and both signs of k. */
-double ace_force_spectrum(ace_kernel kernel, double k);
+/* A function of k^2, and its derivative by k^2. */
+typedef struct {
+  double value, slope;
+} ace_spectral;
+
+/* For error estimates: the power spectrum of the long-range force along one axis, summed over the
+ * other two axes and both signs of k. Node n is at the wavenumber (n + 1/2) * step. */
+enum { ACE_SPECTRUM_NODES = 24 };
+typedef struct {
+  double step, power[ACE_SPECTRUM_NODES];
+} ace_force_spectrum;
+
+ace_force_spectrum ace_force_spectrum_of(ace_kernel kernel);
 
 /* A potential that does not depend on where the point is, and the diagonal of its virial. */
 typedef struct {

@@ -1,5 +1,7 @@
 #include "kernel/polynomial.h"
 
+#include "kernel/fitted_split.h"
+
 enum { TERMS = ACE_MAX_DEGREE + 1, NODES = 64 };
 
 static double horner(const double *coefficient, int degree, double t) {
@@ -29,6 +31,10 @@ static node node_at(const ace_polynomial *p, ace_kernel kernel, int number) {
   const double angle = ACE_PI * (number + 0.5) / NODES, t = cos(angle);
   const double x = (t - p->shift) / p->scale, r = p->variable == ACE_IN_R2 ? sqrt(x) : x;
   const double weight = sin(angle) * (p->variable == ACE_IN_R2 ? r : r * r);
+  if (p->bare == 0 && p->variable == ACE_IN_R2) {
+    const ace_radial u = ace_split_correction(&kernel, r);
+    return (node){t, r, weight, -u.value, -u.slope};
+  }
   if (p->bare == 0) {
     const ace_radial u = ace_short_range(kernel, r);
     return (node){t, r, weight, -u.value, -u.slope * r};
@@ -81,10 +87,20 @@ static void fit(ace_polynomial *p, ace_kernel kernel, double tolerance) {
   integrate(p, nodes);
 }
 
+static ace_polynomial in_r2(double outer, double bare) {
+  return (ace_polynomial){ACE_IN_R2, .outer = outer, .scale = 2 / (outer * outer), .shift = -1,
+                          .bare = bare};
+}
+
 void ace_polynomial_fit_long_range(ace_polynomial *p, ace_kernel kernel, double outer,
                                    double tolerance) {
-  *p = (ace_polynomial){
-      .variable = ACE_IN_R2, .outer = outer, .scale = 2 / (outer * outer), .shift = -1, .bare = 1};
+  *p = in_r2(outer, 1);
+  fit(p, kernel, tolerance);
+}
+
+void ace_polynomial_fit_correction(ace_polynomial *p, ace_kernel kernel, double outer,
+                                   double tolerance) {
+  *p = in_r2(outer, 0);
   fit(p, kernel, tolerance);
 }
 

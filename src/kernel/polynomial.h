@@ -7,8 +7,10 @@ enum { ACE_MAX_DEGREE = 47 };
 
 /* The short range between unit charges, for inner <= r < outer:
  *
- *     IN_R2  1/r - value(t),     force/r = 1/r^3 - slope(t),        t = scale r^2 + shift
- *     IN_R   bare/r - value(t),  force/r = (bare/r^2 - slope(t))/r, t = scale r + shift */
+ *     IN_R2  bare/r - value(t),  force/r = bare/r^3 - slope(t),     t = scale r^2 + shift
+ *     IN_R   bare/r - value(t),  force/r = (bare/r^2 - slope(t))/r, t = scale r + shift
+ *
+ * `bare` is one or zero. */
 enum { ACE_NO_CHARGES, ACE_IN_R2, ACE_IN_R };
 typedef struct {
   int variable, degree; /* of the slope; the value has one more */
@@ -22,4 +24,7 @@ void ace_polynomial_fit(ace_polynomial *polynomial, ace_kernel kernel, double in
                         double tolerance);
 /* The same for the long range itself, which is a smooth function of r^2 for any kappa. */
 void ace_polynomial_fit_long_range(ace_polynomial *polynomial, ace_kernel kernel, double outer,
+                                   double tolerance);
+/* The same for a fitted split's correction, in place of the short range. */
+void ace_polynomial_fit_correction(ace_polynomial *polynomial, ace_kernel kernel, double outer,
                                    double tolerance);

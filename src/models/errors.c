@@ -1,5 +1,7 @@
 #include "models/errors.h"
 
+#include "kernel/fitted_split.h"
+
 /* The range of g times the cutoff: erfc falls from 3e-2 to 1e-29 across it. */
 static const double least_gr = 1.5, most_gr = 8;
 /* The weight of a charge's own field among those of its neighbours. It is fitted. */
@@ -7,19 +9,42 @@ static const double own_weight = 0.1;
 /* Float's error over the long-range force, with a margin of two or more. */
 static const double float_error = 2.5e-6;
 
-double ace_estimate_real_space(const ace_density *density, ace_kernel kernel, double cutoff) {
-  /* The squared force falls as exp(-2 decay r), and is summed over space. However dilute the
-   * system, a neighbour may come to stand right at the cutoff. */
+/* The short-range force beyond the cutoff: the sum of its square over space, and its maximum. */
+typedef struct {
+  double squares, most;
+} tail;
+
+/* The squared force falls as exp(-2 decay r). */
+static tail gaussian_tail(ace_kernel kernel, double cutoff) {
   const double force = ace_short_range(kernel, cutoff).slope * cutoff, step = 1.001;
   const double beyond = ace_short_range(kernel, step * cutoff).slope * step * cutoff;
   if (!(beyond > 0))
-    return 0;
+    return (tail){0, 0};
   const double decay = fmax(log(force / (step * step * beyond)), 1e-9) / ((step - 1) * cutoff);
-  const double shell = 4 * ACE_PI * cutoff * cutoff / (2 * decay + 1 / cutoff);
-  return force * sqrt(fmax(density->squared_charge * shell, ace_square(density->mean_q2)));
+  return (tail){4 * ACE_PI * ace_square(cutoff * force) / (2 * decay + 1 / cutoff), force};
 }
 
-double ace_estimate_g(const ace_density *density, ace_kernel kernel, double cutoff, double error) {
+/* The force has a few ripples, so this is a quadrature. */
+static tail fitted_tail(ace_kernel kernel, double cutoff) {
+  enum { NODES = 24 };
+  const double step = (ace_split_range(&kernel) - cutoff) / NODES;
+  tail sum = {0, 0};
+  for (int n = 0; n < NODES; n++) {
+    const double r = cutoff + (n + 0.5) * step, force = ace_short_range(kernel, r).slope * r;
+    sum = (tail){sum.squares + 4 * ACE_PI * step * ace_square(r * force),
+                 fmax(sum.most, fabs(force))};
+  }
+  return sum;
+}
+
+/* However dilute the system, a neighbour may come to stand where the force is largest. */
+double ace_estimate_real_space(const ace_density *density, ace_kernel kernel, double cutoff) {
+  const tail t = (ace_is_fitted(&kernel) ? fitted_tail : gaussian_tail)(kernel, cutoff);
+  return fmax(sqrt(density->squared_charge * t.squares), density->mean_q2 * t.most);
+}
+
+static double gaussian_g(const ace_density *density, ace_kernel kernel, double cutoff,
+                         double error) {
   kernel.g = 0;
   if (cutoff > 3 * ace_screening_length(kernel) &&
       ace_estimate_real_space(density, kernel, cutoff) <= error)
@@ -30,6 +55,26 @@ double ace_estimate_g(const ace_density *density, ace_kernel kernel, double cuto
     *(ace_estimate_real_space(density, kernel, cutoff) > error ? &low : &high) = kernel.g;
   }
   return ace_round_up_log(high, 128);
+}
+
+/* A fit's error falls about as exp(-1.6 (g cutoff)^2). That gives the first guess, and each
+ * correction. After the second guess g only rises, in steps that take a tenth off the error. */
+ace_kernel ace_estimate_split(const ace_density *density, ace_kernel kernel, double cutoff,
+                              double error, bool may_fit) {
+  const double rate = 1.6, first_guess = 0.79;
+  kernel = ace_without_fit(kernel);
+  kernel.g = gaussian_g(density, kernel, cutoff, error);
+  ace_kernel trial = kernel;
+  double gr = first_guess * kernel.g * cutoff;
+  for (int guess = 0; may_fit && kernel.g > 0 && 1.01 * gr < ace_most_fitted_gr; guess++) {
+    trial.g = ace_round_up_log(fmax(gr, ace_least_fitted_gr) / cutoff, 128);
+    trial = ace_fitted_split(trial, cutoff);
+    const double excess = log(ace_estimate_real_space(density, trial, cutoff) / error);
+    if (excess <= 0 && (guess > 0 || excess > -0.2))
+      return trial;
+    gr = sqrt(fmax(0, ace_square(trial.fit.gr) + excess / rate));
+  }
+  return kernel;
 }
 
 /* A charge also feels the error in its own field, however far away the others are. */

@@ -16,8 +16,10 @@ static inline double ace_round_up_log(double x, double steps) {
 
 /* The real-space error, which comes from the pairs beyond the cutoff. */
 double ace_estimate_real_space(const ace_density *density, ace_kernel kernel, double cutoff);
-/* The smallest g, possibly zero, whose real-space error is within `error`. */
-double ace_estimate_g(const ace_density *density, ace_kernel kernel, double cutoff, double error);
+/* The split with the smallest g, possibly zero, whose real-space error is within `error`. It is a
+ * fitted one if `may_fit`, unless no fit reaches that error. */
+ace_kernel ace_estimate_split(const ace_density *density, ace_kernel kernel, double cutoff,
+                              double error, bool may_fit);
 
 /* The density's squared_charge, plus a term for the error in a charge's own field. */
 double ace_squared_charge_with_self(const ace_density *density, double g);

@@ -231,7 +231,7 @@ static ace_status sum_list(ace_engine *e, const ace_near_points *points, ace_nea
     const bool may_do = e->vdw.fits_float && e->clusters.farthest < farthest_in_float * e->length;
     if (may_do)
       ACE_TRY(run_simd(e, polynomial_for(e, out), sums, &statistics));
-    if (!may_do || !(e->settings.inner_cutoff > 0 || is_float_enough(e, sums, &statistics))) {
+    if (!may_do || (ace_is_singular(&e->settings) && !is_float_enough(e, sums, &statistics))) {
       e->calls_in_double = e->retry_delay =
           e->retry_delay < (1 << 20) ? 2 * e->retry_delay + 8 : e->retry_delay;
       e->rounding = -1;
@@ -243,7 +243,7 @@ static ace_status sum_list(ace_engine *e, const ace_near_points *points, ace_nea
   if (e->simd->precision == sizeof(double)) {
     const double same_spot = ace_same_spot * e->length;
     ACE_TRY(run_simd(e, polynomial_for(e, out), sums, &statistics));
-    if (statistics.closest2 < 1.1 * ace_square(ace_same_spot) && e->settings.inner_cutoff == 0) {
+    if (statistics.closest2 < 1.1 * ace_square(ace_same_spot) && ace_is_singular(&e->settings)) {
       ACE_TRY(ace_engine_take_close_pairs(e, points, 1.1 * same_spot, out));
       ACE_TRY(run_simd(e, polynomial_for(e, out), sums, &statistics));
     }

@@ -23,7 +23,13 @@ typedef struct {
   double prefactor, cutoff, special_cutoff;
   const bool *charged_type; /* NULL: all */
   double inner_cutoff;      /* if not zero, only the pairs beyond this count */
+  bool correction_only;     /* the fitted split's correction takes the place of the short range */
 } ace_engine_settings;
+
+/* Whether close pairs have the kernel's 1/r. If not, no pair is special, or too close. */
+static inline bool ace_is_singular(const ace_engine_settings *settings) {
+  return settings->inner_cutoff == 0 && !settings->correction_only;
+}
 
 typedef struct {
   ace_pool pool;

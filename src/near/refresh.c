@@ -210,17 +210,21 @@ static ace_status prune(ace_engine *e, const ace_near_points *points, const doub
 static void fit(ace_engine *e, double tolerance) {
   const ace_engine_settings *s = &e->settings;
   const ace_kernel kernel = ace_kernel_scaled(s->kernel, e->length);
-  const double outer = kernel.g > 0 && s->inner_cutoff == 0
+  const double outer = kernel.g > 0 && ace_is_singular(s)
                            ? fmin(s->cutoff / e->length, last_gr / kernel.g)
                            : s->cutoff / e->length;
   e->fitted_for = tolerance;
   e->is_scalar =
-      s->inner_cutoff == 0 && outer > last_screening_lengths * ace_screening_length(kernel);
+      ace_is_singular(s) && outer > last_screening_lengths * ace_screening_length(kernel);
   e->coulomb = e->long_range = (ace_polynomial){.outer = outer};
   if (!ace_engine_has_charges(e) || e->is_scalar)
     return;
-  ace_polynomial_fit(&e->coulomb, kernel, s->inner_cutoff / e->length, outer, tolerance);
-  if (e->coulomb.variable == ACE_IN_R2) /* tighter, since equal molecules have equal errors */
+  if (s->correction_only)
+    ace_polynomial_fit_correction(&e->coulomb, kernel, outer, tolerance);
+  else
+    ace_polynomial_fit(&e->coulomb, kernel, s->inner_cutoff / e->length, outer, tolerance);
+  /* This one is tighter, since equal molecules have equal errors. */
+  if (e->coulomb.variable == ACE_IN_R2 && ace_is_singular(s))
     ace_polynomial_fit_long_range(&e->long_range, kernel, outer, tolerance / 30);
 }
 

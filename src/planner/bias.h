@@ -6,9 +6,10 @@
 
 #include "planner/measure.h"
 
-/* At the caller's own cutoff any solver has the same real-space bias, so it is accepted. */
-static inline bool ace_minds_real_space_bias(const ace_request *request, double cutoff) {
-  return request->virial_accuracy > 0 && cutoff != request->options.cutoff;
+/* With erfc at the caller's cutoff every solver has the same real-space bias, so it is accepted. */
+static inline bool ace_minds_real_space_bias(const ace_request *request, const ace_choice *choice) {
+  return request->virial_accuracy > 0 &&
+         (choice->cutoff != request->options.cutoff || ace_is_fitted(&choice->kernel));
 }
 
 /* Collective: the real-space error of a shorter cutoff. ace_measure_real_space must follow. */

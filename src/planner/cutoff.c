@@ -1,4 +1,5 @@
-/* The choice of the cutoff and of g. */
+/* The choice of the cutoff and of the split. */
+#include "kernel/fitted_split.h"
 #include "models/errors.h"
 #include "planner/bias.h"
 #include "planner/search.h"
@@ -22,68 +23,102 @@ size_t ace_first_precision(const ace_request *request, double cutoff) {
   return is_float ? sizeof(float) : sizeof(double);
 }
 
-/* The cost of both ranges with this cutoff and real-space error. Also gives the g for them. */
-static double cost_with(const ace_request *r, double cutoff, double error, double *g) {
+/* A split, with the modelled cost of both ranges. */
+typedef struct {
+  ace_kernel kernel;
+  double cutoff, cost;
+} candidate;
+
+static candidate split_at(const ace_request *r, double cutoff, double error, bool may_fit) {
   const double charges = r->system->charges;
-  ace_choice choice = {.kernel = r->kernel,
+  ace_choice choice = {r->backend,
+                       ace_estimate_split(&r->density, r->kernel, cutoff, error, may_fit),
                        .precision = ace_first_precision(r, cutoff),
                        .budget = usual_share * r->accuracy,
                        .self_virial = ace_most_self_virial(r),
                        .screening = charges < ACE_FEWEST_TO_SCREEN ? 1 : usual_screening};
-  choice.kernel.g = *g = ace_estimate_g(&r->density, r->kernel, cutoff, error);
   const ace_work near = ace_count_near(&r->density, charges, cutoff, r->options.shared_cutoff);
-  return ace_cost_of(&r->price, choice.precision, &near) +
-         (*g > 0 ? r->backend->choose(r, &choice) : 0);
+  return (candidate){choice.kernel, cutoff,
+                     ace_cost_of(&r->price, choice.precision, &near) +
+                         ace_choose_long_range(r, &choice)};
 }
 
-/* Finds the cheapest cutoff for a real-space error. Starts at the radius that holds about five
- * neighbours, and stops at 1.5 times the best one so far, or at the caller's cutoff. */
-static ace_status choose_cutoff(ace_context *context, ace_request r, double error, double *best) {
-  r.ranks = 1; /* g must not depend on their number */
+static candidate cheaper(candidate first, candidate second) {
+  return second.cost < first.cost ? second : first;
+}
+
+/* Finds the cheapest cutoff and kind of split for a real-space error. Starts at the radius that
+ * holds about five neighbours, and stops at 1.5 times the best one so far, or at the caller's
+ * cutoff. */
+static ace_status choose_cutoff(ace_context *context, ace_request r, double error,
+                                candidate *best) {
+  r.ranks = 1; /* the split must not depend on their number */
   r.period_growth = 1;
-  if (r.backend->is_exact) { /* it takes the split of the solver that it is there to check */
+  const bool may_fit =
+      r.backend->takes_fitted_split && (!ace_is_split(&r) || r.options.fitted_split);
+  const bool may_shorten = !ace_is_split(&r) || r.options.shorten_cutoff;
+  *best = (candidate){r.kernel, r.options.cutoff, INFINITY};
+  if (!may_fit && !may_shorten)
+    return ACE_OK;
+  if (r.backend->is_exact) { /* it takes the cutoff of the solver that it is there to check */
     r.backend = r.tight_backend;
     r.options.order = r.options.levels = 0;
   }
   ACE_TRY(ace_density_find_scale(context, r.system, r.accuracy, &r.density));
   const double longest = ace_is_split(&r) ? r.options.cutoff : INFINITY, number = r.density.number;
-  double least = INFINITY, g = 1;
-  double trial = *best = fmin(longest, ace_round_up_log(0.5 * r.density.edge, STEPS_PER_OCTAVE));
-  for (int step = 0; step < MOST_STEPS && trial < 1.5 * *best && g > 0; step++) {
+  const double shortest = ace_round_up_log(0.5 * r.density.edge, STEPS_PER_OCTAVE);
+  double trial = best->cutoff = may_shorten ? fmin(longest, shortest) : longest;
+  for (int step = 0; step < MOST_STEPS && trial < 1.5 * best->cutoff; step++) {
     if (trial > 1.6 * r.density.edge) /* the boxes should stay about as wide as the cutoff */
       ACE_TRY(ace_density_count(context, r.system, 1.2 * trial, true, &r.density));
     r.density.number = number; /* larger boxes are emptier at a surface, but hold no fewer pairs */
-    const double cost = cost_with(&r, trial, error, &g);
-    *best = cost < least ? trial : *best;
-    least = fmin(least, cost);
+    const candidate gaussian = split_at(&r, trial, error, false);
+    *best = cheaper(*best, gaussian);
+    if (gaussian.kernel.g == 0)
+      break;
+    /* A fit's ripples must not reach a charge's own images, whose errors would all add up. */
+    if (may_fit && ace_range_of_fit * trial < r.system->thinnest)
+      *best = cheaper(*best, split_at(&r, trial, error, true));
     trial = trial < longest ? fmin(longest, trial * exp2(1.0 / STEPS_PER_OCTAVE)) : INFINITY;
   }
-  /* At the caller's own cutoff the bias asks for no smaller error, so that may be cheaper. */
+  /* With erfc at the caller's cutoff the bias asks for no smaller error, so that may be cheaper. */
   const double usual = share_without_bias * r.accuracy;
-  if (error < usual && longest < 2 * *best && cost_with(&r, longest, usual, &g) < least)
-    *best = longest;
+  if (error < usual && longest < 2 * best->cutoff)
+    *best = cheaper(*best, split_at(&r, longest, usual, false));
   return ACE_OK;
 }
 
-static double g_for_expected_charges(const ace_request *r, double cutoff, double error) {
-  const double q2 = ace_square(r->options.expected_charge);
-  const ace_density expected = {.mean_q2 = q2,
-                                .squared_charge = q2 * q2 * r->options.expected_density};
-  return q2 > 0 && ace_is_split(r) ? ace_estimate_g(&expected, r->kernel, cutoff, error) : 0;
+/* The split for the present charges, or for those that the caller expects if that has a larger g.
+ */
+static ace_kernel split_for(const ace_request *r, const ace_density *density, double cutoff,
+                            double error, bool may_fit) {
+  const double q2 = ace_is_split(r) ? ace_square(r->options.expected_charge) : 0;
+  const ace_density either = {
+      .mean_q2 = fmax(density->mean_q2, q2),
+      .squared_charge = fmax(density->squared_charge, q2 * q2 * r->options.expected_density)};
+  return ace_estimate_split(&either, r->kernel, cutoff, error, may_fit);
 }
 
-double ace_g_without_charges(const ace_request *r, double cutoff) {
+ace_kernel ace_split_without_charges(const ace_request *r, double cutoff) {
   const double least_gr = 3; /* erfc is 2e-5 there */
   const double error = ace_real_space_share * r->options.accuracy;
-  return r->options.g > 0 ? r->options.g
-                          : fmax(g_for_expected_charges(r, cutoff, error), least_gr / cutoff);
+  ace_kernel kernel = r->kernel;
+  kernel.g = r->options.g > 0
+                 ? r->options.g
+                 : fmax(split_for(r, &(ace_density){0}, cutoff, error, false).g, least_gr / cutoff);
+  return r->options.g > 0 && r->options.fitted_split ? ace_fitted_split(kernel, cutoff) : kernel;
 }
 
-/* Chooses the cutoff if it is free, and counts the density in boxes of that size. */
+/* Chooses the cutoff and the kind of split if they are free, and counts the density in boxes as
+ * wide as the cutoff. */
 static ace_status set_cutoff(ace_planner *p, double error) {
   ace_request *r = &p->request;
-  if (!ace_is_split(r) || (r->g_is_free && r->options.shorten_cutoff))
-    ACE_TRY(choose_cutoff(p->context, *r, error, &p->choice.cutoff));
+  if (r->g_is_free) {
+    candidate best;
+    ACE_TRY(choose_cutoff(p->context, *r, error, &best));
+    p->choice.kernel = best.kernel;
+    p->choice.cutoff = best.cutoff;
+  }
   ACE_TRY(ace_density_count(p->context, r->system, p->choice.cutoff, true, &r->density));
   r->density.squared_charge *= r->density_growth;
   return ACE_OK;
@@ -100,9 +135,8 @@ ace_status ace_choose_split(ace_planner *p, ace_reference *reference, double *al
   ACE_TRY(set_cutoff(p, allowed));
   for (int attempt = 0;; attempt++) {
     if (r->g_is_free)
-      c->kernel.g = fmax(ace_estimate_g(&r->density, r->kernel, c->cutoff, allowed),
-                         g_for_expected_charges(r, c->cutoff, allowed));
-    const bool minds_bias = r->g_is_free && ace_minds_real_space_bias(r, c->cutoff);
+      c->kernel = split_for(r, &r->density, c->cutoff, allowed, ace_is_fitted(&c->kernel));
+    const bool minds_bias = r->g_is_free && ace_minds_real_space_bias(r, c);
     if (minds_bias && attempt == 0)
       ACE_TRY(ace_measure_shorter_cutoff(reference, *c, &shorter));
     ACE_TRY(ace_measure_real_space(reference, c, &p->measured));
@@ -122,7 +156,7 @@ ace_status ace_choose_split(ace_planner *p, ace_reference *reference, double *al
       allowed = estimated / step;
     if (c->kernel.g > 0 && attempt == 0 && bias > worth_another_cutoff) {
       ACE_TRY(set_cutoff(p, allowed));
-      allowed = ace_minds_real_space_bias(r, c->cutoff) ? allowed : usual;
+      allowed = ace_minds_real_space_bias(r, c) ? allowed : usual;
     }
   }
 }

@@ -1,5 +1,6 @@
 #include "planner/measure.h"
 
+#include "kernel/fitted_split.h"
 #include "models/errors.h"
 #include "solver/results.h"
 
@@ -27,6 +28,22 @@ void ace_choose_near(ace_choice *choice, const ace_density *density) {
       .precision = choice->precision,
       .kernel = choice->kernel,
       .cutoff = choice->cutoff};
+}
+
+double ace_choose_long_range(const ace_request *request, ace_choice *choice) {
+  const ace_backend *backend = choice->backend;
+  choice->corrects_by_pairs = false;
+  if (!ace_is_fitted(&choice->kernel))
+    return choice->kernel.g > 0 ? backend->choose(request, choice) : 0;
+  const double on_grid = backend->takes_fitted_split ? backend->choose(request, choice) : INFINITY;
+  const ace_work work = ace_count_near(&request->density, request->system->charges / request->ranks,
+                                       ace_split_range(&choice->kernel), 0);
+  double by_pairs = ace_cost_of(&request->price, sizeof(double), &work);
+  ace_choice other = *choice;
+  other.corrects_by_pairs = true;
+  if (by_pairs < on_grid && (by_pairs += backend->choose(request, &other)) < on_grid)
+    *choice = other;
+  return fmin(on_grid, by_pairs);
 }
 
 static ace_status run_once(ace_reference *r, const ace_choice *choice, ace_solution *solution) {
@@ -76,11 +93,12 @@ static ace_status size_of(const ace_reference *r, int count, const ace_solution 
 
 ace_status ace_measure_real_space(ace_reference *r, const ace_choice *choice,
                                   ace_measurement *found) {
+  const ace_kernel *kernel = &choice->kernel;
   const double cutoff = choice->cutoff,
-               force = ace_short_range(choice->kernel, cutoff).slope * cutoff;
-  double outer = 1.05 * cutoff;
-  while (outer < 3 * cutoff &&
-         ace_short_range(choice->kernel, outer).slope * outer > shell_end * force)
+               force = ace_estimate_real_space(&(ace_density){.mean_q2 = 1}, *kernel, cutoff);
+  double outer = ace_is_fitted(kernel) ? ace_split_range(kernel) : 1.05 * cutoff;
+  while (!ace_is_fitted(kernel) && outer < 3 * cutoff &&
+         ace_short_range(*kernel, outer).slope * outer > shell_end * force)
     outer *= 1.02;
   /* A pair right on the cutoff may fall to either side, so it counts as beyond. */
   const ace_choice shell = {.has_short_range = true,
@@ -105,6 +123,7 @@ static ace_status run_tight_solver(ace_reference *r, ace_choice choice, double b
   choice.backend = request.tight_backend;
   choice.precision = sizeof(double);
   choice.has_tight_fits = true;
+  choice.corrects_by_pairs = ace_is_fitted(&choice.kernel); /* a grid would drop the same ripples */
   choice.self_virial *= tight_share;
   choice.budget = r->budget = tight_share * budget;
   ace_choose_near(&choice, &request.density);
@@ -146,6 +165,7 @@ ace_status ace_measure_sample(ace_reference *r, const ace_choice *choice, ace_me
     return ACE_OK;
   ace_choice exact = *choice;
   exact.backend = r->request->exact_backend;
+  exact.corrects_by_pairs = ace_is_fitted(&exact.kernel) && !exact.has_short_range;
   /* An odd stride that is no multiple of 3 samples every atom of the usual molecules and cells. */
   exact.stride = 6 * (size_t)(system->points / SAMPLE / 6) + 1;
   r->budget = 0;

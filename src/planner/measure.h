@@ -39,3 +39,6 @@ ace_status ace_measure_force(ace_reference *reference, ace_solver *solver, doubl
 
 /* Sets choice->near, so that the short range's error is well within the choice's budget. */
 void ace_choose_near(ace_choice *choice, const ace_density *density);
+/* Calls the backend's `choose`, and returns its cost. For a fitted split it also chooses whether
+ * the backend or the near engine sums the correction. The second serves levels and all backends. */
+double ace_choose_long_range(const ace_request *request, ace_choice *choice);

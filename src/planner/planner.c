@@ -76,7 +76,8 @@ static ace_status plan(ace_planner *p, ace_system *system, bool may_choose_g, do
   const double given_g = r->options.g;
   ace_planner_drop_plan(p);
   p->plans++;
-  p->choice.kernel.g = given_g > 0 ? given_g : p->choice.kernel.g;
+  p->choice.kernel =
+      given_g > 0 ? ace_split_without_charges(r, p->choice.cutoff) : p->choice.kernel;
   r->g_is_free = !ace_is_split(r) || (given_g == 0 && (may_choose_g || p->choice.kernel.g == 0));
   r->density_growth = for_density;
   r->period_growth = for_periods;
@@ -112,7 +113,7 @@ static ace_status measure(ace_planner *p, bool with_sample, bool *is_good) {
   if (!r->backend->is_exact && with_sample)
     ACE_TRY(ace_measure_sample(&reference, &p->choice, m));
   const double bias = ace_solver_bias(r, &p->solver, false, m);
-  p->real_space_is_biased = ace_minds_real_space_bias(r, p->choice.cutoff) &&
+  p->real_space_is_biased = ace_minds_real_space_bias(r, &p->choice) &&
                             fabs(m->real_space.virial) > most_bias * r->virial_accuracy;
   *is_good = ace_accepts(r, m, p->choice.screening < 1 ? 1 / most_long_range : passing_share) &&
              !(p->solver_is_unbiased && bias > 2 * most_bias) &&
@@ -186,7 +187,7 @@ ace_status ace_planner_update(ace_planner *p, ace_system *system, bool may_choos
   ACE_ASSERT(r->system == system);
   if (system->charges == 0) {
     if (ace_is_split(r) && (p->choice.kernel.g == 0 || (may_choose_g && !p->is_ready)))
-      p->choice.kernel.g = ace_g_without_charges(r, p->choice.cutoff);
+      p->choice.kernel = ace_split_without_charges(r, p->choice.cutoff);
     return ACE_OK;
   }
   if (!p->is_ready || system->lattice.periodic != p->planned.lattice.periodic)

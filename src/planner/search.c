@@ -71,7 +71,7 @@ static ace_status out_of_reach(const search *s) {
 /* Chooses the parameters of both ranges. False if none meet the budget. */
 static bool choose(search *s) {
   ace_choose_near(s->choice, &s->request->density);
-  s->cost = s->choice->kernel.g > 0 ? s->choice->backend->choose(s->request, s->choice) : 0;
+  s->cost = ace_choose_long_range(s->request, s->choice);
   return isfinite(s->cost);
 }
 
@@ -215,10 +215,8 @@ ace_status ace_search(ace_planner *p, ace_system *system) {
   ACE_SCRATCH(scratch, p->context);
   const ace_request *r = &p->request;
   search s = {p, r, &p->choice, .reference = {&scratch, .request = r}};
-  const double g = p->choice.kernel.g;
-  p->choice =
-      (ace_choice){r->backend, r->kernel, p->choice.cutoff, !ace_is_split(r), .screening = 1};
-  p->choice.kernel.g = g;
+  p->choice = (ace_choice){r->backend, r->g_is_free ? r->kernel : p->choice.kernel,
+                           p->choice.cutoff, !ace_is_split(r), .screening = 1};
   p->allowed_growth = INFINITY;
   p->solver_is_unbiased = p->real_space_is_biased = false;
   if (ace_is_split(r) || !r->backend->is_exact)
@@ -226,6 +224,10 @@ ace_status ace_search(ace_planner *p, ace_system *system) {
   ace_anchor_place(&p->anchor, system, anchor_margin * p->choice.cutoff);
   if (!r->backend->is_exact)
     return find_solver(&s);
+  if ((p->choice.corrects_by_pairs = ace_is_fitted(&p->choice.kernel))) { /* the caller's split */
+    p->choice.budget = 1e-3 * r->accuracy;
+    ace_choose_near(&p->choice, &r->density);
+  }
   return r->options.accuracy < rounding_of_forces(system)
              ? out_of_reach(&s)
              : ace_solver_init(p->context, &p->solver, &p->choice, system);

@@ -12,15 +12,15 @@ static const double ace_total_share = 0.9, ace_real_space_share = 0.5, ace_least
 enum { ACE_FEWEST_TO_SCREEN = 1000, ACE_ATTEMPTS = 8 };
 
 /* Collective: makes the planner's choice and solver for its request. Unless g is free, the choice
- * keeps its g and its cutoff. */
+ * keeps its split and its cutoff. */
 ace_status ace_search(ace_planner *planner, ace_system *system);
 
-/* Collective: the first step of that. It sets g, the cutoff and the request's density, and measures
- * the real-space error. `allowance` gets the larger of that and its estimate. */
+/* Collective: the first step of that. It sets the split, the cutoff and the request's density, and
+ * measures the real-space error. `allowance` gets the larger of that and its estimate. */
 ace_status ace_choose_split(ace_planner *planner, ace_reference *reference, double *allowance);
 
-/* Split mode needs a g even before there is any charge. */
-double ace_g_without_charges(const ace_request *request, double cutoff);
+/* Split mode needs a split even before there is any charge. It is the caller's, if g is given. */
+ace_kernel ace_split_without_charges(const ace_request *request, double cutoff);
 
 /* The precision to try first. */
 size_t ace_first_precision(const ace_request *request, double cutoff);

@@ -1,4 +1,5 @@
 /* The search for the cheapest mesh whose estimated error is within the budget. */
+#include "kernel/fitted_split.h"
 #include "models/errors.h"
 #include "separable/coarsest/influence.h"
 #include "separable/models.h"
@@ -8,9 +9,11 @@ static const double finest = 0.08, coarsest = 0.75;
 /* The share of the usual tolerance for tight fits. It costs about one more Gaussian a level. */
 static const double tight_share = 0.06;
 
-/* The meshes to try. Their orders are those that fill the rows of the vector kernels. */
+/* The meshes to try. Wide leaves have the orders that fill the rows of the vector kernels. */
 static const ace_mesh meshes[] = {{.order = 4, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                  {.order = 5, .tile_leaves = 1, .span = 2, .is_direct = true},
                                   {.order = 6, .tile_leaves = 1, .span = 2, .is_direct = true},
+                                  {.order = 7, .tile_leaves = 1, .span = 2, .is_direct = true},
                                   {.order = 8, .tile_leaves = 1, .span = 2, .is_direct = true},
                                   {.order = 6, .tile_leaves = 1, .span = 2},
                                   {.order = 6, .tile_leaves = 2, .span = 2},
@@ -30,25 +33,41 @@ static void keep_cheaper(candidate *best, candidate other) {
   *best = other.cost < best->cost ? other : *best;
 }
 
-/* Zero if no spacing meets the budgets. With `is_sharpened`, it also sets the mesh's curvature. */
-static double widest_spacing(const ace_density *density, const ace_choice *choice, ace_mesh *mesh,
-                             bool is_sharpened) {
-  const ace_kernel kernel = choice->kernel;
-  const double most_self_virial = choice->self_virial > 0 ? choice->self_virial : INFINITY;
-  double low = finest / kernel.g, high = coarsest / kernel.g;
-  ace_mesh trial = *mesh;
-  for (int halving = 0; halving <= 10; halving++) {
-    const double spacing = halving ? sqrt(low * high) : low;
-    trial.curvature = is_sharpened ? ace_spline_curvature(mesh->order, kernel.g * spacing) : 0;
-    const bool fits =
-        ace_estimate_mesh(density, kernel, &trial, spacing) <= choice->budget / choice->screening &&
-        ace_estimate_self_virial(kernel, spacing) <= most_self_virial;
-    if (!fits && halving == 0)
-      return 0;
-    *(fits ? &low : &high) = spacing;
-    *mesh = fits ? trial : *mesh;
+/* The widest spacing that keeps the waves of the long range. A fitted split has none beyond its
+ * band. The Gaussian one may lose some, while their virial is small. */
+static double spacing_for_waves(const ace_kernel *kernel, double most_self_virial) {
+  double low = finest / kernel->g, high = coarsest / kernel->g;
+  if (ace_is_fitted(kernel))
+    return ACE_PI / ace_split_band(kernel);
+  for (int halving = 0; halving < 10 && most_self_virial > 0; halving++) {
+    const double spacing = sqrt(low * high);
+    *(ace_estimate_self_virial(*kernel, spacing) <= most_self_virial ? &low : &high) = spacing;
   }
-  return low;
+  return most_self_virial > 0 ? low : high;
+}
+
+typedef struct {
+  ace_kernel kernel;
+  ace_force_spectrum spectrum;
+  double error, spacing; /* the largest that are allowed */
+} limits;
+
+/* With `is_sharpened`, it also sets the mesh's curvature. */
+static bool fits(const limits *most, ace_mesh *mesh, bool is_sharpened, double spacing) {
+  mesh->curvature = is_sharpened ? ace_spline_curvature(mesh->order, most->kernel.g * spacing) : 0;
+  return ace_estimate_mesh(&most->spectrum, mesh, spacing) <= most->error;
+}
+
+/* Zero if no spacing is within the limits. */
+static double widest_spacing(const limits *most, ace_mesh *mesh, bool is_sharpened) {
+  double low = finest / most->kernel.g, high = most->spacing;
+  if (fits(most, mesh, is_sharpened, high))
+    return high;
+  for (int halving = 0; halving < 9; halving++) {
+    const double spacing = sqrt(low * high);
+    *(fits(most, mesh, is_sharpened, spacing) ? &low : &high) = spacing;
+  }
+  return fits(most, mesh, is_sharpened, low) ? low : 0;
 }
 
 /* Rounds each period up to a whole number of leaves, and of spacings on every level. That makes the
@@ -73,7 +92,8 @@ static int next_count(int count) {
 }
 
 /* Chooses how many ranks share the coarsest grid. More divide the work, but send more. */
-static candidate choose_pencils(const ace_request *request, double g, ace_mesh mesh) {
+static candidate choose_pencils(const ace_request *request, const ace_kernel *kernel,
+                                ace_mesh mesh) {
   enum { MOST_PARTS = 512 };
   candidate best = {mesh, INFINITY};
   int *parts = mesh.pencils;
@@ -83,7 +103,7 @@ static candidate choose_pencils(const ace_request *request, double g, ace_mesh m
     for (int trial = 1; trial < next_count(most); trial = next_count(trial)) {
       ace_work work = {{0}};
       parts[0] = ace_imin(trial, most);
-      ace_count_reciprocal(request, &mesh, g, &work);
+      ace_count_reciprocal(request, &mesh, kernel, &work);
       keep_cheaper(&best, (candidate){mesh, ace_cost_of(&request->price, mesh.precision, &work)});
     }
   }
@@ -92,15 +112,16 @@ static candidate choose_pencils(const ace_request *request, double g, ace_mesh m
 
 /* Chooses whether the tree is adaptive. A point that changes its level then makes a small jump in
  * the energy, so the gain must be clear. */
-static candidate choose_adaptivity(const ace_request *request, double g, ace_mesh mesh) {
+static candidate choose_adaptivity(const ace_request *request, const ace_kernel *kernel,
+                                   ace_mesh mesh) {
   const double least_gain = 1.1, least_saving = 1e6; /* nanoseconds */
-  const candidate shared = choose_pencils(request, g, mesh);
+  const candidate shared = choose_pencils(request, kernel, mesh);
   candidate best = {mesh, INFINITY};
   mesh = shared.mesh;
   for (int is_adaptive = 0; is_adaptive <= (mesh.levels > 1); is_adaptive++) {
     ace_work work = {{0}};
     mesh.is_adaptive = is_adaptive;
-    ace_count_tree(request, &mesh, g, &work);
+    ace_count_tree(request, &mesh, kernel->g, &work);
     const double cost = shared.cost + ace_cost_of(&request->price, mesh.precision, &work);
     keep_cheaper(&best, (candidate){mesh, is_adaptive ? least_gain * cost + least_saving : cost});
   }
@@ -109,12 +130,15 @@ static candidate choose_adaptivity(const ace_request *request, double g, ace_mes
 
 /* Tries more levels until the coarsest grid would have fewer than two spacings. A number that the
  * user asked for may go three beyond that; further levels would repeat the same few blocks. */
-static candidate choose_levels(const ace_request *request, double g, double spacing,
+static candidate choose_levels(const ace_request *request, const ace_kernel *kernel, double spacing,
                                ace_mesh mesh) {
   const double most_spacings = 1e9; /* they are numbered by 32-bit integers */
   candidate best = {mesh, INFINITY};
   const int most = request->options.levels ? request->options.levels : ACE_MAX_LEVELS;
-  for (mesh.levels = 1; mesh.levels <= (mesh.curvature > 0 ? 1 : most); mesh.levels++) {
+  const bool is_single = mesh.curvature > 0 || ace_is_fitted(kernel);
+  if (is_single && request->options.levels > 1)
+    return best;
+  for (mesh.levels = 1; mesh.levels <= (is_single ? 1 : most); mesh.levels++) {
     fit_periods(request, spacing, &mesh);
     double widest = 0;
     for (int a = 0; a < 3; a++)
@@ -123,9 +147,9 @@ static candidate choose_levels(const ace_request *request, double g, double spac
         (mesh.levels > 1 && ldexp(1, mesh.levels - (request->options.levels ? 3 : 0)) > widest))
       break;
     best.cost = request->options.levels ? INFINITY : best.cost;
-    const ace_mode_extent extent = ace_mode_extent_of(&mesh, g, request->system);
+    const ace_mode_extent extent = ace_mode_extent_of(&mesh, kernel, request->system);
     if (request->options.levels || ace_mode_extent_fits(&extent))
-      keep_cheaper(&best, choose_adaptivity(request, g, mesh));
+      keep_cheaper(&best, choose_adaptivity(request, kernel, mesh));
   }
   return best;
 }
@@ -133,6 +157,10 @@ static candidate choose_levels(const ace_request *request, double g, double spac
 double ace_mesh_choose(const ace_request *request, ace_choice *choice) {
   const int order = request->options.order;
   const double g = choice->kernel.g, for_fits = choice->has_tight_fits ? tight_share : 1;
+  const ace_kernel kernel = ace_backend_kernel(choice);
+  const limits most = {kernel, ace_estimate_spectrum(&request->density, kernel),
+                       choice->budget / choice->screening,
+                       spacing_for_waves(&kernel, choice->self_virial)};
   candidate best = {.cost = INFINITY};
   for (size_t i = 0; i < sizeof meshes / sizeof *meshes; i++) {
     ace_mesh trial = meshes[i];
@@ -142,11 +170,11 @@ double ace_mesh_choose(const ace_request *request, ace_choice *choice) {
     trial.precision = choice->precision;
     trial.tolerance = ace_estimate_tolerance(&request->density, g, for_fits * choice->budget);
     /* At order 4, a curvature would make the forces jump from cell to cell. */
-    const bool may_sharpen = trial.is_direct && trial.order > 4 && request->options.levels <= 1;
-    for (int is_sharpened = 0; is_sharpened <= may_sharpen; is_sharpened++) {
-      const double spacing = widest_spacing(&request->density, choice, &trial, is_sharpened);
+    const bool may_sharpen = trial.is_direct && trial.order > 4;
+    for (int is_sharpened = may_sharpen; is_sharpened >= 0; is_sharpened--) { /* it wins a tie */
+      const double spacing = widest_spacing(&most, &trial, is_sharpened);
       if (spacing > 0)
-        keep_cheaper(&best, choose_levels(request, g, spacing, trial));
+        keep_cheaper(&best, choose_levels(request, &kernel, spacing, trial));
     }
   }
   memcpy(choice->parameters, &best.mesh, sizeof best.mesh);

@@ -6,16 +6,23 @@ double ace_mesh_breadth(const ace_mesh *mesh, const ace_system *system, int axis
                                          : ace_system_span(system, axis) / mesh->open_spacing + 2;
 }
 
-/* The octave of the histogram whose boxes are closest to those that decide entry levels. */
-static int octave_for(const ace_request *request, const ace_mesh *mesh, double g, int level) {
-  const double octave = round(log2(2 * ace_mesh_range(mesh, g) / request->density.edge)) + level;
-  return (int)fmin(fmax(octave, 0), ACE_DENSITY_OCTAVES - 1);
+/* The edge of the boxes that decide entry levels, in octaves of the histogram. */
+static double entry_octave(const ace_request *request, const ace_mesh *mesh, double g, int level) {
+  const double octave = log2(2 * ace_mesh_range(mesh, g) / request->density.edge) + level;
+  return fmin(fmax(octave, 0), ACE_DENSITY_OCTAVES - 1);
+}
+
+/* A sphere holds 4.2 boxes. The histogram has only whole octaves, so its pairs are rescaled. */
+static double missed_pairs_on(const ace_request *request, const ace_mesh *mesh, double g,
+                              int level) {
+  const double octave = entry_octave(request, mesh, g, level), whole = round(octave);
+  return 4.2 * request->density.octave[(int)whole].sparse_pairs * pow(8, octave - whole);
 }
 
 /* The blocks of a level on all ranks, or without `spill` the tiles. */
 static double blocks_on(const ace_request *request, const ace_mesh *mesh, double g, int level,
                         int spill) {
-  const int number = octave_for(request, mesh, g, level);
+  const int number = (int)round(entry_octave(request, mesh, g, level));
   const ace_density_octave *octave = &request->density.octave[number];
   /* The boxes beside n crowded ones: about 12 n^(2/3), if those form a loose heap. */
   const double beside = 12 * pow(octave->crowded, 2.0 / 3);
@@ -69,10 +76,8 @@ static void count_level(const ace_request *request, const ace_mesh *mesh, double
   const double all = blocks_on(request, mesh, g, level, mesh->span - 1);
   const double blocks = share_of(request, all, 0.5);
   work->of[ACE_SWEEP_PRODUCTS] += blocks * ACE_BLOCK * (3 * gaussians * mirrored_rows + shifts);
-  if (mesh->is_adaptive) /* a sphere holds 4.2 boxes */
-    work->of[ACE_MISSED_PAIRS] +=
-        4.2 * request->density.octave[octave_for(request, mesh, g, level)].sparse_pairs /
-        request->ranks;
+  if (mesh->is_adaptive)
+    work->of[ACE_MISSED_PAIRS] += missed_pairs_on(request, mesh, g, level) / request->ranks;
   if (request->ranks == 1)
     return;
   /* Moments go to the owners around, and locals come back. Each pass has a halo on both sides. */
@@ -94,9 +99,9 @@ void ace_count_tree(const ace_request *request, const ace_mesh *mesh, double g, 
   work->of[ACE_MESSAGES] += request->ranks > 1 ? MESSAGES_FOR_MISSED_PAIRS : 0;
 }
 
-void ace_count_reciprocal(const ace_request *request, const ace_mesh *mesh, double g,
-                          ace_work *work) {
-  const ace_mode_extent extent = ace_mode_extent_of(mesh, g, request->system);
+void ace_count_reciprocal(const ace_request *request, const ace_mesh *mesh,
+                          const ace_kernel *kernel, ace_work *work) {
+  const ace_mode_extent extent = ace_mode_extent_of(mesh, kernel, request->system);
   const double parts[2] = {mesh->pencils[0], mesh->pencils[1]}, precision = (double)mesh->precision;
   const double spill = ace_mesh_spline(mesh).order - 1;
   double n[3], window[3];

@@ -25,29 +25,34 @@ static double spline_error(ace_spline spline, double theta) {
   return theta < ACE_PI ? sum : 1;
 }
 
+ace_force_spectrum ace_estimate_spectrum(const ace_density *density, ace_kernel kernel) {
+  ace_force_spectrum spectrum = ace_force_spectrum_of(kernel);
+  for (int n = 0; n < ACE_SPECTRUM_NODES; n++)
+    spectrum.power[n] *= ace_squared_charge_with_self(density, kernel.g);
+  return spectrum;
+}
+
 /* Integrates the squared error over the spectrum of the force, for each of the three axes. */
-double ace_estimate_mesh(const ace_density *density, ace_kernel kernel, const ace_mesh *mesh,
-                         double spacing) {
-  enum { NODES = 24 }; /* up to k = 12 g, where the spectrum is 5e-32 */
-  const double step = 12 * kernel.g / NODES, edge = spacing * ACE_EDGE / mesh->tile_leaves;
+double ace_estimate_mesh(const ace_force_spectrum *spectrum, const ace_mesh *mesh, double spacing) {
+  const double edge = spacing * ACE_EDGE / mesh->tile_leaves;
   double sum = 0;
-  for (int n = 0; n < NODES; n++) {
-    const double k = (n + 0.5) * step;
+  for (int n = 0; n < ACE_SPECTRUM_NODES; n++) {
+    const double k = (n + 0.5) * spectrum->step;
     const double of_leaves =
         mesh->is_direct ? 0 : leaf_weight * leaf_error(mesh->order, k * edge / 2);
-    sum += step * ace_force_spectrum(kernel, k) *
-           (of_leaves + spline_error(ace_mesh_spline(mesh), k * spacing));
+    sum += spectrum->power[n] * (of_leaves + spline_error(ace_mesh_spline(mesh), k * spacing));
   }
-  return sqrt(3 * ace_squared_charge_with_self(density, kernel.g) * sum);
+  return sqrt(3 * spectrum->step * sum);
 }
 
 double ace_mesh_estimate(const ace_request *request, const ace_choice *choice) {
   const ace_mesh mesh = ace_mesh_of(choice);
+  const ace_force_spectrum spectrum =
+      ace_estimate_spectrum(&request->density, ace_backend_kernel(choice));
   double squares = 0;
-  for (int a = 0; a < 3; a++) {
-    const double spacing = ace_mesh_spacing(&mesh, &request->system->lattice, a);
-    squares += ace_square(ace_estimate_mesh(&request->density, choice->kernel, &mesh, spacing));
-  }
+  for (int a = 0; a < 3; a++)
+    squares += ace_square(
+        ace_estimate_mesh(&spectrum, &mesh, ace_mesh_spacing(&mesh, &request->system->lattice, a)));
   return sqrt(squares / 3);
 }
 

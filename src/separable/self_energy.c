@@ -58,6 +58,8 @@ static void add_shell(const grid *on, double from, double to, ace_constant_term 
 ace_constant_term ace_self_term_of(const ace_mesh *mesh, const ace_influence *influence,
                                    const ace_lattice *lattice) {
   ace_constant_term sum = {0, {0}};
+  if (ace_is_fitted(&influence->below->kernel)) /* it has next to nothing beyond its band */
+    return sum;
   for (int level = 0; level < mesh->levels; level++) {
     const bool is_coarsest = level == mesh->levels - 1;
     grid on = {influence->below,

@@ -1,5 +1,7 @@
 #include "separable/separable.h"
 
+#include "kernel/fitted_split.h"
+
 static ace_status set_up(ace_solver *solver, const ace_system *system) {
   const ace_mesh mesh = ace_mesh_of(&solver->choice);
   ACE_TRY(ace_reserve(&solver->pool, &solver->state, 1, sizeof(ace_separable)));
@@ -8,8 +10,8 @@ static ace_status set_up(ace_solver *solver, const ace_system *system) {
   self->lattice.periodic = -1;
   self->reciprocal.tree = &self->tree;
   ACE_TRY(ace_tree_init(solver->pool.context, &self->tree, &mesh));
-  ACE_TRY(
-      ace_m2l_stencils_init(pool, &self->shared, solver->choice.kernel, &mesh, &system->lattice));
+  ACE_TRY(ace_m2l_stencils_init(pool, &self->shared, ace_backend_kernel(&solver->choice), &mesh,
+                                &system->lattice));
   for (int l = 0; l < mesh.levels - 1; l++)
     self->translation[l] =
         (ace_translation){.shared = &self->shared, .tree = &self->tree, .level = l};
@@ -25,7 +27,13 @@ static void free_state(ace_solver *solver) {
 }
 
 static bool covers(const ace_solver *solver, const ace_system *system) {
+  const double most_beyond_band = 1.02; /* a fitted split's spectrum rises steeply within it */
   const ace_separable *self = solver->state;
+  const ace_kernel *kernel = &self->shared.gaussians.kernel;
+  for (int a = 0; a < system->lattice.periodic && ace_is_fitted(kernel); a++)
+    if (ace_mesh_spacing(&self->tree.mesh, &system->lattice, a) * ace_split_band(kernel) >
+        most_beyond_band * ACE_PI)
+      return false;
   for (int a = system->lattice.periodic; a < 3; a++)
     if (ace_system_span(system, a) > self->reciprocal.influence.extent.span[a] ||
         fabs(system->lowest[a] - system->anchor[a]) > 1e9 * self->tree.mesh.open_spacing)
@@ -161,7 +169,7 @@ static void add_grids(ace_solver *solver, size_t count, ace_fields *fields) {
           (ace_observers){potential, fields->field, .potential_unit = unit});
 
   if (potential) {
-    const double own = ace_long_range(solver->choice.kernel, 0).value - missed.potential;
+    const double own = ace_long_range(self->shared.gaussians.kernel, 0).value - missed.potential;
     ACE_PARALLEL_FOR(context->threads)
     for (size_t i = 0; i < count; i++)
       potential[i] += zero.potential * source.net - own * source.q[i];
@@ -230,6 +238,7 @@ static double self_virial(const ace_solver *solver) {
 }
 
 const ace_backend ace_separable_backend = {
+    .takes_fitted_split = true,
     .most_order = ACE_MAX_ORDER,
     .most_levels = ACE_MAX_LEVELS,
     .weakest_screening = 1e-150, /* the zero mode has its inverse square */

@@ -121,7 +121,7 @@ typedef struct {
    * Its rows are always 16 long. */
   void (*l2o)(int order, ace_leaf leaf, const void *local, const ace_observers *observers);
   /* Charge assignment and force interpolation, between a tile with direct leaves and its
-   * window[16][16][16]. The order is 4, 6 or 8. Spline weight j is the sum of coefficient[k][j]
+   * window[16][16][16]. The order is 4 to 8. Spline weight j is the sum of coefficient[k][j]
    * t^k, for t in [-1, 1], and each row of 8 coefficients is stored twice. `spread` needs one point
    * or more, sorted by slices. It overwrites the rows that they may `reach` along x and y. */
   void (*spread)(int order, const void *coefficient, ace_leaf tile, const ace_interval reach[2],
@@ -144,7 +144,7 @@ ace_status ace_simd_choose(ace_context *context, size_t precision, const ace_sim
 /* The thickness of a slice: a power of two of grid cells along z, whose points together reach at
  * most 8 grid values. */
 static inline int ace_slice_of(int order) {
-  return order <= 4 ? 4 : (order <= 6 ? 2 : 1);
+  return order <= 5 ? 4 : (order <= 7 ? 2 : 1);
 }
 
 static inline size_t ace_leaf_row(int order) {

@@ -196,7 +196,7 @@ INLINE void sum_chunk(const int variable, const int form, const bool per_charge,
     UNROLL
     for (size_t g = 0; g < GROUP; g++) {
       r2[g] = c->r2[group + g];
-      per_r[g] = variable == ACE_IN_R2 ? unit_over_sqrt(r2[g]) : c->per_r[group + g];
+      per_r[g] = variable == ACE_IN_R2 ? k->bare * unit_over_sqrt(r2[g]) : c->per_r[group + g];
     }
     short_range(variable, sums, k, r2, per_r, term);
     UNROLL

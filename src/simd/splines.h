@@ -219,22 +219,20 @@ INLINE void gather_order(const int order, const real *coefficient, ace_leaf tile
   }
 }
 
+#define FOR_EACH_ORDER(X) X(4) X(5) X(6) X(7) X(8)
+
+#define SPREAD(n)                                                                                  \
+  if (order == (n))                                                                                \
+    spread_order(n, coefficient, tile, reach, window);
 static void spread_points(int order, const void *coefficient, ace_leaf tile,
                           const ace_interval reach[2], void *window) {
-  if (order == 4)
-    spread_order(4, coefficient, tile, reach, window);
-  else if (order == 6)
-    spread_order(6, coefficient, tile, reach, window);
-  else
-    spread_order(8, coefficient, tile, reach, window);
+  FOR_EACH_ORDER(SPREAD)
 }
 
+#define GATHER(n)                                                                                  \
+  if (order == (n))                                                                                \
+    gather_order(n, coefficient, tile, window, observers);
 static void gather_points(int order, const void *coefficient, ace_leaf tile, const void *window,
                           const ace_observers *observers) {
-  if (order == 4)
-    gather_order(4, coefficient, tile, window, observers);
-  else if (order == 6)
-    gather_order(6, coefficient, tile, window, observers);
-  else
-    gather_order(8, coefficient, tile, window, observers);
+  FOR_EACH_ORDER(GATHER)
 }

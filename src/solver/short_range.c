@@ -40,7 +40,7 @@ static ace_status build_halo(ace_short_range_sum *near, const ace_system *system
     const ace_halo_group all_points =
         ace_halo_group_of(&system->lattice, 0, system->count, near->range);
     ACE_TRY(ace_halo_build(&near->pool, &near->halo, system, &all_points, 1));
-    if (near->engine.settings.inner_cutoff > 0)
+    if (!ace_is_singular(&near->engine.settings))
       return ACE_OK;
     double missing;
     ace_halo_exchange(context, &near->halo, &system->lattice, system->q);

@@ -1,21 +1,32 @@
 #include "solver/solver.h"
 
+#include "kernel/fitted_split.h"
+
+static ace_status add_engine(ace_solver *solver, const ace_engine_settings *settings,
+                             ace_short_range_sum **sum) {
+  ACE_RESERVE(&solver->pool, *sum, 1);
+  return ace_short_range_init(solver->pool.context, *sum, settings);
+}
+
 ace_status ace_solver_init(ace_context *context, ace_solver *solver, const ace_choice *choice,
                            const ace_system *system) {
   const ace_backend *backend = choice->backend;
   ace_solver_free(solver);
   *solver = (ace_solver){.pool.context = context, .choice = *choice, .structure_factor = 1};
+  if (choice->corrects_by_pairs) {
+    ace_engine_settings settings = choice->near;
+    settings.correction_only = true;
+    settings.cutoff = ace_split_range(&choice->kernel);
+    settings.precision = sizeof(double); /* its polynomial has terms that cancel */
+    ACE_TRY(add_engine(solver, &settings, &solver->correction));
+  }
   if (backend && backend->is_exact)
     return ACE_OK;
   if (backend && choice->kernel.g > 0) {
     ACE_TRY(ace_simd_choose(context, choice->precision, &solver->simd));
     ACE_TRY(backend->set_up(solver, system));
   }
-  if (choice->has_short_range) {
-    ACE_RESERVE(&solver->pool, solver->near, 1);
-    ACE_TRY(ace_short_range_init(context, solver->near, &choice->near));
-  }
-  return ACE_OK;
+  return choice->has_short_range ? add_engine(solver, &choice->near, &solver->near) : ACE_OK;
 }
 
 void ace_solver_free(ace_solver *solver) {
@@ -23,6 +34,8 @@ void ace_solver_free(ace_solver *solver) {
     solver->choice.backend->free(solver);
   if (solver->near)
     ace_short_range_free(solver->near);
+  if (solver->correction)
+    ace_short_range_free(solver->correction);
   ace_pool_free(&solver->pool);
   *solver = (ace_solver){0};
 }
@@ -46,6 +59,8 @@ static ace_status set_positions(ace_solver *solver, const ace_system *system, un
   solver->version = system->version;
   if (solver->state)
     ACE_TRY(solver->choice.backend->set_positions(solver, system, solver->want));
+  if (solver->correction)
+    ACE_TRY(ace_short_range_set_positions(solver->correction, system));
   return solver->near ? ace_short_range_set_positions(solver->near, system) : ACE_OK;
 }
 
@@ -54,6 +69,8 @@ static ace_status apply_long_range(ace_solver *solver, const ace_system *system,
   const ace_choice *choice = &solver->choice;
   if (!choice->backend)
     return ACE_OK;
+  if (solver->correction)
+    ACE_TRY(ace_short_range_apply(solver->correction, system, fields));
   if (solver->state || choice->backend->is_exact)
     return choice->backend->apply(solver, system, fields);
   if (choice->kernel.background && system->lattice.periodic == 3) { /* all that is left */

@@ -34,6 +34,8 @@ typedef struct {
   double cutoff;
   bool has_short_range; /* as in whole mode */
   ace_engine_settings near;
+  /* The backend sums the Gaussian split, and the near engine adds the fitted one's correction. */
+  bool corrects_by_pairs;
   size_t stride; /* if not zero, an exact backend may skip all but every so many points */
 
   /* The planner sets these before it calls the backend's `choose`. */
@@ -50,6 +52,11 @@ typedef struct {
   char parameters[128]; /* in the backend's own format */
 } ace_choice;
 
+/* The kernel whose long range the backend sums. */
+static inline ace_kernel ace_backend_kernel(const ace_choice *choice) {
+  return choice->corrects_by_pairs ? ace_without_fit(choice->kernel) : choice->kernel;
+}
+
 static inline bool ace_is_sampled(const ace_context *context, const ace_choice *choice,
                                   size_t point) {
   return !choice->stride || (point + 40503 * (size_t)context->rank) % choice->stride == 0;
@@ -62,7 +69,7 @@ typedef struct {
   ace_choice choice;
   void *state; /* of the backend; NULL if it has none, or nothing to sum */
   const ace_simd *simd;
-  ace_short_range_sum *near;
+  ace_short_range_sum *near, *correction; /* each may be NULL */
   double structure_factor; /* scales the backend's self_virial and its energy; see planner/bias.h */
   int64_t version;         /* of the positions that are set, */
   unsigned want;           /* and the results that there is room for */
@@ -89,6 +96,8 @@ void ace_solver_describe(const ace_solver *solver, const ace_system *system, ace
 struct ace_backend {
   /* It sums both ranges to rounding. It then needs no member but `apply`. */
   bool is_exact;
+  /* `choose` may be given a fitted split. Any backend can serve one with corrects_by_pairs. */
+  bool takes_fitted_split;
 
   /* The limits of the options, and any special advice for an accuracy that is out of reach */
   int most_order, most_levels;

@@ -35,7 +35,7 @@ static ace_status set_up(ace_solver *solver, const ace_system *system) {
   ACE_TRY(check_cell(solver->pool.context, &system->lattice));
   ACE_TRY(ace_reserve(&solver->pool, &solver->state, 1, sizeof(moving)));
   moving *m = solver->state;
-  m->kernel = solver->choice.kernel;
+  m->kernel = ace_backend_kernel(&solver->choice);
   m->blending_tolerance = layout.blending_tolerance;
   m->lattice = system->lattice;
   const ace_wave wave = ace_wave_of(m->kernel, &system->lattice);

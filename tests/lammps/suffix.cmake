@@ -8,6 +8,7 @@ foreach(KSPACE "pppm 1e-5" "pppm/cg 1e-5 1e-3")
   printed(1 "ACE/periodic initialization")
   printed(1 "lj/cut/coul/long/ace runs on its own near lists")
   printed(1 "Coulomb cutoff is shortened from 9")
+  printed(1 "with a fitted split")
   printed(0 "\\(1\\) pair")
   printed(0 "would speed up|is off by")
 endforeach()
@@ -46,6 +47,14 @@ runs_stock("mode multi" [[
   neighbor 2 multi
   comm_modify mode multi
   run 0]])
+# This shows only after the solver has fitted its split, which the stock code does not know.
+runs_stock(overflow [[
+  @SALT@
+  pair_style born/coul/long 9
+  pair_coeff * * 1 0.002 1.5 10 0
+  @FINE_TABLE@
+  run 0]] OURS 1e-6)
+printed(1 "with a fitted split")
 runs_stock(scale [[
   @SALT@
   pair_style coul/long 9

@@ -286,7 +286,7 @@ int main(int argc, char **argv) {
     CASE(locate());
     for (int order = 3; order <= 16; order += order < 9 ? 1 : 3)
       CASE(leaves(order, (size_t)(order % 3 ? 3 * order : 70)));
-    for (int order = 4; order <= 8; order += 2) {
+    for (int order = 4; order <= 8; order++) {
       CASE(direct_leaves(order, 0xFF));
       CASE(direct_leaves(order, 0x24));
     }

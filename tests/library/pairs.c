@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "ace_pairs.h"
+#include "kernel/fitted_split.h"
 
 enum { MOST = 700, TYPES = 12 };
 
@@ -14,6 +15,7 @@ static struct {
   uint8_t ignored[MOST];
   uint32_t label[MOST];
   ace_special_pair special[MOST];
+  ace_kernel kernel; /* tests/library/fitted.c checks its correction */
 } c;
 
 typedef struct {
@@ -73,6 +75,11 @@ static void add_pair(size_t i, size_t j, double w_coulomb, double w_other) {
   coulomb += r < o->cutoff ? qq * erfc(o->g * r) / r : 0;
   force = w_other * force + coulomb / r +
           (r < o->cutoff ? qq * 2 * o->g / sqrt(PI) * exp(-pow(o->g * r, 2)) / r : 0);
+  if (r < o->cutoff) {
+    const ace_radial correction = ace_split_correction(&c.kernel, r);
+    coulomb -= qq * correction.value;
+    force -= qq * correction.slope * r;
+  }
   for (size_t side = 0, n = i; side < 2; side++, n = j) {
     if (n >= c.atoms.own && c.atoms.topology.ghosts_twice)
       continue;
@@ -91,6 +98,9 @@ static void add_pair(size_t i, size_t j, double w_coulomb, double w_other) {
 /* Atom i may have atom i + 1 as its special partner, at special[i / 3]. */
 static void sum_all_pairs(void) {
   memset(&exact, 0, sizeof exact);
+  c.kernel = (ace_kernel){.g = c.options.g};
+  if (c.options.is_fitted)
+    c.kernel = ace_fitted_split(c.kernel, c.options.cutoff);
   for (size_t i = 0; i < c.atoms.own; i++)
     for (size_t j = i + 1; j < c.atoms.count; j++) {
       const bool is_special = i % 3 == 0 && j == i + 1 && i / 3 < c.atoms.topology.specials;
@@ -130,7 +140,8 @@ static void choose_case(int number) {
                                   .prefactor = 1.3,
                                   .g = 3 / (cutoff + 1e-3),
                                   .cutoff = cutoff,
-                                  .special_cutoff = 1.2 * cutoff};
+                                  .special_cutoff = 1.2 * cutoff,
+                                  .is_fitted = cutoff > 0 && number % 8 > 4};
   choose_terms(form, types);
   const size_t own = (size_t)uniform(300, 500), count = (size_t)uniform(500, MOST);
   for (size_t i = 0; i < count; i++) {

@@ -31,6 +31,7 @@ static double transform(int order, double theta) {
 static void pieces(int order, double gh) {
   const ace_spline spline = {order, gh > 0 ? ace_spline_curvature(order, gh) : 0};
   const double t = uniform(-1, 1), theta = uniform(2, 3);
+  const int smooth = order == 5 && gh > 0 ? 1 : 2;
   double total = 0, centre = 0, jump = 0;
   ace_spline_pieces(spline, piece);
   for (int j = 0; j < order; j++) {
@@ -38,11 +39,11 @@ static void pieces(int order, double gh) {
     centre += (j + 1 - order / 2.0) * weight(j, t, 0);
   }
   for (int j = -1; j < order; j++)
-    for (int derivative = 0; derivative <= 2; derivative++)
+    for (int derivative = 0; derivative <= smooth; derivative++)
       jump += fabs(weight(j + 1, 1, derivative) - weight(j, -1, derivative));
   check_below(total - 1, 1e-14, "order %d, gh %.2f: the charge is kept", order, gh);
   check_below(centre - (t + 1) / 2, 1e-14, "and its dipole");
-  check_below(jump, 1e-13, "the force and its slope are continuous");
+  check_below(jump, 1e-13, "%d derivatives are continuous", smooth);
   const double own = transform(order, theta);
   check_below(ace_spline_power(spline, theta) / (own * own) - 1, 1e-8, "the transform");
   for (int m = -1; m <= 1; m += 2)
@@ -103,11 +104,12 @@ int main(int argc, char **argv) {
   select_cases(argc, argv);
   seed(24);
   CASE(pieces(4, 0));
-  for (int n = 0; n < 8; n++)
-    CASE(pieces(6 + n % 2 * 2, n < 2 ? 0 : uniform(0.1, 0.75)));
+  for (int n = 0; n < 12; n++)
+    CASE(pieces(5 + n % 4, n < 4 ? 0 : uniform(0.1, 0.75)));
   CASE(gain("ppp", 0, 0, 6));
   CASE(gain("ppp", 4, 0.2, 8));
-  CASE(gain("ppf", 0, 0, 6));
+  CASE(gain("ppf", 0, 0, 5));
+  CASE(gain("pff", 0, 0, 7));
   CASE(gain("fff", 0, 0, 8));
   return verdict();
 }

@@ -203,7 +203,9 @@ static void add_pair(const sample *s, size_t i, size_t j, const double r[3], dou
   }
 }
 
-void add_direct_sum(const sample *s, double kappa, double g, double cutoff, answer *out) {
+/* The plan's short range, or without a plan exp(-kappa r) erfc(g r)/r. */
+static void add_within(const sample *s, ace_plan *plan, double kappa, double g, double cutoff,
+                       answer *out) {
   int most[3], n[3];
   for (int a = 0; a < 3; a++) /* enough for atoms in a cell whose tilts are under half a period */
     most[a] = s->cell.periodic[a] ? (int)(1.4 * cutoff / s->cell.vector[a][a]) + 2 : 0;
@@ -217,10 +219,20 @@ void add_direct_sum(const sample *s, double kappa, double g, double cutoff, answ
             const double r2 = separation(s, i, j, n, r);
             if (r2 == 0 || r2 >= cutoff * cutoff)
               continue;
-            const double d = sqrt(r2), u = exp(-kappa * d) * erfc(g * d) / d;
-            const double peak = 2 * g / sqrt(PI) * exp(-kappa * d - g * g * r2);
-            add_pair(s, i, j, r, u, (u * (1 + kappa * d) + peak) / r2, out);
+            const double d = sqrt(r2), peak = 2 * g / sqrt(PI) * exp(-kappa * d - g * g * r2);
+            double u = exp(-kappa * d) * erfc(g * d) / d, slope = (u * (1 + kappa * d) + peak) / r2;
+            if (plan)
+              require(plan, ace_short_range_at(plan, d, &u, &slope));
+            add_pair(s, i, j, r, u, slope, out);
           }
+}
+
+void add_direct_sum(const sample *s, double kappa, double g, double cutoff, answer *out) {
+  add_within(s, NULL, kappa, g, cutoff, out);
+}
+
+void add_short_range(ace_plan *plan, const sample *s, answer *out) {
+  add_within(s, plan, 0, 0, out->info.cutoff, out);
 }
 
 static double rms_difference(const double *a, const double *b, size_t count, size_t width) {

@@ -72,6 +72,8 @@ void solve_exactly(ace_options options, const sample *s, answer *out);
 
 /* Adds a direct sum of exp(-kappa r) erfc(g r)/r over all images within `cutoff`. */
 void add_direct_sum(const sample *s, double kappa, double g, double cutoff, answer *out);
+/* The same for the short range that a plan in split mode left out of `out`. */
+void add_short_range(ace_plan *plan, const sample *s, answer *out);
 
 double force_error(const answer *a, const answer *b);
 double virial_error(const answer *a, const answer *b);

@@ -1,15 +1,20 @@
 #include "separable/coarsest/influence.h"
 
+#include "kernel/fitted_split.h"
+
 /* Along an open axis the points may spread by this factor before the next plan. */
 static const double spare_span = 1.15;
 /* The modes allow for this share of the largest strain. More strain only cuts off waves that have
  * already fallen to the tolerance. */
 static const double share_of_strain = 0.4;
 
-ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, double g, const ace_system *system) {
+ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, const ace_kernel *kernel,
+                                   const ace_system *system) {
   const ace_lattice *lattice = &system->lattice;
-  ace_mode_extent e = {.s = ldexp(g, 1 - mesh->levels)};
-  const double decay = sqrt(-log(mesh->tolerance)), blur = decay / e.s;
+  ace_mode_extent e = {.s = ldexp(kernel->g, 1 - mesh->levels)};
+  const double decay = sqrt(-log(mesh->tolerance));
+  const double blur = fmax(decay / e.s, ace_split_range(kernel));
+  const double band = ace_is_fitted(kernel) ? ace_split_band(kernel) : 2 * e.s * decay;
   double finest = INFINITY;
   for (int a = 0; a < 3; a++) {
     finest = fmin(finest, ldexp(ace_mesh_spacing(mesh, lattice, a), mesh->levels - 1));
@@ -17,7 +22,7 @@ ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, double g, const ace_sys
       e.span[a] = spare_span * ace_system_span(system, a) + 1 / e.s;
   }
   e.radius = ace_length(e.span) + blur;
-  e.wavenumber = fmin(2 * e.s * decay * (1 + share_of_strain * ace_most_strain), ACE_PI / finest);
+  e.wavenumber = fmin(band * (1 + share_of_strain * ace_most_strain), ACE_PI / finest);
   for (int a = 0; a < 3; a++) {
     e.period[a] =
         a < lattice->periodic ? ace_length(lattice->vector[a]) : e.span[a] + e.radius + blur;
@@ -28,7 +33,7 @@ ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, double g, const ace_sys
 
 ace_status ace_influence_init(ace_pool *pool, ace_influence *influence, const ace_mesh *mesh,
                               const ace_gaussians *below, const ace_system *system) {
-  const ace_mode_extent e = ace_mode_extent_of(mesh, below->kernel.g, system);
+  const ace_mode_extent e = ace_mode_extent_of(mesh, &below->kernel, system);
   if (!ace_mode_extent_fits(&e))
     return ACE_FAIL(pool->context, ACE_UNSUPPORTED,
                     "levels %d is too few for a system of this size; raise it or leave it out",

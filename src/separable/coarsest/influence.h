@@ -16,7 +16,8 @@ typedef struct {
   double modes[3]; /* the highest h, k and l, plus one */
 } ace_mode_extent;
 
-ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, double g, const ace_system *system);
+ace_mode_extent ace_mode_extent_of(const ace_mesh *mesh, const ace_kernel *kernel,
+                                   const ace_system *system);
 
 /* Modes beyond this multiple of the extent's wavenumber are dropped. */
 static const double ace_last_mode = 1.05;
