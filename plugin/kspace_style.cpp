@@ -101,9 +101,12 @@ void KSpaceAce::init() {
 bool KSpaceAce::give_up_fit() {
   if (!options.fitted_split)
     return false;
+  const double g = g_ewald;
+  const bool was_fitted = split.is_fitted();
   split.give_up_fit(options);
-  report.plan_for(options, sites.gather(false));
-  return true;
+  if (was_fitted || g_ewald != g)
+    report.plan_for(options, sites.gather(false));
+  return g_ewald != g;
 }
 
 // Monte Carlo compares energies within a step. So the later sums of a step keep the plan of its

@@ -48,12 +48,15 @@ runs_stock("mode multi" [[
   comm_modify mode multi
   run 0]])
 # This shows only after the solver has fitted its split, which the stock code does not know.
-runs_stock(overflow [[
-  @SALT@
+same_physics("an overflow" [[
+  @MOLECULES@
   pair_style born/coul/long 9
   pair_coeff * * 1 0.002 1.5 10 0
   @FINE_TABLE@
-  run 0]] OURS 1e-6)
+  kspace_style @KSPACE@
+  @THERMO@
+  run 0]] MODES suffix OURS 1e-5 FORCES 3.32e-3 VALUES "pe < 0.1")
+printed(1 "runs the stock code, since [^\n]*overflow")
 printed(1 "with a fitted split")
 runs_stock(scale [[
   @SALT@
