@@ -41,9 +41,9 @@ INLINE void cosine_and_sine(vec x, vec *cosine, vec *sine) {
 
 INLINE radial_term full_kernel(const int kernel, kernel_constants constants, vec r2) {
   const real *kappa = constants.kappa;
-  const vec per_r = inverse_sqrt(r2), r = r2 * per_r, per_r2 = per_r * per_r;
+  const vec per_r = over_sqrt(1, r2), r = r2 * per_r, per_r2 = per_r * per_r;
   if (kernel == COULOMB)
-    return (radial_term){{per_r}, {inverse_cube(r2)}};
+    return (radial_term){{per_r}, {over_cube(1, r2)}};
   const vec size = per_r * power_of_two(r * (kappa[0] * (real)(-1 / LN_2)));
   const vec rate = (1 + kappa[0] * r) * per_r2;
   if (kernel == YUKAWA)

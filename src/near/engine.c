@@ -87,6 +87,7 @@ static ace_status run_simd(ace_engine *e, const ace_polynomial *coulomb, int sum
         .own = part->own,
         .end = part->end,
         .entry = part->entry,
+        .lane = part->lane,
         .owns = part->owns};
     for (int n = 0; n < ACE_COMMON_TYPES; n++)
       if ((list.common[n] = e->vdw.form ? e->vdw.common[n] : -1) >= 0)
@@ -130,61 +131,60 @@ typedef struct {
   double coulomb, van_der_waals, virial[6];
 } totals;
 
-/* Adds the sums of some clusters to the caller's arrays, in the caller's order and units. */
-static inline __attribute__((always_inline)) void
-collect_clusters(const size_t precision, const ace_engine *e, const ace_near_points *points,
-                 int sums, const ace_list_part *part, size_t from, size_t to,
-                 const ace_near_sums *given, totals *result) {
-  const ace_near_sums out = *given;
-  const size_t lanes = (size_t)e->clusters.lanes;
-  const size_t last = points->topology->ghosts_twice ? points->own : points->count;
-  const double per_fixed = ldexp(1 / e->length, precision == sizeof(float) ? -ACE_FIXED_BITS : 0);
-  const double unit = e->vdw.form ? e->energy : e->energy / e->charge;
-  const double *corner = e->clusters.corner;
+/* Adds the energies and the virials of some clusters, in the caller's order and units. */
+static void add_energies(const ace_engine *e, const ace_near_points *points,
+                         const ace_cluster_forces *f, size_t from, size_t to,
+                         const ace_near_sums *out, totals *result) {
+  const size_t lanes = (size_t)e->clusters.lanes, precision = e->simd->precision;
   totals total = *result;
   for (size_t cluster = from; cluster < to; cluster++) {
     const void *sum =
-        ace_real_at(part->sum, precision, (cluster - part->lowest) * (size_t)sums * lanes);
+        ace_real_at(f->sum, precision, (cluster - f->lowest) * reals_in_cluster(e, f->sums));
     for (size_t lane = 0; lane < e->clusters.filled[cluster]; lane++) {
       const size_t i = e->clusters.point[cluster * lanes + lane];
-      if (i >= last)
+      if (i >= f->points)
         continue;
-      const double whole = e->vdw.form ? unit : unit * ace_charge_of(points, i);
-      const double each = out.per_charge ? unit : whole, half = out.per_charge ? unit : whole / 2;
-      double f[3];
-      for (size_t a = 0; a < 3; a++) {
-        f[a] = per_fixed * ace_real_get(sum, precision, a * lanes + lane);
-        out.force[i * out.stride[0] + a] += each * f[a];
-      }
-      for (size_t c = 0; c < 6 && sums == ACE_SUMS; c++) {
+      const double q = ace_charge_of(points, i) / e->charge;
+      const double half = (f->whole[0] + f->whole[1] * q) / 2;
+      const double each = out->per_charge ? f->each[0] : half;
+      const double coulomb = ace_real_get(sum, precision, ACE_SUM_COULOMB * lanes + lane);
+      const double other = ace_real_get(sum, precision, ACE_SUM_VAN_DER_WAALS * lanes + lane);
+      total.coulomb += half * coulomb;
+      total.van_der_waals += half * other;
+      if (out->energy)
+        out->energy[i * out->stride[1]] += each * (coulomb + other);
+      for (size_t c = 0; c < 6 && f->sums == ACE_SUMS; c++) {
         const double virial = ace_real_get(sum, precision, (ACE_SUM_VIRIAL + c) * lanes + lane);
-        total.virial[c] += whole / 2 * virial;
-        if (out.virial)
-          out.virial[i * out.stride[2] + c] += half * virial;
-      }
-      if (out.wants_virial && sums < ACE_SUMS) { /* any origin will do */
-        const double *x = ace_position_of(points, i);
-        const double r[3] = {whole * (x[0] - corner[0]), whole * (x[1] - corner[1]),
-                             whole * (x[2] - corner[2])};
-        for (int c = 0; c < 6; c++)
-          total.virial[c] += f[ace_tensor_axes[c][0]] * r[ace_tensor_axes[c][1]];
-      }
-      if (sums > ACE_SUM_COULOMB) {
-        const double coulomb = ace_real_get(sum, precision, ACE_SUM_COULOMB * lanes + lane);
-        const double other = ace_real_get(sum, precision, ACE_SUM_VAN_DER_WAALS * lanes + lane);
-        total.coulomb += whole / 2 * coulomb;
-        total.van_der_waals += whole / 2 * other;
-        if (out.energy)
-          out.energy[i * out.stride[1]] += half * (coulomb + other);
+        total.virial[c] += half * virial;
+        if (out->virial)
+          out->virial[i * out->stride[2] + c] += each * virial;
       }
     }
   }
   *result = total;
 }
 
+/* Without a van der Waals form the sums are per unit charge. */
+static ace_cluster_forces forces_of(const ace_engine *e, const ace_near_points *points, int sums,
+                                    const ace_list_part *part, const ace_near_sums *out) {
+  ace_cluster_forces f = {part->sum,
+                          sums,
+                          part->lowest,
+                          .force = out->force,
+                          .stride = out->stride[0],
+                          .points = points->topology->ghosts_twice ? points->own : points->count};
+  f.whole[!e->vdw.form] = e->energy;
+  if (out->per_charge)
+    f.each[0] = e->energy / e->charge;
+  else
+    f.each[!e->vdw.form] = e->energy;
+  return f;
+}
+
 static void collect(const ace_engine *e, const ace_near_points *points, int sums,
                     ace_near_sums *out) {
   enum { SHARES = 16 };
+  const ace_cluster_points slots = ace_engine_points(e, points);
   totals total[SHARES] = {{0}};
   ACE_PARALLEL_FOR(e->lists.parts)
   for (int share = 0; share < SHARES; share++)
@@ -193,10 +193,11 @@ static void collect(const ace_engine *e, const ace_near_points *points, int sums
       size_t to = ace_share(e->clusters.count, share + 1, SHARES);
       from = from > part->lowest ? from : part->lowest;
       to = to < part->lowest + part->clusters ? to : part->lowest + part->clusters;
-      if (e->simd->precision == sizeof(float))
-        collect_clusters(sizeof(float), e, points, sums, part, from, to, out, &total[share]);
-      else
-        collect_clusters(sizeof(double), e, points, sums, part, from, to, out, &total[share]);
+      const ace_cluster_forces forces = forces_of(e, points, sums, part, out);
+      e->simd->near->add_forces(&slots, &forces, from, to,
+                                out->wants_virial && sums < ACE_SUMS ? total[share].virial : NULL);
+      if (sums > ACE_SUM_COULOMB)
+        add_energies(e, points, &forces, from, to, out, &total[share]);
     }
   for (int share = 0; share < SHARES; share++) {
     out->coulomb += total[share].coulomb;

@@ -55,12 +55,12 @@ typedef struct {
   ace_wide_types wide;
   ace_clusters clusters;
   ace_lists lists;
-  double (*built_at)[3]; /* [slots] */
+  double *built_at; /* as in ace_cluster_points */
 
   /* The state when it was last pruned */
   double margin, pruned_cutoff[ACE_SECTIONS];
-  float (*pruned_at)[3]; /* [slots], from built_at, in the unit of length */
-  double step;           /* the longest move of a point per call, lately; or -1 */
+  void *pruned_at; /* as in ace_cluster_points */
+  double step;     /* the longest move of a point per call, lately; or -1 */
   int since_pruning;
 
   void *point;      /* as in ace_pruned_list */
@@ -83,6 +83,23 @@ ace_status ace_engine_add(ace_engine *engine, const ace_near_points *points, ace
 
 static inline bool ace_engine_has_charges(const ace_engine *engine) {
   return engine->settings.cutoff > 0;
+}
+
+static inline ace_cluster_points ace_engine_points(const ace_engine *e,
+                                                   const ace_near_points *points) {
+  static const double no_charge = 0;
+  const double *corner = e->clusters.corner;
+  return (ace_cluster_points){.x = points->x,
+                              .q = points->q ? points->q : &no_charge,
+                              .x_stride = points->x_stride,
+                              .q_stride = points->q ? points->q_stride : 0,
+                              .point = e->clusters.point,
+                              .corner = {corner[0], corner[1], corner[2]},
+                              .per_length = 1 / e->length,
+                              .per_charge = 1 / e->charge,
+                              .copy = e->point,
+                              .pruned_at = e->pruned_at,
+                              .built_at = e->built_at};
 }
 
 /* Updates the kernels' copy of the points, the lists and the tables. */

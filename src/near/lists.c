@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { MOST_PADDING = 4 }; /* entries after the list of one point */
+static const uint64_t each_byte = 0x0101010101010101U;
 static const uint32_t mixed_labels = UINT32_MAX;
 
 /* A column near the present one. Its clusters before `next` are already out of reach along x. */
@@ -179,8 +179,8 @@ static size_t leave_out_excluded(const search *s, size_t cluster, ace_candidate 
     for (size_t i = 0; i < c->filled[cluster]; i++) {
       if (i == 0 || label[point[i]] != label[point[i - 1]])
         lanes = label[point[i]] ? excluded_lanes(s, point[i], n->cluster) : 0;
-      n->left_out[i] |= (uint8_t)lanes;
-      common &= n->left_out[i];
+      n->left_out |= (uint64_t)lanes << 8 * i;
+      common &= (unsigned)(n->left_out >> 8 * i);
     }
     list[kept] = *n;
     kept += common != all;
@@ -200,23 +200,19 @@ static ace_candidate *find(ace_candidate *list, size_t count, uint32_t cluster) 
 static size_t leave_out(const search *s, uint32_t cluster, ace_candidate *list, size_t count) {
   const ace_clusters *c = s->clusters;
   const unsigned all = (1U << c->lanes) - 1, shift = (unsigned)__builtin_ctz((unsigned)c->lanes);
-  const int filled = c->filled[cluster];
-  for (ace_candidate *n = list; n < list + count; n++) {
-    memset(n->left_out, (int)(all << c->filled[n->cluster] & all), sizeof n->left_out);
-    for (int i = filled; i < ACE_MOST_LANES; i++)
-      n->left_out[i] = (uint8_t)all;
-  }
-  ace_candidate *itself = find(list, count, cluster);
-  for (int i = 0; i < ACE_MOST_LANES && itself->cluster == cluster; i++)
-    itself->left_out[i] |= (uint8_t)(((2U << i) - 1) & all);
+  const uint64_t triangle = 0xFF7F3F1F0F070301U & all * each_byte;
+  const uint64_t spare_points = all * each_byte << 8 * (c->filled[cluster] - 1) << 8;
+  for (ace_candidate *n = list; n < list + count; n++)
+    n->left_out = (all << c->filled[n->cluster] & all) * each_byte | spare_points |
+                  (n->cluster == cluster ? triangle : 0);
   const size_t *first = s->lists->special_first + cluster;
   for (const ace_special_pair *p = s->lists->special + first[0]; p < s->lists->special + first[1];
        p++) {
     const uint32_t slot = (uint32_t)c->slot[p->second];
     ace_candidate *n = find(list, count, slot >> shift);
     if (n->cluster == slot >> shift)
-      n->left_out[c->slot[p->first] & (c->lanes - 1)] |=
-          (uint8_t)(1U << (slot & (uint32_t)(c->lanes - 1)));
+      n->left_out |= (uint64_t)1 << (8 * (c->slot[p->first] & (c->lanes - 1)) +
+                                     (slot & (uint32_t)(c->lanes - 1)));
   }
   return s->topology->label && s->lists->label[cluster]
              ? leave_out_excluded(s, cluster, list, count)
@@ -250,7 +246,9 @@ static void build_part(search *s, const double reach[2]) {
       highest = list[count - 1].cluster > highest ? list[count - 1].cluster : highest;
       count = leave_out(s, cluster, list, count);
     }
-    part->candidate_end[k] = part->candidates += count;
+    part->first_candidate[k] = part->candidates;
+    part->candidates_of[k] = (uint32_t)count;
+    part->candidates += count;
   }
   part->lowest = part->owns ? lowest : 0;
   part->clusters = part->owns ? highest + 1 - lowest : 0;
@@ -286,7 +284,8 @@ ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters 
     part->first_own = ace_share(clusters->owns, p, parts);
     part->owns = ace_share(clusters->owns, p + 1, parts) - part->first_own;
     ACE_RESERVE(pool, part->own, part->owns);
-    ACE_RESERVE(pool, part->candidate_end, part->owns);
+    ACE_RESERVE(pool, part->first_candidate, part->owns);
+    ACE_RESERVE(pool, part->candidates_of, part->owns);
     ACE_RESERVE(pool, part->candidate, 1);
     ACE_RESERVE(pool, part->column, clusters->columns.count);
   }
@@ -302,98 +301,61 @@ ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters 
   return ACE_OK;
 }
 
-/* Turns hit[candidate], with a bit for each lane, into wanted[word][lane], with a bit for each of
- * 64 candidates. The product gathers one bit of each of 8 bytes. */
-static void transpose(uint8_t *hit, size_t count, uint64_t *wanted) {
-  memset(hit + count, 0, 8);
-  for (size_t first = 0; first < count; first += 8) {
-    uint64_t eight, *word = wanted + first / 64 * ACE_MOST_LANES;
-    memcpy(&eight, hit + first, sizeof eight);
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    eight = __builtin_bswap64(eight);
-#endif
-    for (size_t lane = 0; lane < ACE_MOST_LANES; lane++)
-      word[lane] =
-          (first % 64 ? word[lane] : 0) |
-          ((eight >> lane & 0x0101010101010101U) * 0x0102040810204080U >> 56 << first % 64);
-  }
-}
-
-static uint32_t *append(uint32_t *entry, const ace_candidate *candidate, size_t count,
-                        const uint64_t *wanted, size_t lanes, size_t lane) {
-  const uint32_t per_cluster = 1U << lanes;
-  for (size_t first = 0; first < count; first += 64, wanted += ACE_MOST_LANES)
-    for (uint64_t left = wanted[lane]; left; left &= left - 1) {
-      const ace_candidate *c = candidate + first + __builtin_ctzll(left);
-      *entry = c->cluster * per_cluster + c->left_out[lane];
-      entry += c->left_out[lane] != per_cluster - 1;
-    }
-  return entry;
-}
-
-static size_t words_for(const ace_list_part *part) {
-  return (part->most_candidates / 64 + 1) * ACE_MOST_LANES;
-}
-
-/* Entries of the second section fill the last vector of the first, so only the end is padded. */
 static void prune_part(ace_list_part *part, const ace_clusters *clusters, const ace_simd *simd,
-                       const void *point, double reaches[2][ACE_SECTIONS]) {
-  const size_t lanes = (size_t)clusters->lanes, multiple = (size_t)simd->near->entry_multiple;
-  uint8_t *const hit[ACE_SECTIONS] = {part->hit, part->hit + part->most_candidates + 8};
-  point = ace_real_at(point, simd->precision, part->lowest * 4 * lanes);
-  size_t used = part->entries = 0;
-  for (size_t k = 0, first = 0; k < part->owns; first = part->candidate_end[k++]) {
-    const ace_candidate *candidate = part->candidate + first;
-    const size_t count = part->candidate_end[k] - first;
-    const double *reach = reaches[clusters->is_wide[part->lowest + part->own[k]]];
-    const int sections = reach[1] > reach[0] ? 2 : 1;
-    simd->near->prune(point, part->own[k], candidate, count, reach, hit);
-    for (int s = 0; s < sections; s++)
-      transpose(hit[s], count, part->wanted + (size_t)s * words_for(part));
-    for (size_t lane = 0; lane < lanes; lane++) {
-      uint32_t *end = part->end + (k * lanes + lane) * ACE_SECTIONS;
-      uint32_t *const list = part->entry +
-                             (used + count + MOST_PADDING < part->entry_capacity ? used : 0),
-                      *next = list;
-      for (int s = 0; s < ACE_SECTIONS; s++) {
-        if (s < sections && lane < clusters->filled[part->lowest + part->own[k]])
-          next = append(next, candidate, count, part->wanted + (size_t)s * words_for(part), lanes,
-                        lane);
-        end[s] =
-            (uint32_t)(part->entries = used + (((size_t)(next - list) + multiple - 1) & -multiple));
-      }
-      for (size_t n = 0; n < MOST_PADDING; n++)
-        next[n] = ((part->own[k] + 1) << lanes) - 1;
-      used = part->entries;
-    }
+                       const void *point, const ace_reaches reaches[2]) {
+  const size_t run = (size_t)simd->near->run;
+  point = ace_real_at(point, simd->precision, part->lowest * 4 * (size_t)clusters->lanes);
+  part->entries = 0;
+  for (size_t k = 0; k < part->owns; k++) {
+    const ace_reaches *reach = &reaches[clusters->is_wide[part->lowest + part->own[k]]];
+    const size_t most = part->entries + ace_most_entries(part->candidates_of[k]);
+    const size_t start = most < part->entry_capacity ? part->entries : 0;
+    const ace_pruning pruning = {point,
+                                 part->own[k],
+                                 part->candidate + part->first_candidate[k],
+                                 part->candidates_of[k],
+                                 *reach,
+                                 part->scratch,
+                                 part->entry + start,
+                                 part->lane + start / run};
+    uint32_t *end = part->end + k * ACE_SECTIONS;
+    part->candidates_of[k] = (uint32_t)simd->near->prune(&pruning, end);
+    const size_t length = end[ACE_SECTIONS - 1];
+    for (int s = 0; s < ACE_SECTIONS; s++)
+      end[s] += (uint32_t)part->entries;
+    part->entries += length;
   }
+}
+
+static ace_status reserve_entries(ace_pool *pool, ace_list_part *part, size_t run, bool *lacked) {
+  if (part->entries > UINT32_MAX)
+    return ACE_FAIL(pool->context, ACE_UNSUPPORTED,
+                    "the near lists are too long for one thread; use more ranks or threads");
+  ACE_TRY(grow(pool, &part->entry, sizeof *part->entry,
+               part->entries + ace_most_entries(part->most_candidates), &part->entry_capacity,
+               lacked));
+  ACE_RESERVE(pool, part->lane, part->entry_capacity / run);
+  return ACE_OK;
 }
 
 ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
-                           const ace_simd *simd, const void *point, double reach[2][ACE_SECTIONS]) {
-  const size_t lanes = (size_t)simd->near->cluster;
-  ACE_ASSERT(lanes == (size_t)clusters->lanes && simd->near->entry_multiple <= MOST_PADDING);
+                           const ace_simd *simd, const void *point, const ace_reaches reaches[2]) {
+  const size_t run = (size_t)simd->near->run;
+  ACE_ASSERT(simd->near->cluster == clusters->lanes);
   pool->context->near_list_prunings++;
   for (ace_list_part *part = lists->part; part < lists->part + lists->parts; part++) {
-    ACE_RESERVE(pool, part->end, part->owns * lanes * ACE_SECTIONS);
-    ACE_RESERVE(pool, part->hit, ACE_SECTIONS * (part->most_candidates + 8));
-    ACE_RESERVE(pool, part->wanted, ACE_SECTIONS * words_for(part));
-    ACE_TRY(grow(pool, &part->entry, sizeof *part->entry, part->most_candidates + MOST_PADDING,
-                 &part->entry_capacity, &(bool){false}));
+    ACE_RESERVE(pool, part->end, part->owns * ACE_SECTIONS);
+    ACE_RESERVE(pool, part->scratch, ace_prune_scratch(part->most_candidates));
+    part->entries = 0;
+    ACE_TRY(reserve_entries(pool, part, run, &(bool){false}));
   }
   for (bool again = true; again;) {
     ACE_PARALLEL_FOR(lists->parts)
     for (int p = 0; p < lists->parts; p++)
-      prune_part(&lists->part[p], clusters, simd, point, reach);
+      prune_part(&lists->part[p], clusters, simd, point, reaches);
     again = false;
-    for (ace_list_part *part = lists->part; part < lists->part + lists->parts; part++) {
-      if (part->entries > UINT32_MAX)
-        return ACE_FAIL(pool->context, ACE_UNSUPPORTED,
-                        "the near lists are too long for one thread; use more ranks or threads");
-      ACE_TRY(grow(pool, &part->entry, sizeof *part->entry,
-                   part->entries + part->most_candidates + MOST_PADDING, &part->entry_capacity,
-                   &again));
-    }
+    for (ace_list_part *part = lists->part; part < lists->part + lists->parts; part++)
+      ACE_TRY(reserve_entries(pool, part, run, &again));
   }
   return ACE_OK;
 }

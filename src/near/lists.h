@@ -1,9 +1,9 @@
 /* The dual pair list, after Pall and others, J. Chem. Phys. 153, 134110 (2020).
  *
  * The outer list gives each own cluster its candidates: the clusters whose bounding boxes are
- * within the cutoff plus the skin. A pair of clusters is listed once, and by the wide one if only
- * one is wide. The pruned list gives each point those candidates that do have a point within the
- * cutoff plus a thinner margin. */
+ * within the cutoff plus the skin. The first pruning drops those whose points are not. A pair of
+ * clusters is listed once, and by the wide one if only one is wide. The pruned list gives each
+ * point those candidates that do have a point within the cutoff plus a thinner margin. */
 #pragma once
 
 #include "near/clusters.h"
@@ -17,14 +17,15 @@ typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): threads sh
   uint32_t *own; /* [owns] */
 
   ace_candidate *candidate;
-  size_t *candidate_end; /* [owns] */
+  size_t *first_candidate; /* [owns] */
+  uint32_t *candidates_of; /* [owns] */
   size_t candidates, candidates_needed, candidate_capacity, most_candidates;
 
   struct ace_near_column *column; /* scratch */
 
   uint32_t *entry, *end; /* as in ace_pruned_list */
-  uint8_t *hit;
-  uint64_t *wanted;
+  uint8_t *lane;
+  uint32_t *scratch;
   size_t entries, entry_capacity;
   void *sum;
   ace_pair_statistics statistics;
@@ -46,6 +47,7 @@ ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters 
                            const ace_topology *topology, const bool in_use[2],
                            const double reach[2]);
 
-/* Builds the pruned list. `point` and reach[narrow, wide] are in the kernels' layout and units. */
+/* Builds the pruned list. `point` and reaches[narrow, wide] are in the kernels' layout and units.
+ */
 ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
-                           const ace_simd *simd, const void *point, double reach[2][ACE_SECTIONS]);
+                           const ace_simd *simd, const void *point, const ace_reaches reaches[2]);

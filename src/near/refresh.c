@@ -61,63 +61,17 @@ static ace_status update_members(ace_engine *e, const ace_near_points *points, b
   return ACE_OK;
 }
 
-typedef struct {
-  double since_built2, since_pruned2, q2;
-} moves;
-
-/* The nearest integer, modulo 2^32. Adding 1.5 * 2^52 leaves it in the low bits of a double. */
-static uint32_t wrapped(double x) {
-  const double sum = x + 0x1.8p52;
-  uint64_t bits;
-  memcpy(&bits, &sum, sizeof bits);
-  return (uint32_t)bits;
-}
-
-static inline __attribute__((always_inline)) moves load_clusters(const bool is_float,
-                                                                 const ace_engine *e,
-                                                                 const ace_near_points *given,
-                                                                 size_t from, size_t to) {
-  const ace_near_points points = *given;
-  const size_t lanes = (size_t)e->clusters.lanes;
-  const double per_length = 1 / e->length, per_charge = 1 / e->charge;
-  const double corner[3] = {e->clusters.corner[0], e->clusters.corner[1], e->clusters.corner[2]};
-  moves most = {0, 0, 0};
-  for (size_t cluster = from; cluster < to; cluster++)
-    for (size_t slot = cluster * lanes, at = 4 * slot; slot < (cluster + 1) * lanes; slot++, at++) {
-      const size_t i = e->clusters.point[slot];
-      const double *x = ace_position_of(&points, i), q = ace_charge_of(&points, i);
-      double built2 = 0, pruned2 = 0;
-      for (size_t a = 0; a < 3; a++) {
-        const double place = (x[a] - corner[a]) * per_length, move = place - e->built_at[slot][a];
-        built2 += move * move;
-        pruned2 += ace_square(move - e->pruned_at[slot][a]);
-        if (is_float)
-          ((uint32_t *)e->point)[at + a * lanes] = wrapped(place * (1 << ACE_FIXED_BITS));
-        else
-          ((double *)e->point)[at + a * lanes] = place;
-      }
-      ace_real_set(e->point, is_float ? sizeof(float) : sizeof(double), at + 3 * lanes,
-                   q * per_charge);
-      most.since_built2 = built2 > most.since_built2 ? built2 : most.since_built2;
-      most.since_pruned2 = pruned2 > most.since_pruned2 ? pruned2 : most.since_pruned2;
-      most.q2 += q * q + 0 * built2; /* so that a NaN in a position shows here */
-    }
-  return most;
-}
-
-static moves load_points(const ace_engine *e, const ace_near_points *points) {
+static ace_moves load_points(const ace_engine *e, const ace_near_points *points, bool is_first) {
   enum { PARTS = 16 };
-  moves part[PARTS], most = {0, 0, 0};
+  const ace_cluster_points slots = ace_engine_points(e, points);
+  ace_moves part[PARTS], most = {0, 0, 0};
   ACE_PARALLEL_FOR(e->pool.context->threads)
-  for (int p = 0; p < PARTS; p++) {
-    const size_t from = ace_share(e->clusters.count, p, PARTS),
-                 to = ace_share(e->clusters.count, p + 1, PARTS);
-    part[p] = e->simd->precision == sizeof(float) ? load_clusters(true, e, points, from, to)
-                                                  : load_clusters(false, e, points, from, to);
-  }
   for (int p = 0; p < PARTS; p++)
-    most = (moves){fmax(most.since_built2, part[p].since_built2),
-                   fmax(most.since_pruned2, part[p].since_pruned2), most.q2 + part[p].q2};
+    part[p] = e->simd->near->load_points(&slots, ace_share(e->clusters.count, p, PARTS),
+                                         ace_share(e->clusters.count, p + 1, PARTS), is_first);
+  for (int p = 0; p < PARTS; p++)
+    most = (ace_moves){fmax(most.since_built2, part[p].since_built2),
+                       fmax(most.since_pruned2, part[p].since_pruned2), most.q2 + part[p].q2};
   most.q2 /= fmax(1, (double)(e->clusters.count * (size_t)e->clusters.lanes));
   return most;
 }
@@ -160,14 +114,9 @@ static ace_status build_lists(ace_engine *e, const ace_near_points *points) {
   choose_units(e, rms_charge(e, points));
 
   const size_t slots = c->count * (size_t)lanes;
-  ACE_RESERVE(&e->pool, e->built_at, slots);
-  ACE_RESERVE(&e->pool, e->pruned_at, slots);
+  ACE_RESERVE(&e->pool, e->built_at, 3 * slots);
   ACE_TRY(ace_reserve(&e->pool, &e->point, 4 * slots, e->simd->precision));
-  ACE_PARALLEL_FOR(e->pool.context->threads)
-  for (size_t slot = 0; slot < slots; slot++)
-    for (int a = 0; a < 3; a++)
-      e->built_at[slot][a] =
-          (ace_position_of(points, c->point[slot])[a] - c->corner[a]) * (1 / e->length);
+  ACE_TRY(ace_reserve(&e->pool, &e->pruned_at, 4 * slots, e->simd->precision));
   e->own = points->own;
   e->count = points->count;
   e->version = points->topology->version;
@@ -186,24 +135,20 @@ static double best_margin(const ace_engine *e, double left) {
   return e->step > 0 && whole_steps < 0.8 * left ? whole_steps : left;
 }
 
-static ace_status prune(ace_engine *e, const ace_near_points *points, const double *cutoff,
-                        double left) {
+static ace_status prune(ace_engine *e, const double *cutoff, double left) {
   const ace_clusters *c = &e->clusters;
   e->margin = e->step < 0 ? fmin(left, 0.05 * usual_cutoff(e)) : best_margin(e, left);
   ACE_ASSERT(e->margin >= 0 && e->margin <= left);
   e->since_pruning = 0;
-  ACE_PARALLEL_FOR(e->pool.context->threads)
-  for (size_t slot = 0; slot < c->count * (size_t)c->lanes; slot++)
-    for (int a = 0; a < 3; a++)
-      e->pruned_at[slot][a] =
-          (float)((ace_position_of(points, c->point[slot])[a] - c->corner[a]) * (1 / e->length) -
-                  e->built_at[slot][a]);
-  double reach[2][ACE_SECTIONS];
-  for (int s = 0; s < ACE_SECTIONS; s++) {
-    e->pruned_cutoff[s] = cutoff[s];
-    reach[0][s] = (fmin(cutoff[s], e->wide.narrow_cutoff) + e->margin) / e->length;
-    reach[1][s] = (cutoff[s] + e->margin) / e->length;
+  memcpy(e->pruned_at, e->point, c->count * 4 * (size_t)c->lanes * e->simd->precision);
+  ace_reaches reach[2];
+  for (int is_wide = 0; is_wide < 2; is_wide++) {
+    const double longest = is_wide ? longest_cutoff(e) : e->wide.narrow_cutoff;
+    for (int s = 0; s < ACE_SECTIONS; s++)
+      reach[is_wide].section[s] = (fmin(cutoff[s], longest) + e->margin) / e->length;
+    reach[is_wide].outer = e->since_build == 0 ? (longest + e->skin) / e->length : 0;
   }
+  memcpy(e->pruned_cutoff, cutoff, sizeof e->pruned_cutoff);
   return ace_lists_prune(&e->pool, &e->lists, c, e->simd, e->point, reach);
 }
 
@@ -263,7 +208,7 @@ ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size
   holds &= e->is_listed && points->own == e->own && points->count == e->count &&
            points->topology->version == e->version;
 
-  moves most = holds ? load_points(e, points) : (moves){0, 0, 0};
+  ace_moves most = holds ? load_points(e, points, false) : (ace_moves){0, 0, 0};
   double left = e->reach - longest_cutoff(e) - 2 * sqrt(most.since_built2) * e->length;
   const double since_pruned = sqrt(most.since_pruned2) * e->length;
   e->since_pruning++;
@@ -275,7 +220,7 @@ ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size
     e->step = since_pruned / e->since_pruning;
   if (!holds || left < 0 || !isfinite(most.q2)) {
     ACE_TRY(build_lists(e, points));
-    most = load_points(e, points);
+    most = load_points(e, points, true);
     left = e->skin;
   }
   if (!isfinite(most.q2))
@@ -283,9 +228,11 @@ ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size
   ACE_TRY(tabulate(e, points, most.q2));
 
   const double both = fmin(e->settings.cutoff, e->vdw.longest), longest = longest_cutoff(e);
-  const double cutoff[ACE_SECTIONS] = {both > 0 && both < 0.9 * longest ? both : longest, longest};
+  /* The kernels look for close pairs only in the first section. */
+  const double first = both > 0 && both < 0.9 * longest ? fmax(both, 0.1 * longest) : longest;
+  const double cutoff[ACE_SECTIONS] = {first, longest};
   if (e->margin < 0 || 2 * since_pruned > e->margin || cutoff[0] != e->pruned_cutoff[0] ||
       cutoff[1] != e->pruned_cutoff[1])
-    ACE_TRY(prune(e, points, cutoff, left));
+    ACE_TRY(prune(e, cutoff, left));
   return ACE_OK;
 }

@@ -23,33 +23,17 @@ typedef struct {
   share *share;
   size_t count;
   ace_special_pair pair[BATCH];
-  double d[3][BATCH], r2[BATCH];
+  double d[3][BATCH], r2[BATCH], q[2][BATCH];
   double coulomb[BATCH], coulomb_slope[BATCH], other[BATCH], other_slope[BATCH];
 } batch;
 
-static void horner(const double *coefficient, int degree, const double *t, double *value) {
-  enum { AT_ONCE = 16 };
-  for (size_t first = 0; first < BATCH; first += AT_ONCE) {
-    double sum[AT_ONCE] = {0};
-    for (int k = degree; k >= 0; k--)
-      for (size_t n = 0; n < AT_ONCE; n++)
-        sum[n] = sum[n] * t[first + n] + coefficient[k];
-    memcpy(value + first, sum, sizeof sum);
-  }
-}
-
 /* The long range of each pair, which the solver adds whether the pair is special or not. */
-static void find_long_range(const ace_engine *e, bool with_energies, batch *b) {
+static void find_long_range(const ace_engine *e, const ace_simd *exact, bool with_energies,
+                            batch *b) {
   const ace_engine_settings *s = &e->settings;
   const ace_polynomial *p = &e->long_range;
   if (p->variable == ACE_IN_R2) {
-    double t[BATCH];
-    for (size_t n = 0; n < BATCH; n++) {
-      t[n] = p->scale * b->r2[n] + p->shift;
-      t[n] = t[n] < 1 ? t[n] : 1;
-    }
-    horner(p->slope, p->degree, t, b->coulomb_slope);
-    horner(p->value, with_energies ? p->degree + 1 : -1, t, b->coulomb);
+    exact->near->polynomial(p, b->r2, BATCH, with_energies ? b->coulomb : NULL, b->coulomb_slope);
     return;
   }
   const ace_kernel kernel = ace_kernel_scaled(s->kernel, e->length);
@@ -70,13 +54,12 @@ static ace_status refuse_pair(const ace_engine *e, const ace_topology *t,
 }
 
 /* Sets the term that brings each pair's total to its weight times the full kernel. */
-static void find_coulomb(const ace_engine *e, const ace_near_points *points, bool with_energies,
-                         batch *b) {
+static void find_coulomb(const ace_engine *e, const ace_simd *exact, bool with_energies, batch *b) {
   const ace_engine_settings *s = &e->settings;
   const double outer = e->coulomb.outer;
   const double farthest = s->special_cutoff / e->length;
   const ace_kernel kernel = ace_kernel_scaled(s->kernel, e->length);
-  find_long_range(e, with_energies, b);
+  find_long_range(e, exact, with_energies, b);
   for (size_t n = 0; n < b->count; n++) {
     const ace_special_pair *pair = &b->pair[n];
     const bool is_within = b->r2[n] < outer * outer;
@@ -90,8 +73,7 @@ static void find_coulomb(const ace_engine *e, const ace_near_points *points, boo
       const ace_radial full = ace_full_kernel(kernel, sqrt(b->r2[n]));
       b->coulomb[n] += weight * full.value;
       b->coulomb_slope[n] += weight * full.slope;
-    } else if (ace_charge_of(points, pair->first) != 0 &&
-               ace_charge_of(points, pair->second) != 0) {
+    } else if (b->q[0][n] != 0 && b->q[1][n] != 0) {
       b->share->refused = *pair;
       b->share->reason = "are charged and";
     } /* an uncharged point just leaves that charge out */
@@ -131,65 +113,113 @@ static void find_van_der_waals(const ace_engine *e, const ace_simd *exact,
   }
 }
 
-static void deposit(const ace_engine *e, const ace_near_points *points, const batch *b) {
-  const share own = *b->share;
-  ace_near_sums out = own.sums;
-  const size_t last = points->topology->ghosts_twice ? points->own : points->count;
-  const double per_q2 = e->energy / ace_square(e->charge), per_length = 1 / e->length;
+/* The factors of a batch's terms, and the points that may get them. */
+typedef struct {
+  double per_q2, energy;
+  size_t from, count; /* the share's, without any ghosts that get nothing */
+} deposit;
+
+static deposit deposit_of(const ace_engine *e, const ace_near_points *points, const share *s) {
+  const size_t to = points->topology->ghosts_twice && s->to > points->own ? points->own : s->to;
+  return (deposit){e->energy / ace_square(e->charge), e->energy, s->from, to - s->from};
+}
+
+static void add_forces(const ace_engine *e, const ace_near_points *points, const batch *b) {
+  const deposit to = deposit_of(e, points, b->share);
+  const ace_near_sums out = b->share->sums;
+  const double per_length = 1 / e->length;
   for (size_t n = 0; n < b->count; n++) {
     const size_t end[2] = {b->pair[n].first, b->pair[n].second};
-    const double q[2] = {ace_charge_of(points, end[0]), ace_charge_of(points, end[1])};
-    const double d[3] = {b->d[0][n], b->d[1][n], b->d[2][n]};
-    const double part = is_in(&own, end[0]) ? (end[1] < last ? 1 : 0.5) : 0;
-    const double coulomb = per_q2 * b->coulomb[n], coulomb_slope = per_q2 * b->coulomb_slope[n];
-    const double other = e->energy * b->other[n], other_slope = e->energy * b->other_slope[n];
-    for (int side = 0; side < 2 && end[side] < last; side++) {
-      if (!is_in(&own, end[side]))
-        continue;
-      const double charges = out.per_charge ? q[!side] : q[0] * q[1],
-                   half = out.per_charge ? 1 : 0.5;
-      const double slope = charges * coulomb_slope + other_slope;
-      for (size_t a = 0; a < 3; a++)
-        out.force[end[side] * out.stride[0] + a] +=
-            (side ? -per_length : per_length) * slope * d[a];
-      if (out.energy)
-        out.energy[end[side] * out.stride[1]] += half * (charges * coulomb + other);
-      for (size_t c = 0; c < 6 && out.virial; c++)
-        out.virial[end[side] * out.stride[2] + c] +=
-            half * slope * d[ace_tensor_axes[c][0]] * d[ace_tensor_axes[c][1]];
+    const double coulomb = to.per_q2 * b->coulomb_slope[n], other = to.energy * b->other_slope[n];
+    const double d[3] = {per_length * b->d[0][n], per_length * b->d[1][n], per_length * b->d[2][n]};
+    for (int side = 0; side < 2; side++) {
+      const double slope = (out.per_charge ? 1 : b->q[side][n]) * b->q[!side][n] * coulomb + other;
+      double *force = out.force + end[side] * out.stride[0];
+      for (size_t a = 0; a < 3 && end[side] - to.from < to.count; a++)
+        force[a] += (side ? -slope : slope) * d[a];
     }
-    out.coulomb += part * q[0] * q[1] * coulomb;
-    out.van_der_waals += part * other;
-    for (int c = 0; c < 6 && out.wants_virial; c++)
-      out.total_virial[c] += part * (q[0] * q[1] * coulomb_slope + other_slope) *
-                             d[ace_tensor_axes[c][0]] * d[ace_tensor_axes[c][1]];
+  }
+}
+
+/* Each point gets half of a pair's energy and virial, or the whole per unit charge. */
+static void add_to_points(const ace_engine *e, const ace_near_points *points, const batch *b) {
+  const deposit to = deposit_of(e, points, b->share);
+  const ace_near_sums *out = &b->share->sums;
+  for (size_t n = 0; n < b->count; n++)
+    for (int side = 0; side < 2; side++) {
+      const size_t i = side ? b->pair[n].second : b->pair[n].first;
+      if (i - to.from >= to.count)
+        continue;
+      const double charges = to.per_q2 * b->q[!side][n] * (out->per_charge ? 1 : b->q[side][n] / 2);
+      const double slope = charges * b->coulomb_slope[n] + to.energy / 2 * b->other_slope[n];
+      if (out->energy)
+        out->energy[i * out->stride[1]] += charges * b->coulomb[n] + to.energy / 2 * b->other[n];
+      for (size_t c = 0; c < 6 && out->virial; c++)
+        out->virial[i * out->stride[2] + c] +=
+            slope * b->d[ace_tensor_axes[c][0]][n] * b->d[ace_tensor_axes[c][1]][n];
+    }
+}
+
+/* The share with a pair's first point counts it, and only half if its ghost is on two ranks. */
+static void add_totals(const ace_engine *e, const ace_near_points *points, const batch *b) {
+  const deposit to = deposit_of(e, points, b->share);
+  const size_t last = points->topology->ghosts_twice ? points->own : points->count;
+  ace_near_sums out = b->share->sums;
+  for (size_t n = 0; n < b->count; n++) {
+    const double part = is_in(b->share, b->pair[n].first) * (b->pair[n].second < last ? 1 : 0.5);
+    const double charges = part * to.per_q2 * b->q[0][n] * b->q[1][n], other = part * to.energy;
+    const double slope = charges * b->coulomb_slope[n] + other * b->other_slope[n];
+    out.coulomb += charges * b->coulomb[n];
+    out.van_der_waals += other * b->other[n];
+    for (int c = 0; c < 6; c++)
+      out.total_virial[c] +=
+          slope * b->d[ace_tensor_axes[c][0]][n] * b->d[ace_tensor_axes[c][1]][n];
   }
   b->share->sums = out;
 }
 
+/* Fills a batch with the next pairs that have an end in its share. Returns how many it has read. */
+static size_t fill(const ace_near_points *given, double per_length, const ace_special_pair *pair,
+                   size_t count, batch *b) {
+  const ace_near_points points = *given;
+  const share s = {.from = b->share->from, .to = b->share->to};
+  size_t n = 0, next = 0;
+  for (; n < BATCH && next < count; next++) {
+    ace_special_pair taken = pair[next];
+    if (!is_in(&s, taken.first) && !is_in(&s, taken.second))
+      continue;
+    if (taken.first >= points.own) /* listed by a wide ghost */
+      taken.first = pair[next].second, taken.second = pair[next].first;
+    const double *x = ace_position_of(&points, taken.first),
+                 *y = ace_position_of(&points, taken.second);
+    double r2 = 0;
+    for (int a = 0; a < 3; a++)
+      r2 += ace_square(b->d[a][n] = (x[a] - y[a]) * per_length);
+    b->r2[n] = r2;
+    b->q[0][n] = ace_charge_of(&points, taken.first);
+    b->q[1][n] = ace_charge_of(&points, taken.second);
+    b->other[n] = b->other_slope[n] = 0;
+    b->pair[n++] = taken;
+  }
+  b->count = n;
+  return next;
+}
+
 static void add_share(const ace_engine *e, const ace_simd *exact, const ace_near_points *points,
                       const ace_special_pair *pair, size_t count, share *s) {
+  const ace_near_sums *out = &s->sums;
   batch b = {.share = s};
   for (size_t next = 0; next < count;) {
-    for (b.count = 0; b.count < BATCH && next < count; next++) {
-      ace_special_pair *taken = &b.pair[b.count];
-      *taken = pair[next];
-      if (taken->first >= points->own) /* listed by a wide ghost */
-        taken->first = pair[next].second, taken->second = pair[next].first;
-      b.count += is_in(s, pair[next].first) || is_in(s, pair[next].second);
-    }
-    for (size_t n = 0; n < b.count; n++) {
-      const double *x = ace_position_of(points, b.pair[n].first),
-                   *y = ace_position_of(points, b.pair[n].second);
-      b.r2[n] = b.other[n] = b.other_slope[n] = 0;
-      for (int a = 0; a < 3; a++)
-        b.r2[n] += ace_square(b.d[a][n] = (x[a] - y[a]) * (1 / e->length));
-    }
+    next += fill(points, 1 / e->length, pair + next, count - next, &b);
     if (ace_engine_has_charges(e))
-      find_coulomb(e, points, s->sums.wants_energies || s->sums.energy, &b);
-    if (exact)
+      find_coulomb(e, exact, out->wants_energies || out->energy, &b);
+    if (e->vdw.form)
       find_van_der_waals(e, exact, points, &b);
-    deposit(e, points, &b);
+    add_forces(e, points, &b);
+    if (out->energy || out->virial)
+      add_to_points(e, points, &b);
+    if (out->wants_energies || out->wants_virial)
+      add_totals(e, points, &b);
   }
 }
 
@@ -197,7 +227,7 @@ ace_status ace_engine_add_pairs(const ace_engine *e, const ace_near_points *poin
                                 const ace_special_pair *pair, size_t count, ace_near_sums *sums) {
   enum { MOST_SHARES = 8, WORTH_A_THREAD = 256 }; /* each thread reads the whole list */
   const ace_simd *exact = NULL;
-  if (count && e->vdw.form)
+  if (count)
     ACE_TRY(ace_simd_choose(e->pool.context, sizeof(double), &exact));
   const int parts = count > WORTH_A_THREAD ? ace_imin(e->pool.context->threads, MOST_SHARES) : 1;
   share shares[MOST_SHARES];
@@ -249,10 +279,10 @@ ace_status ace_engine_take_close_pairs(ace_engine *e, const ace_near_points *poi
   size_t count = 0;
   e->margin = -1;
   for (ace_list_part *part = e->lists.part; part < e->lists.part + e->lists.parts; part++)
-    for (size_t list = 0, n = 0; list < part->owns * lanes; list++) {
-      const uint32_t point =
-          e->clusters.point[(part->lowest + part->own[list / lanes]) * lanes + list % lanes];
-      for (; n < part->end[(list + 1) * ACE_SECTIONS - 1]; n++) {
+    for (size_t k = 0, n = 0; k < part->owns; k++) {
+      const uint32_t *own = e->clusters.point + (part->lowest + part->own[k]) * lanes;
+      for (; n < part->end[(k + 1) * ACE_SECTIONS - 1]; n++) {
+        const uint32_t point = own[part->lane[n / (size_t)e->simd->near->run]];
         count +=
             take_from_entry(e, points, limit, point, part->lowest, &part->entry[n], found + count);
         if (count + lanes > BATCH) {

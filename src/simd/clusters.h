@@ -5,10 +5,11 @@
 #include "simd/vector.h"
 
 enum { W = ROW_LANES, PER_VECTOR = LANES / W, ALL_LANES = (1 << W) - 1 };
+/* The vectors in a run of a pruned list, and in a group of runs. Longer runs have more padding. */
+enum { RUN = 2 / PER_VECTOR, GROUP = 4 };
 
 #if ACE_PRECISION == 4
 #define FIXED_PER_UNIT ((real)(1 << ACE_FIXED_BITS))
-typedef uint32_t fixed_row __attribute__((vector_size(sizeof(rvec))));
 #else
 #define FIXED_PER_UNIT 1.0
 #endif
@@ -60,19 +61,20 @@ INLINE vec coordinate_difference(vec a, vec b) {
 #endif
 }
 
+INLINE rvec row_difference(rvec a, rvec b) {
+#if LANES == 16
+  return _mm256_cvtepi32_ps(_mm256_sub_epi32((__m256i)a, (__m256i)b));
+#else
+  return coordinate_difference(a, b);
+#endif
+}
+
 /* The coordinates of a cluster along one axis, relative to `origin`. */
 INLINE rvec row_from(const real *x, const real *origin) {
-#if ACE_PRECISION == 4
-  uint32_t bits;
-  memcpy(&bits, origin, sizeof bits);
-  const fixed_row difference = (fixed_row)load_row(x) - bits;
 #if LANES == 16
-  return _mm256_cvtepi32_ps((__m256i)difference);
+  return row_difference(load_row(x), _mm256_broadcast_ss(origin));
 #else
-  return to_reals((ivec)difference);
-#endif
-#else
-  return load_row(x) - *origin;
+  return row_difference(load_row(x), splat_coordinate(origin));
 #endif
 }
 
@@ -100,19 +102,20 @@ INLINE unsigned lanes_less(rvec a, rvec b) {
 #endif
 }
 
+#define FOR_4(X, b) X(b), X((b) + 1), X((b) + 2), X((b) + 3)
+#define FOR_16(X, b) FOR_4(X, b), FOR_4(X, (b) + 4), FOR_4(X, (b) + 8), FOR_4(X, (b) + 12)
+#define FOR_64(X, b) FOR_16(X, b), FOR_16(X, (b) + 16), FOR_16(X, (b) + 32), FOR_16(X, (b) + 48)
+#define FOR_EACH_BYTE(X) FOR_64(X, 0), FOR_64(X, 64), FOR_64(X, 128), FOR_64(X, 192)
+
 /* The sum of r^2 starts from start_of_r2[mask]. That puts the masked lanes beyond any cutoff at no
  * cost, and keeps r^2 above zero in the others. */
 #define START(bits, lane) (real)(((bits) >> (lane)&1 ? 16 : 1e-24) * FIXED_PER_UNIT2)
-#define STARTS_1(b)                                                                                \
+#define STARTS(b)                                                                                  \
   {                                                                                                \
     START(b, 0), START(b, 1), START(b, 2), START(b, 3), START(b, 4), START(b, 5), START(b, 6),     \
         START(b, 7)                                                                                \
   }
-#define STARTS_4(b) STARTS_1(b), STARTS_1((b) + 1), STARTS_1((b) + 2), STARTS_1((b) + 3)
-#define STARTS_16(b) STARTS_4(b), STARTS_4((b) + 4), STARTS_4((b) + 8), STARTS_4((b) + 12)
-#define STARTS_64(b) STARTS_16(b), STARTS_16((b) + 16), STARTS_16((b) + 32), STARTS_16((b) + 48)
-static _Alignas(64) const real start_of_r2[256][ACE_MOST_LANES] = {STARTS_64(0), STARTS_64(64),
-                                                                   STARTS_64(128), STARTS_64(192)};
+static _Alignas(64) const real start_of_r2[256][ACE_MOST_LANES] = {FOR_EACH_BYTE(STARTS)};
 
 #if ACE_PRECISION == 4 && LANES >= 8
 /* Lanes a and b in the lower half, and c and d in the upper; two numbers of each. */

@@ -44,23 +44,26 @@ typedef struct {
   } c[ACE_COEFFICIENTS];
 } ace_form_units;
 
-/* A cluster that may come within the cutoff of another, and the lanes to leave out for each point
- * of that other. */
-typedef struct {
+/* A cluster that may come within the cutoff of another. Byte i of `left_out` has the lanes to leave
+ * out for point i of that other. */
+typedef struct __attribute__((packed, aligned(4))) {
   uint32_t cluster;
-  uint8_t left_out[ACE_MOST_LANES];
+  uint64_t left_out;
 } ace_candidate;
 
-/* A point's list has two sections. Only the first can come within the shorter of two cutoffs. */
+/* A cluster's list has two sections. Only the first can come within the shorter of two cutoffs. */
 enum { ACE_SECTIONS = 2 };
 
-/* The lists of the points of some clusters. Section s of point `lane` of own[k] ends at the entry
- * end[(k * W + lane) * ACE_SECTIONS + s], where the next one starts. */
+/* The lists of some clusters. Section s of own[k] ends at the entry end[k * ACE_SECTIONS + s],
+ * where the next one starts. The entries come in runs of a fixed length, each for one point of the
+ * own cluster, and a section is a whole number of groups of runs. So the kernel has one flat loop,
+ * with no branch to mispredict at the end of each point's entries. */
 typedef struct {
   const void *point;   /* [cluster][x, y, z, charge][W] */
   const int32_t *type; /* [cluster][W], times ACE_RECORD */
   void *sum;           /* [cluster][sums][W] */
   const uint32_t *own, *end, *entry;
+  const uint8_t *lane; /* [run]: that of its own point */
   size_t owns;
   /* The commonest types, or -1. Their records with each point are cached for vector loads. */
   int common[ACE_COMMON_TYPES];
@@ -73,18 +76,78 @@ typedef struct {
   double coulomb_squares, van_der_waals_squares;
 } ace_pair_statistics;
 
+typedef struct {
+  double section[ACE_SECTIONS];
+  double outer; /* if not zero, the candidates beyond this are dropped for good */
+} ace_reaches;
+
+/* The pruning of one own cluster */
+typedef struct {
+  const void *point;
+  uint32_t cluster;
+  ace_candidate *candidate;
+  size_t candidates;
+  ace_reaches reach;
+  uint32_t *scratch; /* [ace_prune_scratch(candidates)] */
+  uint32_t *entry;   /* where its list starts, with room for ace_most_entries(candidates) */
+  uint8_t *lane;     /* likewise, for its runs */
+} ace_pruning;
+
+enum { ACE_SLACK = 16 }; /* for padding, and for whole vectors that are stored at a list's end */
+
+static inline size_t ace_prune_scratch(size_t candidates) {
+  return 4 * (candidates + ACE_SLACK);
+}
+
+static inline size_t ace_most_entries(size_t candidates) {
+  return ACE_MOST_LANES * (candidates + ACE_SLACK);
+}
+
+/* The caller's points, and the clusters' copy of them. */
+typedef struct {
+  const double *x, *q; /* those of point i start at i * x_stride and i * q_stride */
+  size_t x_stride, q_stride;
+  const uint32_t *point; /* [cluster][W] */
+  double corner[3], per_length, per_charge;
+  void *copy;            /* as `point` in ace_pruned_list */
+  const void *pruned_at; /* that copy at the last pruning */
+  double *built_at;      /* [cluster][3][W]: the places when the outer list was built */
+} ace_cluster_points;
+
+/* The longest squared moves of any point, and the sum of the squared charges. */
+typedef struct {
+  double since_built2, since_pruned2, q2;
+} ace_moves;
+
+/* The sums of the clusters from `lowest` on, and where their forces go. Each factor is [0] + [1]
+ * times the charge in the copy. */
+typedef struct {
+  const void *sum;
+  int sums;
+  size_t lowest;
+  double whole[2], each[2]; /* for the virial, and for the force */
+  double *force;
+  size_t stride, points; /* later points get nothing */
+} ace_cluster_forces;
+
 typedef struct ace_simd_near {
-  int cluster;        /* lanes in one */
-  int entry_multiple; /* a section's length is padded to a multiple of this */
+  int cluster; /* lanes in one */
+  int run;     /* entries in one */
   const ace_form_units *units[ACE_FORM_COUNT];
 
-  /* Bit i of hit[s][n] tells that candidate n comes within reach[s] of point i of the cluster, and
-   * not within reach[s - 1]. */
-  void (*prune)(const void *point, uint32_t cluster, const ace_candidate *candidate, size_t count,
-                const double reach[ACE_SECTIONS], uint8_t *const hit[ACE_SECTIONS]);
+  /* Updates the copy of some clusters. If it `is_first` after a build, it sets `built_at` too. */
+  ace_moves (*load_points)(const ace_cluster_points *slots, size_t from, size_t to, bool is_first);
+  /* Writes a cluster's list, and where its sections end. Returns how many candidates are kept. */
+  size_t (*prune)(const ace_pruning *pruning, uint32_t end[ACE_SECTIONS]);
   /* Adds each pair to both its points. */
   ace_pair_statistics (*interact)(const ace_polynomial *coulomb, const ace_form_table *table,
                                   const ace_pruned_list *list, int sums);
+  /* Adds the forces of some clusters to the caller's. A `virial` gets the sum of r f. */
+  void (*add_forces)(const ace_cluster_points *slots, const ace_cluster_forces *forces, size_t from,
+                     size_t to, double virial[6]);
+  /* The polynomial in r^2 alone, for a multiple of 64 pairs. `value` may be NULL. */
+  void (*polynomial)(const ace_polynomial *p, const void *r2, size_t count, void *value,
+                     void *slope);
   /* The form alone, for `count` pairs with these records, each [ACE_RECORD]. The arrays have room
    * for a whole last vector. */
   void (*radial)(const ace_form_table *table, const void *const *record, const void *r2,

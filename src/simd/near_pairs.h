@@ -1,11 +1,15 @@
-/* The short range between each point and its pruned list. One body serves every form: `variable`,
- * `form` and `sums` are constants wherever it is inlined. */
+/* The short range between each point and its pruned list. One body serves every form: its `terms`
+ * are constants wherever it is inlined. */
 #include "simd/forms.h"
 
-/* A list passes through the stages (distances, Coulomb, van der Waals, forces) in chunks of
- * vectors. Each loop is then short enough for the processor to overlap its iterations, which one
- * long loop is not. The polynomials take a group of vectors at once, for the same reason. */
-enum { CHUNK = LANES == 16 ? 16 : 32, GROUP = LANES == 16 ? 2 : 4 };
+typedef struct {
+  int variable;    /* of the polynomial, or ACE_NO_CHARGES */
+  int form;        /* of the van der Waals term */
+  int sums;        /* how many of them */
+  bool per_charge; /* each side gets the term times the other's charge, which is a field */
+  bool is_simple;  /* all types share one cutoff, and the own points' records are cached */
+  bool is_far;     /* the second section */
+} terms;
 
 /* The kernel's arguments, in its precision. Squared distances are in the coordinates' units. */
 typedef struct {
@@ -17,13 +21,25 @@ typedef struct {
   ace_pruned_list list;
 } constants;
 
-/* The point whose list is being summed, and its sums so far. */
+/* The cluster whose lists are being summed, and the sums of each of its points so far. */
 typedef struct {
-  vec x[3], q;
-  const real *record, *cached; /* of its type; the second may be NULL */
-  vec sum[ACE_SUMS];
+  const real *point;
+  const real *record[W], *cached[W]; /* of each point's type; the second may be NULL */
+  vec sum[W][ACE_SUMS];
+} own_cluster;
+
+typedef struct {
   vec closest2, coulomb_squares, form_squares;
-} own_point;
+} lane_statistics;
+
+/* A group of vectors on its way through the kernel. Their chains of operations are independent, so
+ * the processor overlaps them. */
+typedef struct {
+  const uint32_t *entry;
+  const uint8_t *lane;
+  vec d[GROUP][3], r2[GROUP];
+  pair_term smooth[GROUP]; /* the polynomials */
+} group;
 
 INLINE void polynomial(const real *coefficient, int degree, const vec *t, vec *value) {
   UNROLL
@@ -36,16 +52,6 @@ INLINE void polynomial(const real *coefficient, int degree, const vec *t, vec *v
   }
 }
 
-/* The stages' results, for each vector of a chunk. */
-typedef struct {
-  vec d[CHUNK][3], r2[CHUNK], per_r[CHUNK];
-  pair_term charges[CHUNK], form[CHUNK];
-} chunk;
-
-INLINE vec unit_over_sqrt(vec fixed_r2) {
-  return FIXED_PER_UNIT * inverse_sqrt(fixed_r2);
-}
-
 /* Where the clusters of a vector start, in an array with `per_lane` elements of this size. */
 INLINE void clusters_in(const void *array, size_t per_lane, size_t size, const uint32_t *entry,
                         const void *at[PER_VECTOR]) {
@@ -54,234 +60,226 @@ INLINE void clusters_in(const void *array, size_t per_lane, size_t size, const u
     at[h] = (const char *)array + (entry[h] >> W) * (W * per_lane * size);
 }
 
-/* Between unit charges */
-INLINE void short_range(const int variable, const int sums, const constants *k, const vec *r2,
-                        const vec *per_r, pair_term *term) {
-  vec t[GROUP], slope[GROUP], value[GROUP];
+INLINE void find_distances(const constants *k, const own_cluster *own, group *p) {
+  UNROLL
+  for (size_t g = 0; g < GROUP; g++) {
+    const uint32_t *entry = p->entry + g * PER_VECTOR;
+    const void *point[PER_VECTOR], *start[PER_VECTOR];
+    clusters_in(k->list.point, 4, sizeof(real), entry, point);
+    UNROLL
+    for (size_t h = 0; h < PER_VECTOR; h++)
+      start[h] = start_of_r2[entry[h] & ALL_LANES];
+    p->r2[g] = load_clusters(start, 0);
+    UNROLL
+    for (size_t a = 0; a < 3; a++) {
+      const vec x = splat_coordinate(own->point + a * W + p->lane[g / RUN]);
+      p->d[g][a] = coordinate_difference(x, load_clusters(point, a * W));
+      p->r2[g] += p->d[g][a] * p->d[g][a];
+    }
+  }
+}
+
+/* Beyond the cutoff the polynomials may overflow. Those lanes are masked later. */
+INLINE void find_polynomials(const terms t, const constants *k, group *p) {
+  vec x[GROUP], slope[GROUP], value[GROUP] = {{0}};
   UNROLL
   for (int g = 0; g < GROUP; g++)
-    t[g] = variable == ACE_IN_R2
-               ? smaller(r2[g], splat(k->outer2)) * k->scale + k->shift
-               : larger(smaller(r2[g] * per_r[g] * k->scale + k->shift, splat(1)), splat(-1));
-  polynomial(k->slope, k->degree, t, slope);
-  if (sums > ACE_SUM_COULOMB)
-    polynomial(k->value, k->degree + 1, t, value);
+    x[g] = (t.variable == ACE_IN_R2 ? p->r2[g] : p->r2[g] * over_sqrt(FIXED_PER_UNIT, p->r2[g])) *
+               k->scale +
+           k->shift;
+  polynomial(k->slope, k->degree, x, slope);
+  if (t.sums > ACE_SUM_COULOMB)
+    polynomial(k->value, k->degree + 1, x, value);
   UNROLL
-  for (int g = 0; g < GROUP; g++) {
-    const vec p = per_r[g], outer2 = splat(k->outer2), inner2 = splat(k->inner2);
-    const vec smooth = sums > ACE_SUM_COULOMB ? value[g] : splat(0);
-    term[g] = variable == ACE_IN_R2
-                  ? (pair_term){p - smooth, p * p * p - slope[g]}
-                  : (pair_term){where_less(inner2, r2[g], k->bare * p - smooth),
-                                where_less(inner2, r2[g], (k->bare * p * p - slope[g]) * p)};
-    term[g] = (pair_term){where_less(r2[g], outer2, term[g].energy),
-                          where_less(r2[g], outer2, term[g].slope)};
-  }
+  for (int g = 0; g < GROUP; g++)
+    p->smooth[g] = (pair_term){value[g], slope[g]};
 }
 
-INLINE pair_term van_der_waals(const int form, const int sums, const bool is_cached,
-                               const constants *k, const own_point *i, const uint32_t *entry,
-                               vec r2, vec per_r) {
+/* Between unit charges. Beside a van der Waals form, `bare` is one. */
+INLINE pair_term short_range(const terms t, const constants *k, separation at, pair_term smooth) {
+  const vec p = at.per_r, r2 = at.fixed_r2, outer2 = splat(k->outer2), inner2 = splat(k->inner2);
+  const real bare = t.per_charge ? k->bare : 1;
+  pair_term term = {bare * p - smooth.energy, bare * p * at.per_r2 - smooth.slope};
+  if (t.variable == ACE_IN_R)
+    term = (pair_term){where_less(inner2, r2, term.energy),
+                       where_less(inner2, r2, (bare * at.per_r2 - smooth.slope) * p)};
+  else if (t.per_charge && t.sums == ACE_SUM_COULOMB)
+    term.slope = over_cube(bare * FIXED_PER_UNIT * FIXED_PER_UNIT2, r2) - smooth.slope;
+  return (pair_term){where_less(r2, outer2, term.energy), where_less(r2, outer2, term.slope)};
+}
+
+INLINE pair_term van_der_waals(const terms t, const constants *k, const own_cluster *own,
+                               size_t lane, const uint32_t *entry, separation at) {
   vec c[ACE_RECORD];
-  const void *at[PER_VECTOR];
+  const void *from[PER_VECTOR];
   c[ACE_CUTOFF2] = splat(k->form_outer2);
   c[ACE_SHIFT] = splat(0);
-  const bool needs_ends = sums > ACE_SUM_COULOMB || !k->one_cutoff;
-  if (is_cached) {
-    clusters_in(i->cached, ACE_SHIFT + 1, sizeof(real), entry, at);
+  const bool needs_ends = t.sums > ACE_SUM_COULOMB || !(t.is_simple || k->one_cutoff);
+  if (t.is_simple || own->cached[lane]) {
+    clusters_in(own->cached[lane], ACE_SHIFT + 1, sizeof(real), entry, from);
     UNROLL
     for (size_t n = 0; n <= ACE_SHIFT; n++)
-      if ((int)n < coefficients_of(form) || (n >= ACE_CUTOFF2 && needs_ends))
-        c[n] = load_clusters(at, n * W);
+      if ((int)n < coefficients_of(t.form) || (n >= ACE_CUTOFF2 && needs_ends))
+        c[n] = load_clusters(from, n * W);
   } else {
-    clusters_in(k->list.type, 1, sizeof(int32_t), entry, at);
+    clusters_in(k->list.type, 1, sizeof(int32_t), entry, from);
     UNROLL
     for (int n = 0; n <= ACE_CUTOFF2; n += 2)
-      if (n < coefficients_of(form) || (n == ACE_CUTOFF2 && needs_ends))
-        look_up_two(i->record + n, at, c + n);
+      if (n < coefficients_of(t.form) || (n == ACE_CUTOFF2 && needs_ends))
+        look_up_two(own->record[lane] + n, from, c + n);
   }
-  const pair_term term = term_of(form, c, (separation){per_r, r2, k->switch_from, k->switch_to});
-  return (pair_term){where_less(r2, c[ACE_CUTOFF2], term.energy - c[ACE_SHIFT]),
-                     where_less(r2, c[ACE_CUTOFF2], term.slope)};
+  const pair_term term = term_of(t.form, c, at);
+  return (pair_term){where_less(at.fixed_r2, c[ACE_CUTOFF2], term.energy - c[ACE_SHIFT]),
+                     where_less(at.fixed_r2, c[ACE_CUTOFF2], term.slope)};
 }
 
-/* Adds one vector of pairs to both sides. With `per_charge`, each side gets the term times the
- * other's charge, which is a field. */
-INLINE void deposit(const bool per_charge, const int sums, own_point *i,
-                    real *const sum[PER_VECTOR], const vec d[3], vec q, pair_term coulomb,
-                    pair_term form) {
-  const vec to_own = per_charge ? q : splat(1), to_other = per_charge ? i->q : splat(1);
+/* Adds one vector of pairs to both sides, each with its factor. */
+INLINE void deposit(const terms t, vec *own_sum, real *const sum[PER_VECTOR], const vec d[3],
+                    vec to_own, vec to_other, pair_term coulomb, pair_term form) {
   const vec slope = coulomb.slope + form.slope, pull = to_own * slope, push = to_other * slope;
   UNROLL
   for (size_t a = 0; a < 3; a++) {
-    i->sum[a] += pull * d[a];
+    own_sum[a] += pull * d[a];
     add_to_clusters(sum, a * W, -push, d[a]);
   }
   UNROLL
-  for (size_t s = ACE_SUM_COULOMB; s < (size_t)sums; s++) {
+  for (size_t s = ACE_SUM_COULOMB; s < (size_t)t.sums; s++) {
     const int *ab = ace_tensor_axes[s < ACE_SUM_VIRIAL ? 0 : s - ACE_SUM_VIRIAL];
     const vec term = s == ACE_SUM_COULOMB         ? coulomb.energy
                      : s == ACE_SUM_VAN_DER_WAALS ? form.energy
                                                   : slope * (d[ab[0]] / FIXED_PER_UNIT2) * d[ab[1]];
-    if (per_charge && s == ACE_SUM_VAN_DER_WAALS)
+    if ((s == ACE_SUM_COULOMB && !t.variable) || (s == ACE_SUM_VAN_DER_WAALS && !t.form))
       continue;
-    i->sum[s] += to_own * term;
+    own_sum[s] += to_own * term;
     add_to_clusters(sum, s * W, to_other, term);
   }
 }
 
-INLINE void separate(const bool with_roots, const constants *k, own_point *i, const uint32_t *entry,
-                     size_t count, chunk *c) {
-  for (size_t group = 0; group < count; group += GROUP) {
-    UNROLL
-    for (size_t n = group; n < group + GROUP; n++) {
-      const void *point[PER_VECTOR], *start[PER_VECTOR];
-      clusters_in(k->list.point, 4, sizeof(real), entry + n * PER_VECTOR, point);
-      UNROLL
-      for (size_t h = 0; h < PER_VECTOR; h++)
-        start[h] = start_of_r2[entry[n * PER_VECTOR + h] & ALL_LANES];
-      vec r2 = load_clusters(start, 0);
-      UNROLL
-      for (size_t a = 0; a < 3; a++) {
-        const vec d = c->d[n][a] = coordinate_difference(i->x[a], load_clusters(point, a * W));
-        r2 += d * d;
-      }
-      c->r2[n] = r2;
-      i->closest2 = smaller(i->closest2, r2);
-      if (with_roots)
-        c->per_r[n] = unit_over_sqrt(r2);
-    }
-  }
-}
-
-INLINE void add_forces(const int variable, const int form, const bool per_charge, const int sums,
-                       const constants *k, own_point *i, const uint32_t *entry, const chunk *c,
-                       size_t n) {
+INLINE void add_vector(const terms t, const constants *k, const own_cluster *own, const group *p,
+                       size_t g, vec *own_sum, lane_statistics *statistics) {
+  const uint32_t *entry = p->entry + g * PER_VECTOR;
+  const size_t lane = p->lane[g / RUN];
   const void *point[PER_VECTOR], *sum[PER_VECTOR];
   clusters_in(k->list.point, 4, sizeof(real), entry, point);
-  clusters_in(k->list.sum, (size_t)sums, sizeof(real), entry, sum);
-  const vec none = splat(-0.0F), q = load_clusters(point, (size_t)3 * W), both = q * i->q;
-  const bool with_energy = sums > ACE_SUM_COULOMB;
+  clusters_in(k->list.sum, (size_t)t.sums, sizeof(real), entry, sum);
+  const vec r2 = p->r2[g], per_r = over_sqrt(FIXED_PER_UNIT, r2), none = splat(-0.0F),
+            one = splat(1);
+  const separation at = {per_r, t.variable ? per_r * per_r : over(FIXED_PER_UNIT2, r2), r2,
+                         k->switch_from, k->switch_to};
+  const vec q = load_clusters(point, (size_t)3 * W), own_q = splat(own->point[3 * W + lane]);
   pair_term coulomb = {none, none}, other = {none, none};
-  if (variable != ACE_NO_CHARGES)
-    coulomb = (pair_term){with_energy ? c->charges[n].energy : none, c->charges[n].slope};
-  if (variable != ACE_NO_CHARGES && !per_charge)
-    coulomb = (pair_term){both * coulomb.energy, both * coulomb.slope};
-  if (form != ACE_FORM_NONE)
-    other = (pair_term){with_energy ? c->form[n].energy : none, c->form[n].slope};
-  deposit(per_charge, sums, i, (real *const *)sum, (vec[]){c->d[n][0], c->d[n][1], c->d[n][2]}, q,
-          coulomb, other);
-  if (with_energy) {
-    const vec r = c->r2[n] * c->per_r[n] / FIXED_PER_UNIT2, of_form = other.slope * r;
-    const vec of_charges = (per_charge ? both * coulomb.slope : coulomb.slope) * r;
-    i->coulomb_squares += of_charges * of_charges;
-    i->form_squares += of_form * of_form;
+  if (t.variable)
+    coulomb = short_range(t, k, at, p->smooth[g]);
+  if (t.variable && !t.per_charge)
+    coulomb = (pair_term){q * own_q * coulomb.energy, q * own_q * coulomb.slope};
+  if (t.form)
+    other = van_der_waals(t, k, own, lane, entry, at);
+  deposit(t, own_sum, (real *const *)sum, p->d[g], t.per_charge ? q : one,
+          t.per_charge ? own_q : one, coulomb, other);
+  if (!t.is_far)
+    statistics->closest2 = smaller(statistics->closest2, r2);
+  if (t.sums > ACE_SUM_COULOMB) {
+    const vec of_charges = t.per_charge ? q * own_q * coulomb.slope : coulomb.slope;
+    statistics->coulomb_squares += of_charges * (r2 / FIXED_PER_UNIT2) * of_charges;
+    statistics->form_squares += other.slope * (r2 / FIXED_PER_UNIT2) * other.slope;
   }
 }
 
-INLINE void keep(const int sums, pair_term term, pair_term *kept) {
-  kept->slope = term.slope;
-  if (sums > ACE_SUM_COULOMB)
-    kept->energy = term.energy;
-}
-
-/* Runs the stages on `count` vectors: a whole number of groups, and at most a chunk. */
-INLINE void sum_chunk(const int variable, const int form, const bool per_charge, const int sums,
-                      const constants *k, own_point *i, const uint32_t *entry, size_t count,
-                      chunk *c) {
-  separate(variable != ACE_IN_R2, k, i, entry, count, c);
-  for (size_t group = 0; group < count && variable != ACE_NO_CHARGES; group += GROUP) {
-    vec r2[GROUP], per_r[GROUP];
-    pair_term term[GROUP];
+INLINE void sum_section(const terms t, const constants *k, own_cluster *own, size_t from, size_t to,
+                        lane_statistics *statistics) {
+  for (size_t first = from; first < to; first += GROUP * PER_VECTOR) {
+    group p;
+    p.entry = k->list.entry + first;
+    p.lane = k->list.lane + first / (RUN * PER_VECTOR);
+    find_distances(k, own, &p);
+    if (t.variable)
+      find_polynomials(t, k, &p);
     UNROLL
-    for (size_t g = 0; g < GROUP; g++) {
-      r2[g] = c->r2[group + g];
-      per_r[g] = variable == ACE_IN_R2 ? k->bare * unit_over_sqrt(r2[g]) : c->per_r[group + g];
-    }
-    short_range(variable, sums, k, r2, per_r, term);
-    UNROLL
-    for (size_t g = 0; g < GROUP; g++) {
-      keep(sums, term[g], &c->charges[group + g]);
-      if (form != ACE_FORM_NONE || sums > ACE_SUM_COULOMB)
-        c->per_r[group + g] = per_r[g];
+    for (size_t run = 0; run < GROUP / RUN; run++) {
+      vec *kept = own->sum[p.lane[run]], sum[ACE_SUMS];
+      UNROLL
+      for (int s = 0; s < t.sums; s++)
+        sum[s] = kept[s];
+      UNROLL
+      for (size_t g = run * RUN; g < (run + 1) * RUN; g++)
+        add_vector(t, k, own, &p, g, sum, statistics);
+      UNROLL
+      for (int s = 0; s < t.sums; s++)
+        kept[s] = sum[s];
     }
   }
-  if (form != ACE_FORM_NONE && i->cached)
-    for (size_t n = 0; n < count; n++)
-      keep(sums,
-           van_der_waals(form, sums, true, k, i, entry + n * PER_VECTOR, c->r2[n], c->per_r[n]),
-           &c->form[n]);
-  else if (form != ACE_FORM_NONE)
-    for (size_t n = 0; n < count; n++)
-      keep(sums,
-           van_der_waals(form, sums, false, k, i, entry + n * PER_VECTOR, c->r2[n], c->per_r[n]),
-           &c->form[n]);
-  for (size_t group = 0; group < count; group += GROUP) {
-    UNROLL
-    for (size_t n = group; n < group + GROUP; n++)
-      add_forces(variable, form, per_charge, sums, k, i, entry + n * PER_VECTOR, c, n);
-  }
 }
 
-INLINE void sum_entries(const int variable, const int form, const bool per_charge, const int sums,
-                        const constants *k, own_point *i, size_t from, size_t to, chunk *c) {
-  for (size_t count; from < to; from += count * PER_VECTOR) {
-    count = (to - from) / PER_VECTOR < CHUNK ? (to - from) / PER_VECTOR : CHUNK;
-    sum_chunk(variable, form, per_charge, sums, k, i, k->list.entry + from, count, c);
+/* Returns whether the records of all its points are cached. */
+INLINE bool start_cluster(const terms t, const ace_pruned_list *list, const ace_form_table *table,
+                          size_t cluster, own_cluster *own) {
+  bool is_cached = true;
+  own->point = (const real *)list->point + cluster * 4 * W;
+  for (size_t lane = 0; lane < W; lane++) {
+    UNROLL
+    for (int s = 0; s < t.sums; s++)
+      own->sum[lane][s] = splat(0);
+    if (!t.form)
+      continue;
+    const size_t type = (size_t)list->type[cluster * W + lane];
+    own->record[lane] = (const real *)table->record + type * (size_t)table->types;
+    own->cached[lane] = NULL;
+    for (int m = 0; m < ACE_COMMON_TYPES; m++)
+      own->cached[lane] =
+          list->common[m] * ACE_RECORD == (int)type ? list->cached[m] : own->cached[lane];
+    is_cached &= own->cached[lane] != NULL;
   }
+  return is_cached;
+}
+
+INLINE void sum_cluster(terms t, const constants *k, own_cluster *own, size_t first,
+                        const uint32_t end[ACE_SECTIONS], lane_statistics *statistics) {
+  sum_section(t, k, own, first, end[0], statistics);
+  if (!t.form || !t.variable)
+    return;
+  terms of_form = t, of_charges = t;
+  of_form.variable = ACE_NO_CHARGES;
+  of_charges.form = ACE_FORM_NONE;
+  of_form.is_far = of_charges.is_far = true;
+  if (k->form_outer2 > k->outer2)
+    sum_section(of_form, k, own, end[0], end[1], statistics);
+  else
+    sum_section(of_charges, k, own, end[0], end[1], statistics);
 }
 
 INLINE ace_pair_statistics run_list(const int variable, const int form, const int sums,
                                     const constants *k, const ace_form_table *table) {
   const ace_pruned_list *list = &k->list;
-  const bool per_charge = form == ACE_FORM_NONE, has_both = form && variable;
-  const size_t per_type = ACE_RECORD * (size_t)table->types;
-  const uint32_t *end = list->end;
-  size_t first = 0;
-  chunk c;
+  const terms any = {variable, form, sums, .per_charge = !form};
+  const terms simple = {variable, form, sums, .is_simple = true};
   ace_pair_statistics statistics = {INFINITY, 0, 0};
-  vec closest2 = splat(FIXED_PER_UNIT2);
-  for (size_t n = 0; n < list->owns * W; n++, end += ACE_SECTIONS) {
-    const size_t cluster = list->own[n / W], lane = n % W;
-    const real *point = (const real *)list->point + cluster * 4 * W + lane;
+  lane_statistics lanes = {splat(FIXED_PER_UNIT2), {0}, {0}};
+  own_cluster own;
+  for (size_t n = 0, first = 0; n < list->owns; n++) {
+    const uint32_t *end = list->end + n * ACE_SECTIONS;
+    const size_t cluster = list->own[n];
     if (first == end[1])
       continue;
-    own_point i;
-    i.closest2 = closest2;
-    i.coulomb_squares = i.form_squares = splat(0);
-    i.q = splat(point[(size_t)3 * W]);
-    UNROLL
-    for (size_t a = 0; a < 3; a++)
-      i.x[a] = splat_coordinate(point + a * W);
-    UNROLL
-    for (int s = 0; s < sums; s++)
-      i.sum[s] = splat(0);
-    if (form != ACE_FORM_NONE) {
-      const size_t type = (size_t)list->type[cluster * W + lane] / ACE_RECORD;
-      i.record = (const real *)table->record + type * per_type;
-      i.cached = NULL;
-      for (int m = 0; m < ACE_COMMON_TYPES; m++)
-        i.cached = list->common[m] == (int)type ? list->cached[m] : i.cached;
-    }
-
-    sum_entries(variable, form, per_charge, sums, k, &i, first, end[0], &c);
-    if (has_both && k->form_outer2 > k->outer2)
-      sum_entries(ACE_NO_CHARGES, form, false, sums, k, &i, end[0], end[1], &c);
-    else if (has_both)
-      sum_entries(variable, ACE_FORM_NONE, false, sums, k, &i, end[0], end[1], &c);
+    const bool is_cached = start_cluster(any, list, table, cluster, &own);
+    if (form && sums == ACE_SUM_COULOMB && is_cached && k->one_cutoff)
+      sum_cluster(simple, k, &own, first, end, &lanes);
+    else
+      sum_cluster(any, k, &own, first, end, &lanes);
     first = end[1];
 
-    UNROLL
-    for (size_t s = 0; s < (size_t)sums; s++)
-      ((real *)list->sum)[(cluster * (size_t)sums + s) * W + lane] += sum_lanes(i.sum[s]);
-    closest2 = i.closest2;
+    for (size_t lane = 0; lane < W; lane++) {
+      UNROLL
+      for (size_t s = 0; s < (size_t)sums; s++)
+        ((real *)list->sum)[(cluster * (size_t)sums + s) * W + lane] += sum_lanes(own.sum[lane][s]);
+    }
     if (sums > ACE_SUM_COULOMB) {
-      statistics.coulomb_squares += sum_lanes(i.coulomb_squares);
-      statistics.van_der_waals_squares += sum_lanes(i.form_squares);
+      statistics.coulomb_squares += sum_lanes(lanes.coulomb_squares);
+      statistics.van_der_waals_squares += sum_lanes(lanes.form_squares);
+      lanes.coulomb_squares = lanes.form_squares = splat(0);
     }
   }
   for (int lane = 0; lane < LANES; lane++)
-    statistics.closest2 = fmin(statistics.closest2, closest2[lane] / FIXED_PER_UNIT2);
+    statistics.closest2 = fmin(statistics.closest2, lanes.closest2[lane] / FIXED_PER_UNIT2);
   return statistics;
 }
 
@@ -304,6 +302,24 @@ static constants constants_for(const ace_polynomial *p, const ace_form_table *t,
       k.slope[n] = (real)p->slope[n];
   }
   return k;
+}
+
+static void polynomial_alone(const ace_polynomial *p, const void *r2, size_t count, void *value,
+                             void *slope) {
+  const constants k = constants_for(p, &(ace_form_table){0}, &(ace_pruned_list){0});
+  for (size_t first = 0; first < count; first += (size_t)GROUP * LANES) {
+    vec x[GROUP], sum[GROUP];
+    memcpy(x, (const real *)r2 + first, sizeof x);
+    UNROLL
+    for (size_t g = 0; g < GROUP; g++)
+      x[g] = smaller(x[g] * (real)p->scale + k.shift, splat(1));
+    polynomial(k.slope, k.degree, x, sum);
+    memcpy((real *)slope + first, sum, sizeof sum);
+    if (!value)
+      continue;
+    polynomial(k.value, k.degree + 1, x, sum);
+    memcpy((real *)value + first, sum, sizeof sum);
+  }
 }
 
 INLINE ace_pair_statistics run_for_sums(const int variable, const int form, int sums,

@@ -135,33 +135,45 @@ INLINE vec smaller(vec a, vec b) {
 #endif
 }
 
-INLINE vec newton_step(vec x, vec y) {
-  return y + (y * (real)0.5) * (1 - (x * y) * y);
+/* c times a better estimate of x^(-1/2) than y. */
+INLINE vec newton_step(real c, vec x, vec y) {
+  return (y * ((real)0.5 * c)) * (3 - (x * y) * y);
 }
 
-INLINE vec inverse_sqrt(vec x) {
+/* c x^(-1/2). The factor is free. */
+INLINE vec over_sqrt(real c, vec x) {
 #if VECTOR_BYTES == 64
-  const vec y = newton_step(x, INTRINSIC(rsqrt14)(x));
-  return ACE_PRECISION == 4 ? y : newton_step(x, y);
+  const vec y = INTRINSIC(rsqrt14)(x);
+  return newton_step(c, x, ACE_PRECISION == 4 ? y : newton_step(1, x, y));
 #elif defined(__SSE2__) && ACE_PRECISION == 4
-  return newton_step(x, INTRINSIC(rsqrt)(x));
+  return newton_step(c, x, INTRINSIC(rsqrt)(x));
 #elif defined(__SSE2__)
-  return 1 / INTRINSIC(sqrt)(x);
+  return c / INTRINSIC(sqrt)(x);
 #else
   for (int i = 0; i < LANES; i++)
     x[i] = (real)sqrt(x[i]);
-  return 1 / x;
+  return c / x;
 #endif
 }
 
-/* x^(-3/2). In float, a Newton step on the cube itself takes fewer products. */
-INLINE vec inverse_cube(vec x) {
+/* c x^(-3/2). In float, a Newton step on the cube itself takes fewer products. */
+INLINE vec over_cube(real c, vec x) {
 #if defined(__SSE2__) && ACE_PRECISION == 4 && VECTOR_BYTES < 64
   const vec y = INTRINSIC(rsqrt)(x), y2 = y * y;
-  return (y2 * y) * (2.5F - 1.5F * (x * y2));
+  return (y2 * y) * (2.5F * c - 1.5F * c * (x * y2));
 #else
-  const vec y = inverse_sqrt(x);
-  return y * y * y;
+  const vec y = over_sqrt(1, x);
+  return (y * y) * (c * y);
+#endif
+}
+
+/* c/x. Division has a unit of its own, which keeps up with all but the widest vectors. */
+INLINE vec over(real c, vec x) {
+#if VECTOR_BYTES == 64 && ACE_PRECISION == 4
+  const vec y = _mm512_rcp14_ps(x), scaled = c * y;
+  return scaled + scaled * (1 - x * y);
+#else
+  return c / x;
 #endif
 }
 
@@ -170,15 +182,22 @@ INLINE vec inverse_cube(vec x) {
 /* Adding this leaves the nearest integer in the lowest bits. */
 #define ROUNDER ((real)1.5 * (real)((integer)1 << MANTISSA))
 
-/* 2^x for x up to 100: the nearest whole power, times the Taylor series of the rest. */
+/* 2^x for x up to 100: the nearest whole power, times a polynomial in the rest. In double that is
+ * the Taylor series. In float it is the minimax fit on [-1/2, 1/2], with a relative error of 8e-8.
+ */
 INLINE vec power_of_two(vec x) {
-  enum { DEGREE = ACE_PRECISION == 4 ? 6 : 12 };
+  enum { DEGREE = ACE_PRECISION == 4 ? 5 : 12 };
   x = larger(x, splat(ACE_PRECISION == 4 ? -100 : -900));
   const vec rounded = x + ROUNDER, rest = x - (rounded - ROUNDER);
+#if ACE_PRECISION == 4
+  const double term[] = {1.00000007,   0.693146967,   0.240221197,
+                         0.0555071327, 0.00967554133, 0.00132764721};
+#else
   double term[DEGREE + 1] = {1};
   UNROLL
   for (int k = 1; k <= DEGREE; k++)
     term[k] = term[k - 1] * LN_2 / k;
+#endif
   vec sum = splat((real)term[DEGREE]);
   UNROLL
   for (int k = DEGREE - 1; k >= 0; k--)

@@ -6,7 +6,7 @@ INLINE pair_term BORN(const vec *c, separation at) {
   const vec rate = c[1] * at.per_r; /* the exponent over r^2 */
   const vec repulsion =
       c[0] * power_of_two(rate * (at.fixed_r2 * (real)(-1 / LN_2 / FIXED_PER_UNIT2)));
-  const vec p2 = at.per_r * at.per_r, p4 = p2 * p2;
+  const vec p2 = at.per_r2, p4 = p2 * p2;
   return (pair_term){repulsion + (c[3] * (real)0.125 * p2 - c[2] * (real)(1.0 / 6)) * (p4 * p2),
                      repulsion * rate + (c[3] * p2 - c[2]) * (p4 * p4)};
 }
