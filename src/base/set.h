@@ -18,10 +18,14 @@ typedef struct {
   uint32_t size[3]; /* the first is zero without a table */
 } ace_set;
 
+/* These two go by members, since a wider load of a key that was just stored would stall. */
+static inline bool ace_key_equals(ace_key a, ace_key b) {
+  return !((a.at[0] ^ b.at[0]) | (a.at[1] ^ b.at[1]) | (a.at[2] ^ b.at[2]) | (a.tag ^ b.tag));
+}
+
 static inline uint32_t ace_key_hash(ace_key key) {
-  uint64_t half[2];
-  memcpy(half, &key, sizeof half);
-  const uint64_t mixed = half[0] * 0x9E3779B97F4A7C15U + half[1] * 0xC2B2AE3D27D4EB4FU;
+  const uint64_t mixed = ((uint32_t)key.at[0] + ((uint64_t)key.at[1] << 32)) * 0x9E3779B97F4A7C15U +
+                         ((uint32_t)key.at[2] + ((uint64_t)key.tag << 32)) * 0xC2B2AE3D27D4EB4FU;
   return (uint32_t)(((mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93U) >> 32);
 }
 
@@ -31,7 +35,7 @@ static inline int ace_set_find(const ace_set *set, ace_key key) {
     return -1;
   for (uint32_t i = ace_key_hash(key);; i++) {
     const int number = set->slot[i & set->mask] - 1;
-    if (number < 0 || !memcmp(&set->key[number], &key, sizeof key))
+    if (number < 0 || ace_key_equals(set->key[number], key))
       return number;
   }
 }

@@ -43,7 +43,7 @@ typedef struct {
 /* Neighbours in memory are mostly neighbours in space, so the last box is tried first. */
 static inline ace_status ace_histogram_add(ace_pool *pool, ace_histogram *h, ace_key key,
                                            double points, double q2) {
-  if (!h->boxes.count || memcmp(&h->boxes.key[h->last], &key, sizeof key) != 0)
+  if (!h->boxes.count || !ace_key_equals(h->boxes.key[h->last], key))
     h->last = ace_set_find(&h->boxes, key);
   if (h->last < 0 || !h->sum) {
     ACE_TRY(ace_set_add(pool, &h->boxes, key, &h->last));

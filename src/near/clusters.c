@@ -11,7 +11,7 @@ static const double narrowest = 0.2, longest = 2;
 /* Columns are numbered by 32-bit integers. */
 static const double most_reaches = 2e8;
 
-typedef struct {
+typedef struct ace_sorted_point {
   double x;
   uint32_t point;
 } item;
@@ -22,7 +22,7 @@ typedef struct {
   const ace_near_points *points;
   const bool *is_wide;
   double reach;
-  uint32_t *member, *column_of, *column_first, *tally;
+  uint32_t *member, *column_of, *column_first;
   item *item, *spare;
 } sorting;
 
@@ -44,7 +44,6 @@ static ace_status refuse_runaways(const sorting *s) {
 static ace_status find_members(sorting *s, const int32_t *is_member, ace_bounds *own) {
   ace_clusters *c = s->clusters;
   *own = ace_nowhere;
-  ACE_RESERVE(s->scratch, s->member, s->points->count);
   c->members = c->own_members = 0;
   for (size_t i = 0; i < s->points->count; i++) {
     s->member[c->members] = (uint32_t)i;
@@ -97,7 +96,6 @@ static void choose_widths(sorting *s, const ace_bounds *own) {
 static ace_status sort_into_columns(sorting *s) {
   ace_clusters *c = s->clusters;
   ace_histogram found = {0};
-  ACE_RESERVE(s->scratch, s->column_of, c->members);
   for (size_t m = 0; m < c->members; m++) {
     const double *x = ace_position_of(s->points, s->member[m]);
     const bool is_wide = s->is_wide && s->is_wide[ace_type_of(s->points, s->member[m])];
@@ -116,7 +114,6 @@ static ace_status sort_into_columns(sorting *s) {
   uint32_t *sorted = NULL;
   ACE_RESERVE(s->scratch, sorted, found.boxes.count);
   ACE_RESERVE(s->scratch, s->column_first, found.boxes.count + 2);
-  ACE_RESERVE(s->scratch, s->spare, c->members);
   for (int k = 0; k < found.boxes.count; k++) {
     sorted[k] = (uint32_t)ace_set_find(&c->columns, found.boxes.key[k]);
     s->column_first[sorted[k] + 2] = (uint32_t)found.sum[k][ACE_BIN_POINTS];
@@ -193,13 +190,12 @@ static void fill_cluster(const sorting *s, size_t cluster, const item *items, si
 static ace_status cut(sorting *s) {
   ace_clusters *c = s->clusters;
   const int columns = c->columns.count, threads = s->pool->context->threads;
-  ACE_RESERVE(s->scratch, s->item, c->members);
-  ACE_RESERVE(s->scratch, s->tally, c->members);
+  uint32_t *tally = memset(s->column_of, 0, c->members * sizeof *tally);
   ACE_RESERVE(s->pool, c->first, columns + 1);
   ACE_PARALLEL_FOR(threads)
   for (int k = 0; k < columns; k++) {
     const size_t from = s->column_first[k], to = s->column_first[k + 1];
-    sort_column(s->spare + from, s->item + from, s->tally + from, to - from);
+    sort_column(s->spare + from, s->item + from, tally + from, to - from);
     c->first[k + 1] = 0;
     for (size_t i = from; i < to; i += length_of_cluster(s, i, to))
       c->first[k + 1]++;
@@ -243,9 +239,16 @@ ace_status ace_clusters_sort(ace_pool *pool, ace_clusters *c, const ace_near_poi
   ace_set_clear(&c->columns);
   ACE_RESERVE(pool, c->slot, points->count);
   memset(c->slot, -1, points->count * sizeof *c->slot);
+  ACE_RESERVE(pool, c->member, points->count);
+  s.member = c->member;
   ACE_TRY(find_members(&s, member, &own));
   if (!c->members)
     return ACE_OK;
+  ACE_RESERVE(pool, c->column_of, c->members);
+  ACE_RESERVE(pool, c->sorted, 2 * c->members);
+  s.column_of = c->column_of;
+  s.item = c->sorted;
+  s.spare = c->sorted + c->members;
   ACE_TRY(find_density(&s));
   choose_widths(&s, &own);
   ACE_TRY(sort_into_columns(&s));

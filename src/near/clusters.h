@@ -27,6 +27,10 @@ typedef struct {
   ace_bounds *bounds;     /* [count] */
   uint32_t *point;        /* [slots] */
   int32_t *slot;          /* [points]; -1 for a point that is no member */
+
+  /* For the sort. They are kept, since fresh pages would cost a tenth of it. */
+  uint32_t *member, *column_of;
+  struct ace_sorted_point *sorted;
 } ace_clusters;
 
 /* member[i] is the type of point i plus one, or zero to leave it out. `is_wide` is by type, or

@@ -37,26 +37,30 @@ static bool orient(const ace_clusters *c, const ace_topology *topology, const bo
   return (in_use[0] && pair->coulomb != 1) || (in_use[1] && pair->van_der_waals != 1);
 }
 
+/* The special pairs stay in the caller's order, in which their points are close in memory. Their
+ * slots are sorted by a counting sort. */
 static ace_status sort_specials(ace_pool *pool, ace_lists *lists, const ace_clusters *c,
                                 const ace_topology *topology, const bool in_use[2]) {
   const int shift = __builtin_ctz((unsigned)c->lanes);
   ACE_RESERVE(pool, lists->special_first, c->count + 2);
-  size_t *first = memset(lists->special_first, 0, (c->count + 2) * sizeof *first);
-  for (int is_placing = 0; is_placing < 2; is_placing++) {
-    for (size_t n = 0; n < topology->specials; n++) {
-      ace_special_pair pair = topology->special[n];
-      if (!orient(c, topology, in_use, &pair))
-        continue;
-      if (is_placing)
-        lists->special[first[(c->slot[pair.first] >> shift) + 1]++] = pair;
-      else
-        first[(c->slot[pair.first] >> shift) + 2]++;
-    }
-    for (size_t cluster = 0; cluster < c->count && !is_placing; cluster++)
-      first[cluster + 2] += first[cluster + 1];
-    ACE_RESERVE(pool, lists->special, first[c->count + 1]);
+  ACE_RESERVE(pool, lists->special, topology->specials); /* untouched pages cost nothing */
+  size_t *first = memset(lists->special_first, 0, (c->count + 2) * sizeof *first), count = 0;
+  for (size_t n = 0; n < topology->specials; n++) {
+    ace_special_pair pair = topology->special[n];
+    if (!orient(c, topology, in_use, &pair))
+      continue;
+    lists->special[count++] = pair;
+    first[(c->slot[pair.first] >> shift) + 2]++;
   }
-  lists->specials = first[c->count];
+  for (size_t cluster = 0; cluster < c->count; cluster++)
+    first[cluster + 2] += first[cluster + 1];
+  lists->specials = count;
+  ACE_RESERVE(pool, lists->special_slots, count);
+  for (const ace_special_pair *pair = lists->special; pair < lists->special + count; pair++) {
+    uint32_t *slots = lists->special_slots[first[(c->slot[pair->first] >> shift) + 1]++];
+    slots[0] = (uint32_t)c->slot[pair->first];
+    slots[1] = (uint32_t)c->slot[pair->second];
+  }
   return ACE_OK;
 }
 
@@ -206,13 +210,11 @@ static size_t leave_out(const search *s, uint32_t cluster, ace_candidate *list, 
     n->left_out = (all << c->filled[n->cluster] & all) * each_byte | spare_points |
                   (n->cluster == cluster ? triangle : 0);
   const size_t *first = s->lists->special_first + cluster;
-  for (const ace_special_pair *p = s->lists->special + first[0]; p < s->lists->special + first[1];
-       p++) {
-    const uint32_t slot = (uint32_t)c->slot[p->second];
-    ace_candidate *n = find(list, count, slot >> shift);
-    if (n->cluster == slot >> shift)
-      n->left_out |= (uint64_t)1 << (8 * (c->slot[p->first] & (c->lanes - 1)) +
-                                     (slot & (uint32_t)(c->lanes - 1)));
+  for (size_t pair = first[0]; pair < first[1]; pair++) {
+    const uint32_t *slot = s->lists->special_slots[pair], lane = (uint32_t)c->lanes - 1;
+    ace_candidate *n = find(list, count, slot[1] >> shift);
+    if (n->cluster == slot[1] >> shift)
+      n->left_out |= (uint64_t)1 << (8 * (slot[0] & lane) + (slot[1] & lane));
   }
   return s->topology->label && s->lists->label[cluster]
              ? leave_out_excluded(s, cluster, list, count)

@@ -35,8 +35,10 @@ typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): threads sh
 typedef struct {
   int parts;
   ace_list_part *part;
-  /* The special pairs that the lists leave out, sorted by the cluster of their first point */
+  /* The special pairs that the lists leave out, and their slots, sorted by the first one's cluster
+   */
   ace_special_pair *special;
+  uint32_t (*special_slots)[2];
   size_t specials, *special_first;
   uint32_t *label; /* [clusters]: the topology's label, if all points of the cluster share it */
 } ace_lists;

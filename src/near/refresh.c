@@ -9,8 +9,8 @@ static const double polynomial_share = 0.4;
 /* erfc(g r) and exp(-kappa r) vanish in double from these arguments on. */
 static const double last_gr = 6.2, last_screening_lengths = 45;
 /* The time of a pruning, over the time that a margin of one cutoff would add to an evaluation. It
- * comes from profiles of water with AVX2. The optimum is flat. */
-static const double cost_of_pruning = 0.35;
+ * comes from profiles with AVX2: 0.3 in water, and 0.15 with CHARMM. The optimum is flat. */
+static const double cost_of_pruning = 0.2;
 /* If the outer list lasts fewer than SHORT_LIFE calls, its skin grows in these steps, up to a
  * limit, both in cutoffs. That happens where the caller keeps its own lists beyond their skin. */
 static const double step_of_skin = 0.05, widest_skin = 0.4;
