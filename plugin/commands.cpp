@@ -50,6 +50,15 @@ bool takes_time_steps(LAMMPS *lmp) {
          update.laststep - update.firststep == update.nsteps;
 }
 
+// Float rounds the energy to about 1e-7 of itself, so such a minimisation ends long before a line
+// search could notice it.
+bool tolerates_float(LAMMPS *lmp) {
+  const double least_energy_tolerance = 1e-5;
+  const LAMMPS_NS::Update &update = *lmp->update;
+  return takes_time_steps(lmp) ||
+         (update.whichflag == 2 && update.nsteps > 0 && update.etol >= least_energy_tolerance);
+}
+
 bool takes_differences(LAMMPS *lmp) {
   return find_fix(lmp, {"^numdiff"}) || find_compute(lmp, {"^born/matrix", "^fep"});
 }

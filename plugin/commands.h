@@ -11,6 +11,8 @@ const char *find_compute(LAMMPS *lmp, std::initializer_list<const char *> patter
 
 // Whether the present command advances time, as against run 0, minimize, rerun and their kin.
 bool takes_time_steps(LAMMPS *lmp);
+// Whether it does that, or is a minimisation with a loose tolerance.
+bool tolerates_float(LAMMPS *lmp);
 // Whether a fix or a compute subtracts nearly equal results in the course of a run.
 bool takes_differences(LAMMPS *lmp);
 // Whether a fix may add charges, or make them larger.

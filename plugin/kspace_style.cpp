@@ -42,7 +42,7 @@ const KSpaceAce &KSpaceAce::of(LAMMPS *lmp, const char *user) {
 int KSpaceAce::precision_now() const {
   if (given.options.precision != ACE_AUTO)
     return given.options.precision;
-  return takes_time_steps(lmp) && !needs_double ? ACE_AUTO : ACE_DOUBLE;
+  return tolerates_float(lmp) && !needs_double ? ACE_AUTO : ACE_DOUBLE;
 }
 
 ace_options KSpaceAce::whole_options() const {

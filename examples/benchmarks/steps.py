@@ -21,7 +21,7 @@ CONSTANT_ENERGY = """fix rigid all shake 1e-10 200 0 b 1 a 1
     run 200
     thermo 10
     fix energy all print 10 "$(etotal/atoms:%.12g)" file energy screen no
-    run 10000"""
+    run 50000"""
 
 
 @dataclass(frozen=True)
@@ -195,28 +195,38 @@ def growth() -> None:
         print_row(f"{648 * copies**3:,}", f"{time / first:.1f}", f"{memory:.0f}", stock)
 
 
+def drift_of(accuracy: str, flags: str) -> None:
+    """Over 100 ps at constant energy, from two starts"""
+    slopes, scatters = [], []
+    for seed in (1, 2):
+        case = Input("", water(1, "lj/cut/coul/long 9") + "\npair_modify shift yes", "")
+        lammps(case.text(f"pppm {accuracy}") + CONSTANT_ENERGY.format(seed=seed), flags)
+        energy = [float(line) for line in (WORK / "energy").read_text().splitlines()[1:]]
+        time = [2e-5 * n for n in range(len(energy))]
+        slope, start = statistics.linear_regression(time, energy)
+        slopes.append(f"{slope:.4f}")
+        scatters.append(
+            statistics.pstdev(e - start - slope * t for e, t in zip(energy, time, strict=True))
+        )
+    print_row(accuracy, flags, ", ".join(slopes), f"{statistics.mean(scatters):.1e}")
+
+
 def drift() -> None:
-    """Over 20 ps at constant energy, from three starts"""
-    print_heading("648 atoms of rigid water", "drift, kcal/mol per atom and ns", "RMS about it")
-    for name, flags in ("pppm", "-sf opt"), ("`-sf ace`", "-sf ace"):
-        slopes, scatters = [], []
-        for seed in (1, 2, 3):
-            text = Input("", water(1, "lj/cut/coul/long 9") + "\npair_modify shift yes", "").text()
-            lammps(text + CONSTANT_ENERGY.format(seed=seed), flags)
-            energy = [float(line) for line in (WORK / "energy").read_text().splitlines()[1:]]
-            time = [2e-5 * n for n in range(len(energy))]
-            slope, start = statistics.linear_regression(time, energy)
-            slopes.append(f"{slope:.4f}")
-            scatters.append(
-                statistics.pstdev(e - start - slope * t for e, t in zip(energy, time, strict=True))
-            )
-        print_row(name, ", ".join(slopes), f"{statistics.mean(scatters):.1e}")
+    print_heading("accuracy", "flags", "drift, kcal/mol per atom and ns", "RMS about it")
+    for accuracy in "1e-4", "1e-5":
+        drift_of(accuracy, "-sf opt")
+        drift_of(accuracy, "-sf ace")
 
 
-print_heading(
-    "input", "atoms", "`-sf ace`", "one line", "ns per atom and step", "error of pppm", "ours"
-)
-for each in inputs():
-    contest(each)
-growth()
-drift()
+def speeds() -> None:
+    print_heading(
+        "input", "atoms", "`-sf ace`", "one line", "ns per atom and step", "error of pppm", "ours"
+    )
+    for case in inputs():
+        contest(case)
+
+
+if __name__ == "__main__":
+    speeds()
+    growth()
+    drift()

@@ -174,7 +174,7 @@ double PairAce::init_one(int i, int j) {
 int PairAce::precision_now() const {
   if (const auto *solver = dynamic_cast<const KSpaceAce *>(force->kspace))
     return solver->precision_now();
-  return takes_time_steps(lmp) && !needs_double ? ACE_AUTO : ACE_DOUBLE;
+  return tolerates_float(lmp) && !needs_double ? ACE_AUTO : ACE_DOUBLE;
 }
 
 double PairAce::accuracy_now() const {

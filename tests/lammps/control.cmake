@@ -11,6 +11,10 @@ same_physics("minimize" [[
   minimize 0 1e-5 500 5000
   expect minimize converges: fnorm < 1e-5]] OURS 1e-5 RANKS 1 COLUMNS "xu yu zu" FORCES 2e-4 VALUES "pe < 0.3")
 printed(1 "in double precision")
+same_physics("a loose minimisation" "@CRYSTAL@\nminimize 1e-5 0 500 5000"
+             OURS 1e-5 RANKS 1 COLUMNS "xu yu zu" FORCES 2e-4 VALUES "pe < 0.3" "step < 0")
+printed(1 "in mixed precision")
+printed(1 "criterion = energy tolerance")
 same_physics("box/relax" [[
   @CRYSTAL@
   minimize 0 1e-3 500 5000
