@@ -22,60 +22,97 @@ typedef struct {
   const ace_near_points *points;
   const bool *is_wide;
   double reach;
-  uint32_t *member, *column_of, *column_first;
+  uint32_t *column_first;
   item *item, *spare;
 } sorting;
 
 /* Names the point that is farthest from zero, since that point may itself be the corner. */
 static ace_status refuse_runaways(const sorting *s) {
+  const ace_clusters *c = s->clusters;
   size_t culprit = 0, runaways = 0;
   double farthest = -1;
-  for (size_t m = 0; m < s->clusters->members; m++) {
-    const double *x = ace_position_of(s->points, s->member[m]);
+  for (size_t m = 0; m < c->members; m++) {
+    const double *x = ace_position_of(s->points, c->member[m]);
     const double sum = fabs(x[0]) + fabs(x[1]) + fabs(x[2]), away = isnan(sum) ? INFINITY : sum;
-    runaways += m < s->clusters->own_members && away > most_reaches * s->reach / 2;
-    culprit = away > farthest ? s->member[m] : culprit;
+    runaways += m < c->own_members && away > most_reaches * s->reach / 2;
+    culprit = away > farthest ? c->member[m] : culprit;
     farthest = fmax(farthest, away);
   }
   return ace_refuse_runaways(s->pool->context, runaways, ace_name_of(s->points->topology, culprit),
                              ace_position_of(s->points, culprit));
 }
 
-static ace_status find_members(sorting *s, const int32_t *is_member, ace_bounds *own) {
+static ace_status find_members(sorting *s, const int32_t *is_member) {
   ace_clusters *c = s->clusters;
-  *own = ace_nowhere;
   c->members = c->own_members = 0;
   for (size_t i = 0; i < s->points->count; i++) {
-    s->member[c->members] = (uint32_t)i;
+    c->member[c->members] = (uint32_t)i;
     c->members += is_member[i] != 0;
     c->own_members += is_member[i] && i < s->points->own;
   }
   c->members = c->own_members ? c->members : 0;
+  ace_bounds own = ace_nowhere;
   for (size_t m = 0; m < c->own_members; m++) {
-    const double *x = ace_position_of(s->points, s->member[m]);
-    ace_bounds_widen(own, x, x);
+    const double *x = ace_position_of(s->points, c->member[m]);
+    ace_bounds_widen(&own, x, x);
   }
-  memcpy(c->corner, own->low, sizeof c->corner);
-  c->farthest = 0;
+  c->own_bounds = own;
+  double farthest = 0;
   for (size_t m = 0; m < c->members; m++) {
-    const double *x = ace_position_of(s->points, s->member[m]);
-    const double away =
-        fabs(x[0] - c->corner[0]) + fabs(x[1] - c->corner[1]) + fabs(x[2] - c->corner[2]);
-    c->farthest = away > c->farthest ? away : c->farthest;
+    const double *x = ace_position_of(s->points, c->member[m]);
+    const double away = fabs(x[0] - own.low[0]) + fabs(x[1] - own.low[1]) + fabs(x[2] - own.low[2]);
+    farthest = away > farthest ? away : farthest;
     if (!(away < most_reaches * s->reach))
       return refuse_runaways(s);
   }
+  c->farthest = farthest;
   return ACE_OK;
+}
+
+/* A caller's ghosts serve its longest cutoff, and so are often far more than these pairs need. A
+ * special partner stays, since its term has no cutoff here. */
+static ace_status set_far_ghosts_aside(sorting *s, double longest_reach) {
+  ace_clusters *c = s->clusters;
+  const ace_topology *topology = s->points->topology;
+  const size_t members = c->members;
+  ACE_RESERVE(s->pool, c->far_ghost, members - c->own_members);
+  for (size_t n = 0; n < topology->specials; n++)
+    c->slot[topology->special[n].second] = 0;
+  size_t kept = c->own_members, far = 0;
+  for (size_t m = c->own_members; m < members; m++) {
+    const uint32_t i = c->member[m];
+    const double *x = ace_position_of(s->points, i);
+    const bool is_far =
+        (c->slot[i] < 0) & (ace_bounds_gap2(&c->own_bounds, x, x) > ace_square(longest_reach));
+    c->member[kept] = c->far_ghost[far] = i;
+    kept += !is_far;
+    far += is_far;
+  }
+  for (size_t n = 0; n < topology->specials; n++)
+    c->slot[topology->special[n].second] = -1;
+  c->members = kept;
+  c->far_ghosts = far;
+  return ACE_OK;
+}
+
+bool ace_clusters_ghosts_stay_far(const ace_clusters *c, const ace_near_points *points,
+                                  double distance) {
+  bool stay = true;
+  for (size_t n = 0; n < c->far_ghosts; n++) {
+    const double *x = ace_position_of(points, c->far_ghost[n]);
+    stay &= ace_bounds_gap2(&c->own_bounds, x, x) > distance * distance;
+  }
+  return stay;
 }
 
 static ace_status find_density(sorting *s) {
   ace_clusters *c = s->clusters;
-  const ace_bins bins = ace_cubes(c->corner, s->reach);
+  const ace_bins bins = ace_cubes(c->own_bounds.low, s->reach);
   ace_histogram h = {0};
   double pairs = 0;
   for (size_t m = 0; m < c->members; m++)
     ACE_TRY(ace_histogram_add(
-        s->scratch, &h, ace_bin_of(&bins, ace_position_of(s->points, s->member[m]), 0), 1, 0));
+        s->scratch, &h, ace_bin_of(&bins, ace_position_of(s->points, c->member[m]), 0), 1, 0));
   for (int b = 0; b < h.boxes.count; b++)
     pairs += ace_square(h.sum[b][ACE_BIN_POINTS]);
   c->density = pairs / ((double)c->members * s->reach * s->reach * s->reach);
@@ -83,8 +120,9 @@ static ace_status find_density(sorting *s) {
 }
 
 /* A whole number of columns spans the own points, so that the last one is not thin. */
-static void choose_widths(sorting *s, const ace_bounds *own) {
+static void choose_widths(sorting *s) {
   ace_clusters *c = s->clusters;
+  const ace_bounds *own = &c->own_bounds;
   const double cube = fmax(cbrt(c->lanes / c->density), narrowest * s->reach);
   for (int a = 0; a < 2; a++) {
     const double span = (own->high[a + 1] - own->low[a + 1]) * (1 + 1e-9);
@@ -97,15 +135,15 @@ static ace_status sort_into_columns(sorting *s) {
   ace_clusters *c = s->clusters;
   ace_histogram found = {0};
   for (size_t m = 0; m < c->members; m++) {
-    const double *x = ace_position_of(s->points, s->member[m]);
-    const bool is_wide = s->is_wide && s->is_wide[ace_type_of(s->points, s->member[m])];
+    const double *x = ace_position_of(s->points, c->member[m]);
+    const bool is_wide = s->is_wide && s->is_wide[ace_type_of(s->points, c->member[m])];
     const ace_key key = {
-        {(int32_t)ace_floor((x[1] - c->corner[1]) * (1 / c->column_width[0])),
-         (int32_t)ace_floor((x[2] - c->corner[2]) * (1 / c->column_width[1])),
+        {(int32_t)ace_floor((x[1] - c->own_bounds.low[1]) * (1 / c->column_width[0])),
+         (int32_t)ace_floor((x[2] - c->own_bounds.low[2]) * (1 / c->column_width[1])),
          (m >= c->own_members ? ACE_GHOST_COLUMN : 0) | (is_wide ? ACE_WIDE_COLUMN : 0)},
         0};
     ACE_TRY(ace_histogram_add(s->scratch, &found, key, 1, 0));
-    s->column_of[m] = (uint32_t)found.last;
+    c->column_of[m] = (uint32_t)found.last;
   }
   for (int k = 0; k < found.boxes.count; k++)
     ACE_TRY(ace_set_add(s->pool, &c->columns, found.boxes.key[k], NULL));
@@ -121,8 +159,8 @@ static ace_status sort_into_columns(sorting *s) {
   for (int k = 0; k < found.boxes.count; k++)
     s->column_first[k + 2] += s->column_first[k + 1];
   for (size_t m = 0; m < c->members; m++)
-    s->spare[s->column_first[sorted[s->column_of[m]] + 1]++] =
-        (item){ace_position_of(s->points, s->member[m])[0], s->member[m]};
+    s->spare[s->column_first[sorted[c->column_of[m]] + 1]++] =
+        (item){ace_position_of(s->points, c->member[m])[0], c->member[m]};
   return ACE_OK;
 }
 
@@ -190,7 +228,7 @@ static void fill_cluster(const sorting *s, size_t cluster, const item *items, si
 static ace_status cut(sorting *s) {
   ace_clusters *c = s->clusters;
   const int columns = c->columns.count, threads = s->pool->context->threads;
-  uint32_t *tally = memset(s->column_of, 0, c->members * sizeof *tally);
+  uint32_t *tally = memset(c->column_of, 0, c->members * sizeof *tally);
   ACE_RESERVE(s->pool, c->first, columns + 1);
   ACE_PARALLEL_FOR(threads)
   for (int k = 0; k < columns; k++) {
@@ -228,29 +266,28 @@ static ace_status cut(sorting *s) {
 }
 
 ace_status ace_clusters_sort(ace_pool *pool, ace_clusters *c, const ace_near_points *points,
-                             const int32_t *member, const bool *is_wide, int lanes, double reach) {
-  ACE_ASSERT(points->own <= points->count && reach > 0);
+                             const int32_t *member, const bool *is_wide, int lanes, double reach,
+                             double longest_reach) {
+  ACE_ASSERT(points->own <= points->count && reach > 0 && reach <= longest_reach);
   ACE_SCRATCH(scratch, pool->context);
   sorting s = {pool, &scratch, c, points, is_wide, .reach = reach};
-  ace_bounds own;
   c->lanes = lanes;
   c->own_points = points->own;
-  c->count = c->owns = 0;
+  c->count = c->owns = c->far_ghosts = 0;
   ace_set_clear(&c->columns);
   ACE_RESERVE(pool, c->slot, points->count);
-  memset(c->slot, -1, points->count * sizeof *c->slot);
   ACE_RESERVE(pool, c->member, points->count);
-  s.member = c->member;
-  ACE_TRY(find_members(&s, member, &own));
+  memset(c->slot, -1, points->count * sizeof *c->slot);
+  ACE_TRY(find_members(&s, member));
   if (!c->members)
     return ACE_OK;
+  ACE_TRY(set_far_ghosts_aside(&s, longest_reach));
   ACE_RESERVE(pool, c->column_of, c->members);
   ACE_RESERVE(pool, c->sorted, 2 * c->members);
-  s.column_of = c->column_of;
   s.item = c->sorted;
   s.spare = c->sorted + c->members;
   ACE_TRY(find_density(&s));
-  choose_widths(&s, &own);
+  choose_widths(&s);
   ACE_TRY(sort_into_columns(&s));
   return cut(&s);
 }

@@ -15,8 +15,8 @@ typedef struct {
   int lanes;
   size_t own_points, members, own_members;
   double density;         /* the mean around a member */
-  double corner[3];       /* the lowest coordinates of the own members */
-  double farthest;        /* the largest 1-norm of a member's distance from there */
+  ace_bounds own_bounds;  /* of the own members; its low end is called the corner */
+  double farthest;        /* the largest 1-norm of a member's distance from the corner */
   double column_width[2]; /* of a column along y and z */
   ace_set columns;        /* the occupied ones, sorted by at = (y, z, the flags above) */
   uint32_t *first;        /* [columns + 1]: the first cluster of each */
@@ -27,13 +27,21 @@ typedef struct {
   ace_bounds *bounds;     /* [count] */
   uint32_t *point;        /* [slots] */
   int32_t *slot;          /* [points]; -1 for a point that is no member */
+  uint32_t *member;       /* [members] */
+  uint32_t *far_ghost;    /* [far_ghosts]: beyond the reach of all own members, so no members */
+  size_t far_ghosts;
 
   /* For the sort. They are kept, since fresh pages would cost a tenth of it. */
-  uint32_t *member, *column_of;
+  uint32_t *column_of;
   struct ace_sorted_point *sorted;
 } ace_clusters;
 
 /* member[i] is the type of point i plus one, or zero to leave it out. `is_wide` is by type, or
  * NULL. No cluster is longer than 2 * reach along any axis. */
 ace_status ace_clusters_sort(ace_pool *pool, ace_clusters *clusters, const ace_near_points *points,
-                             const int32_t *member, const bool *is_wide, int lanes, double reach);
+                             const int32_t *member, const bool *is_wide, int lanes, double reach,
+                             double longest_reach);
+
+/* Whether the far ghosts are still beyond this distance from the own members' bounds. */
+bool ace_clusters_ghosts_stay_far(const ace_clusters *clusters, const ace_near_points *points,
+                                  double distance);

@@ -88,7 +88,7 @@ static inline bool ace_engine_has_charges(const ace_engine *engine) {
 static inline ace_cluster_points ace_engine_points(const ace_engine *e,
                                                    const ace_near_points *points) {
   static const double no_charge = 0;
-  const double *corner = e->clusters.corner;
+  const double *corner = e->clusters.own_bounds.low;
   return (ace_cluster_points){.x = points->x,
                               .q = points->q ? points->q : &no_charge,
                               .x_stride = points->x_stride,

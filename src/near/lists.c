@@ -113,16 +113,6 @@ static void find_columns(search *s, int home) {
   }
 }
 
-static inline double gap2(const ace_bounds *a, const ace_bounds *b) {
-  double sum = 0;
-  for (int axis = 0; axis < 3; axis++) {
-    const double below = a->low[axis] - b->high[axis], above = b->low[axis] - a->high[axis];
-    const double gap = below > above ? below : above;
-    sum += gap * (gap + fabs(gap));
-  }
-  return sum / 2;
-}
-
 static size_t find_candidates(search *s, uint32_t cluster, uint32_t home_first) {
   const ace_clusters *c = s->clusters;
   const ace_bounds own = c->bounds[cluster], *bounds = c->bounds;
@@ -140,7 +130,7 @@ static size_t find_candidates(search *s, uint32_t cluster, uint32_t home_first) 
       other++;
     for (column->next = other; other < end && bounds[other].low[0] <= high; other++) {
       part->candidate[count < part->candidate_capacity ? count : 0].cluster = other;
-      count += gap2(&own, &bounds[other]) <= reach2;
+      count += ace_bounds_gap2(&own, bounds[other].low, bounds[other].high) <= reach2;
     }
   }
   return count - part->candidates;

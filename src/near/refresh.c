@@ -78,8 +78,8 @@ static ace_moves load_points(const ace_engine *e, const ace_near_points *points,
 
 static double rms_charge(const ace_engine *e, const ace_near_points *points) {
   double q2 = 0;
-  for (size_t i = 0; i < points->count; i++)
-    q2 += e->member[i] ? ace_square(ace_charge_of(points, i)) : 0;
+  for (size_t m = 0; m < e->clusters.members; m++)
+    q2 += ace_square(ace_charge_of(points, e->clusters.member[m]));
   return q2 > 0 ? sqrt(q2 / (double)e->clusters.members) : 0;
 }
 
@@ -109,7 +109,7 @@ static ace_status build_lists(ace_engine *e, const ace_near_points *points) {
   const double reach[2] = {narrow > 0 ? narrow + e->skin : 0, e->reach};
   ACE_TRY(ace_clusters_sort(&e->pool, &e->clusters, points, e->member,
                             e->wide.count ? e->wide.is_wide : NULL, lanes,
-                            usual_cutoff(e) + e->skin));
+                            usual_cutoff(e) + e->skin, e->reach));
   ACE_TRY(ace_lists_build(&e->pool, &e->lists, c, points->topology, in_use, reach));
   choose_units(e, rms_charge(e, points));
 
@@ -206,7 +206,8 @@ ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size
   bool holds;
   ACE_TRY(update_members(e, points, &holds));
   holds &= e->is_listed && points->own == e->own && points->count == e->count &&
-           points->topology->version == e->version;
+           points->topology->version == e->version &&
+           ace_clusters_ghosts_stay_far(&e->clusters, points, (longest_cutoff(e) + e->reach) / 2);
 
   ace_moves most = holds ? load_points(e, points, false) : (ace_moves){0, 0, 0};
   double left = e->reach - longest_cutoff(e) - 2 * sqrt(most.since_built2) * e->length;

@@ -268,6 +268,29 @@ static void lists_persist(void) {
   ace_pairs_destroy(pairs);
 }
 
+/* One ghost flies in from beyond the skin while all else rests. Another is a special partner that
+ * stays out there. */
+static void far_ghosts(void) {
+  ace_pairs *pairs = ace_pairs_create();
+  choose_case(6);
+  c.options.special_cutoff = 100;
+  c.atoms.own = 301;
+  c.atoms.topology.specials = 101;
+  const size_t partner = 301, flyer = 302;
+  for (size_t i = partner; i <= flyer; i++) {
+    c.x[i][1] = -14;
+    c.ignored[i] = 0;
+    c.q[i] = 1;
+  }
+  c.q[300] = 1;
+  ace_pairs_configure(pairs, &c.options);
+  for (int step = 0; step < 12; step++) {
+    check_below(compare(pairs, 0), 1, "a ghost at y = %g", c.x[flyer][1]);
+    c.x[flyer][1] += 1;
+  }
+  ace_pairs_destroy(pairs);
+}
+
 static void atoms_that_collide(void) {
   ace_pairs *pairs = ace_pairs_create();
   choose_case(9);
@@ -292,6 +315,7 @@ int main(int argc, char **argv) {
   select_cases(argc, argv);
   CASE(random_cases());
   CASE(lists_persist());
+  CASE(far_ghosts());
   CASE(atoms_that_collide());
   return verdict();
 }
