@@ -4,8 +4,8 @@
 #include "planner/search.h"
 
 /* A plan lasts while the squared charge density stays within these factors. Errors go as its root,
- * so the first uses up the tenth that a plan leaves, and the second would double the budget. */
-static const double most_density = 1.2, least_density = 0.3;
+ * so the first uses up the tenth that a plan leaves, and the second adds 40% to the budget. */
+static const double most_density = 1.2, least_density = 0.5;
 /* It ends if relative_accuracy comes to demand this share of its accuracy. */
 static const double least_accuracy = 0.6;
 /* It ends if the charges have scattered into this many times the boxes, and a few more. */
