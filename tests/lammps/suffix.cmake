@@ -36,6 +36,7 @@ endforeach()
 function(runs_stock reason input)
   same_physics("${reason}" "${input}" MODES suffix VALUES "pe < 5e-3" "pxy < 0.1" ${ARGN})
   printed(1 "runs the stock code, since [^\n]*${reason}")
+  set(output "${output}" PARENT_SCOPE)
 endfunction()
 runs_stock(respa "@SALT@\n@MOVE@\nrun_style respa 2 4 inner 1 4 5 outer 2\nkspace_modify gewald 0.46\nrun 3\nrun 3")
 runs_stock("mode multi" [[
@@ -75,7 +76,7 @@ if(has_tally)
     compute t low pe/tally all
     @THERMO@ c_t
     run 0]] "c_t < 1e-6")
-  printed(0 "WARNING")
+  printed(0 "incompatible pair style")
 endif()
 
 same_physics("fix adapt" [[
