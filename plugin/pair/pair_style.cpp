@@ -17,6 +17,11 @@ namespace {
 const double share_of_accuracy = 0.35;
 const double accuracy_without_kspace = 1e-5;
 
+// Our solver, if the style sums its short range; otherwise null.
+KSpaceAce *solver_for(const LAMMPS_NS::Pair &pair, const LAMMPS_NS::Force &force) {
+  return pair.pppmflag ? dynamic_cast<KSpaceAce *>(force.kspace) : nullptr;
+}
+
 } // namespace
 
 std::vector<PairStyle> &pair_styles() {
@@ -153,7 +158,7 @@ void PairAce::init_style() {
   if (reason.empty())
     reason = examine_terms();
   is_fast = reason.empty();
-  auto *solver = pppmflag ? dynamic_cast<KSpaceAce *>(force->kspace) : nullptr;
+  auto *solver = solver_for(*this, *force);
   if (!is_fast && solver && solver->give_up_fit()) { // the stock tables hold the old g
     take_over_list(false);
     init_stock();
@@ -210,7 +215,7 @@ ace_pairs_options PairAce::options_for(const Terms &terms) const {
 
 void PairAce::configure() {
   const Terms terms = read_terms(lmp, stock.get(), form, served);
-  const auto *solver = pppmflag ? dynamic_cast<const KSpaceAce *>(force->kspace) : nullptr;
+  const auto *solver = solver_for(*this, *force);
   configured = options_for(terms);
   configured.is_fitted = solver && solver->has_fitted_split();
   require(ace_pairs_configure(pairs.get(), &configured));
@@ -226,7 +231,7 @@ void PairAce::compute(int eflag, int vflag) {
     refuse_threaded_charmm_dihedrals(lmp);
   if (!is_fast)
     return compute_stock(eflag, vflag);
-  auto *solver = pppmflag ? dynamic_cast<KSpaceAce *>(force->kspace) : nullptr;
+  auto *solver = solver_for(*this, *force);
   if (solver)
     solver->review_split();
   if (!is_configured || configured.precision != precision_now() ||

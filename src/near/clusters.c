@@ -228,6 +228,7 @@ static void fill_cluster(const sorting *s, size_t cluster, const item *items, si
 static ace_status cut(sorting *s) {
   ace_clusters *c = s->clusters;
   const int columns = c->columns.count, threads = s->pool->context->threads;
+  /* The members are in their columns by now, so column_of is free. */
   uint32_t *tally = memset(c->column_of, 0, c->members * sizeof *tally);
   ACE_RESERVE(s->pool, c->first, columns + 1);
   ACE_PARALLEL_FOR(threads)

@@ -76,12 +76,8 @@ static size_t find_close(const cell_list *list, const double x[3]) {
     const int c = ace_set_find(&list->cubes.boxes, key);
     if (c < 0)
       continue;
-    double nearest[3];
-    for (int a = 0; a < 3; a++) {
-      nearest[a] = x[a] < list->extent[c].low[a] ? list->extent[c].low[a] : x[a];
-      nearest[a] = nearest[a] > list->extent[c].high[a] ? list->extent[c].high[a] : nearest[a];
-    }
-    const size_t end = distance2(nearest, x) < list->range2 ? list->first[c + 1] : 0;
+    const size_t end =
+        ace_bounds_gap2(&list->extent[c], x, x) < list->range2 ? list->first[c + 1] : 0;
     for (size_t n = list->first[c]; n < end; n++) {
       list->close[count] = n;
       count += distance2(list->point[n].x, x) < list->range2;
