@@ -105,8 +105,18 @@ bool ace_clusters_ghosts_stay_far(const ace_clusters *c, const ace_near_points *
   return stay;
 }
 
+/* This takes a fifth of the sort, so it is skipped a few times while the members are as many and
+ * spread as far. */
 static ace_status find_density(sorting *s) {
+  enum { MOST_SKIPS = 7 };
   ace_clusters *c = s->clusters;
+  double room = 1 / (double)c->own_members;
+  for (int a = 0; a < 3; a++)
+    room *= (c->own_bounds.high[a] - c->own_bounds.low[a]) / s->reach + 1;
+  if (fabs(room - c->counted.room) < 0.05 * room && c->counted.skips++ < MOST_SKIPS)
+    return ACE_OK;
+  c->counted.room = room;
+  c->counted.skips = 0;
   const ace_bins bins = ace_cubes(c->own_bounds.low, s->reach);
   ace_histogram h = {0};
   double pairs = 0;
@@ -242,7 +252,7 @@ static ace_status cut(sorting *s) {
   for (int k = 0; k < columns; k++)
     c->first[k + 1] += c->first[k];
   c->count = c->first[columns];
-  if (c->count >> (32 - c->lanes) || c->count * (size_t)c->lanes > INT32_MAX)
+  if ((c->lanes <= 8 && c->count >> (32 - c->lanes)) || c->count * (size_t)c->lanes > INT32_MAX)
     return ACE_FAIL(s->pool->context, ACE_UNSUPPORTED,
                     "%zu atoms are too many for the near lists of one rank", c->members);
 

@@ -31,6 +31,11 @@ typedef struct {
   uint32_t *far_ghost;    /* [far_ghosts]: beyond the reach of all own members, so no members */
   size_t far_ghosts;
 
+  struct {
+    double room; /* the volume of the own bounds per member, in reaches cubed */
+    int skips;
+  } counted; /* when the density was */
+
   /* For the sort. They are kept, since fresh pages would cost a tenth of it. */
   uint32_t *column_of;
   struct ace_sorted_point *sorted;

@@ -49,6 +49,7 @@ typedef struct {
   size_t own, count;
   int64_t version;
   int32_t *member; /* [count]: the type plus one, or zero */
+  int32_t *kind;   /* [count]: what that was derived from, for a quick test */
   double skin;     /* that of the settings, or wider if the points move fast */
   double reach;    /* the longest cutoff plus the skin */
   int since_build;

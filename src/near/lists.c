@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-static const uint64_t each_byte = 0x0101010101010101U;
 static const uint32_t mixed_labels = UINT32_MAX;
 
 /* A column near the present one. Its clusters before `next` are already out of reach along x. */
@@ -18,6 +17,9 @@ typedef struct {
   ace_list_part *part;
   double reach; /* of the present column */
   int columns;  /* near it */
+  size_t words; /* in a mask */
+  /* The masks of a candidate with so many lanes in use, and of a full cluster with itself */
+  uint32_t plain[ACE_LANES + 1][ACE_MOST_MASK_WORDS], triangle[ACE_MOST_MASK_WORDS];
 } search;
 
 static bool is_excluded(const ace_topology *t, size_t first, size_t second) {
@@ -129,7 +131,7 @@ static size_t find_candidates(search *s, uint32_t cluster, uint32_t home_first) 
     while (other < end && bounds[other].high[0] < low)
       other++;
     for (column->next = other; other < end && bounds[other].low[0] <= high; other++) {
-      part->candidate[count < part->candidate_capacity ? count : 0].cluster = other;
+      part->candidate[count < part->candidate_capacity ? count : 0] = other;
       count += ace_bounds_gap2(&own, bounds[other].low, bounds[other].high) <= reach2;
     }
   }
@@ -161,53 +163,74 @@ static unsigned excluded_lanes(const search *s, size_t point, size_t cluster) {
   return lanes;
 }
 
+static void unmask(const search *s, uint32_t *mask, size_t point, unsigned lanes) {
+  const size_t bit = point * (size_t)s->clusters->lanes;
+  mask[bit / 32] &= ~(lanes << bit % 32);
+}
+
 /* Returns the number of candidates that still have a pair. */
-static size_t leave_out_excluded(const search *s, size_t cluster, ace_candidate *list,
+static size_t leave_out_excluded(const search *s, size_t cluster, uint32_t *list, uint32_t *mask,
                                  size_t count) {
   const ace_clusters *c = s->clusters;
   const uint32_t *point = c->point + cluster * (size_t)c->lanes, *label = s->topology->label;
   const unsigned all = (1U << c->lanes) - 1;
   size_t kept = 0;
-  for (ace_candidate *n = list; n < list + count; n++) {
+  for (size_t n = 0; n < count; n++) {
+    uint32_t *own = memmove(mask + kept * s->words, mask + n * s->words, s->words * sizeof *mask);
     unsigned lanes = 0, common = all;
     for (size_t i = 0; i < c->filled[cluster]; i++) {
       if (i == 0 || label[point[i]] != label[point[i - 1]])
-        lanes = label[point[i]] ? excluded_lanes(s, point[i], n->cluster) : 0;
-      n->left_out |= (uint64_t)lanes << 8 * i;
-      common &= (unsigned)(n->left_out >> 8 * i);
+        lanes = label[point[i]] ? excluded_lanes(s, point[i], list[n]) : 0;
+      unmask(s, own, i, lanes);
+      common &= lanes | all << c->filled[list[n]];
     }
-    list[kept] = *n;
+    list[kept] = list[n];
     kept += common != all;
   }
   return kept;
 }
 
-/* The candidate at or before `cluster`. */
-static ace_candidate *find(ace_candidate *list, size_t count, uint32_t cluster) {
+/* The place of the candidate at or before `cluster`. */
+static size_t find(const uint32_t *list, size_t count, uint32_t cluster) {
+  size_t n = 0;
   for (; count > 1; count -= count / 2)
-    list += list[count / 2].cluster <= cluster ? count / 2 : 0;
-  return list;
+    n += list[n + count / 2] <= cluster ? count / 2 : 0;
+  return n;
 }
 
-/* Masks the spare lanes, the lower triangle of a cluster's pairs with itself, and special and
+static void make_masks(search *s) {
+  const size_t lanes = (size_t)s->clusters->lanes;
+  const unsigned all = (1U << lanes) - 1;
+  s->words = ACE_MASK_WORDS(lanes);
+  memset(s->plain, 0xFF, sizeof s->plain);
+  memset(s->triangle, 0xFF, sizeof s->triangle);
+  for (size_t point = 0; point < lanes; point++) {
+    unmask(s, s->triangle, point, (2U << point) - 1);
+    for (size_t filled = 0; filled < lanes; filled++)
+      unmask(s, s->plain[filled], point, all << filled & all);
+  }
+}
+
+/* Leaves out the spare lanes, the lower triangle of a cluster's pairs with itself, and special and
  * excluded pairs. Returns the number of candidates that are left. */
-static size_t leave_out(const search *s, uint32_t cluster, ace_candidate *list, size_t count) {
+static size_t leave_out(const search *s, uint32_t cluster, uint32_t *list, uint32_t *mask,
+                        size_t count) {
   const ace_clusters *c = s->clusters;
-  const unsigned all = (1U << c->lanes) - 1, shift = (unsigned)__builtin_ctz((unsigned)c->lanes);
-  const uint64_t triangle = 0xFF7F3F1F0F070301U & all * each_byte;
-  const uint64_t spare_points = all * each_byte << 8 * (c->filled[cluster] - 1) << 8;
-  for (ace_candidate *n = list; n < list + count; n++)
-    n->left_out = (all << c->filled[n->cluster] & all) * each_byte | spare_points |
-                  (n->cluster == cluster ? triangle : 0);
+  const unsigned shift = (unsigned)__builtin_ctz((unsigned)c->lanes), lane = (unsigned)c->lanes - 1;
+  const size_t words = s->words, own = find(list, count, cluster);
+  for (size_t n = 0; n < count; n++) /* a copy of fixed length is the faster; the next mends it */
+    memcpy(mask + n * words, s->plain[c->filled[list[n]]], sizeof s->plain[0]);
+  for (size_t word = 0; word < words && list[own] == cluster; word++)
+    mask[own * words + word] &= s->triangle[word];
   const size_t *first = s->lists->special_first + cluster;
   for (size_t pair = first[0]; pair < first[1]; pair++) {
-    const uint32_t *slot = s->lists->special_slots[pair], lane = (uint32_t)c->lanes - 1;
-    ace_candidate *n = find(list, count, slot[1] >> shift);
-    if (n->cluster == slot[1] >> shift)
-      n->left_out |= (uint64_t)1 << (8 * (slot[0] & lane) + (slot[1] & lane));
+    const uint32_t *slot = s->lists->special_slots[pair];
+    const size_t n = find(list, count, slot[1] >> shift);
+    if (list[n] == slot[1] >> shift)
+      unmask(s, mask + n * words, slot[0] & lane, 1U << (slot[1] & lane));
   }
   return s->topology->label && s->lists->label[cluster]
-             ? leave_out_excluded(s, cluster, list, count)
+             ? leave_out_excluded(s, cluster, list, mask, count)
              : count;
 }
 
@@ -217,6 +240,7 @@ static void build_part(search *s, const double reach[2]) {
   size_t lowest = c->count, highest = 0;
   part->candidates = part->candidates_needed = part->most_candidates = 0;
   int home = -1;
+  make_masks(s);
   for (size_t k = 0; k < part->owns; k++) {
     const uint32_t cluster = c->own[part->first_own + k];
     if (home < 0 || cluster >= c->first[home + 1]) {
@@ -233,10 +257,10 @@ static void build_part(search *s, const double reach[2]) {
                                   ? part->candidates + count
                                   : part->candidates_needed;
     if (count && part->candidates_needed < part->candidate_capacity) {
-      ace_candidate *list = part->candidate + part->candidates;
-      lowest = list[0].cluster < lowest ? list[0].cluster : lowest;
-      highest = list[count - 1].cluster > highest ? list[count - 1].cluster : highest;
-      count = leave_out(s, cluster, list, count);
+      uint32_t *list = part->candidate + part->candidates;
+      lowest = list[0] < lowest ? list[0] : lowest;
+      highest = list[count - 1] > highest ? list[count - 1] : highest;
+      count = leave_out(s, cluster, list, part->mask + part->candidates * s->words, count);
     }
     part->first_candidate[k] = part->candidates;
     part->candidates_of[k] = (uint32_t)count;
@@ -247,23 +271,27 @@ static void build_part(search *s, const double reach[2]) {
   for (size_t k = 0; k < part->owns; k++)
     part->own[k] = c->own[part->first_own + k] - (uint32_t)part->lowest;
   for (size_t n = 0; n < part->candidates && n < part->candidate_capacity && part->lowest; n++)
-    part->candidate[n].cluster -= (uint32_t)part->lowest;
+    part->candidate[n] -= (uint32_t)part->lowest;
 }
 
-/* Enlarges an array that `used` elements overflowed, and then sets `lacked`. */
-static ace_status grow(ace_pool *pool, void *array, size_t size, size_t used, size_t *room,
-                       bool *lacked) {
-  if (used < *room)
-    return ACE_OK;
-  *lacked = true;
-  *room = used + used / 16 + 64;
-  return ace_reserve(pool, array, *room, size);
+/* Raises a capacity that `used` elements overflowed, and then sets `lacked`. */
+static void make_room(size_t used, size_t *room, bool *lacked) {
+  *lacked |= used >= *room;
+  *room = used < *room ? *room : used + used / 16 + 64;
+}
+
+static ace_status reserve_candidates(ace_pool *pool, ace_list_part *part, int lanes, bool *lacked) {
+  make_room(part->candidates_needed, &part->candidate_capacity, lacked);
+  ACE_RESERVE(pool, part->candidate, part->candidate_capacity);
+  ACE_RESERVE(pool, part->mask,
+              part->candidate_capacity * (size_t)ACE_MASK_WORDS(lanes) + ACE_MOST_MASK_WORDS);
+  return ACE_OK;
 }
 
 ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
                            const ace_topology *topology, const bool in_use[2],
                            const double reach[2]) {
-  ACE_ASSERT(clusters->lanes <= ACE_MOST_LANES && reach[0] <= reach[1]);
+  ACE_ASSERT(clusters->lanes <= ACE_LANES && reach[0] <= reach[1]);
   const int parts = lists->parts = pool->context->threads;
   pool->context->near_list_builds++;
   ACE_TRY(sort_specials(pool, lists, clusters, topology, in_use));
@@ -278,24 +306,23 @@ ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters 
     ACE_RESERVE(pool, part->own, part->owns);
     ACE_RESERVE(pool, part->first_candidate, part->owns);
     ACE_RESERVE(pool, part->candidates_of, part->owns);
-    ACE_RESERVE(pool, part->candidate, 1);
+    ACE_TRY(reserve_candidates(pool, part, clusters->lanes, &again));
     ACE_RESERVE(pool, part->column, clusters->columns.count);
   }
   while (again) {
     ACE_PARALLEL_FOR(parts)
     for (int p = 0; p < parts; p++)
-      build_part(&(search){lists, clusters, topology, &lists->part[p], 0, 0}, reach);
+      build_part(&(search){lists, clusters, topology, .part = &lists->part[p]}, reach);
     again = false;
     for (ace_list_part *part = lists->part; part < lists->part + parts; part++)
-      ACE_TRY(grow(pool, &part->candidate, sizeof *part->candidate, part->candidates_needed,
-                   &part->candidate_capacity, &again));
+      ACE_TRY(reserve_candidates(pool, part, clusters->lanes, &again));
   }
   return ACE_OK;
 }
 
 static void prune_part(ace_list_part *part, const ace_clusters *clusters, const ace_simd *simd,
                        const void *point, const ace_reaches reaches[2]) {
-  const size_t run = (size_t)simd->near->run;
+  const size_t run = (size_t)simd->near->run, words = (size_t)ACE_MASK_WORDS(clusters->lanes);
   point = ace_real_at(point, simd->precision, part->lowest * 4 * (size_t)clusters->lanes);
   part->entries = 0;
   for (size_t k = 0; k < part->owns; k++) {
@@ -304,11 +331,13 @@ static void prune_part(ace_list_part *part, const ace_clusters *clusters, const 
     const size_t start = most < part->entry_capacity ? part->entries : 0;
     const ace_pruning pruning = {point,
                                  part->own[k],
+                                 clusters->filled[part->lowest + part->own[k]],
                                  part->candidate + part->first_candidate[k],
+                                 part->mask + part->first_candidate[k] * words,
                                  part->candidates_of[k],
                                  *reach,
                                  part->scratch,
-                                 part->entry + start,
+                                 (char *)part->entry + start * ace_entry_bytes(clusters->lanes),
                                  part->lane + start / run};
     uint32_t *end = part->end + k * ACE_SECTIONS;
     part->candidates_of[k] = (uint32_t)simd->near->prune(&pruning, end);
@@ -319,27 +348,26 @@ static void prune_part(ace_list_part *part, const ace_clusters *clusters, const 
   }
 }
 
-static ace_status reserve_entries(ace_pool *pool, ace_list_part *part, size_t run, bool *lacked) {
+static ace_status reserve_entries(ace_pool *pool, ace_list_part *part, const ace_simd_near *near,
+                                  bool *lacked) {
+  const size_t needed = part->entries + ace_most_entries(part->most_candidates);
   if (part->entries > UINT32_MAX)
     return ACE_FAIL(pool->context, ACE_UNSUPPORTED,
                     "the near lists are too long for one thread; use more ranks or threads");
-  ACE_TRY(grow(pool, &part->entry, sizeof *part->entry,
-               part->entries + ace_most_entries(part->most_candidates), &part->entry_capacity,
-               lacked));
-  ACE_RESERVE(pool, part->lane, part->entry_capacity / run);
-  return ACE_OK;
+  make_room(needed, &part->entry_capacity, lacked);
+  ACE_RESERVE(pool, part->lane, part->entry_capacity / (size_t)near->run);
+  return ace_reserve(pool, &part->entry, part->entry_capacity, ace_entry_bytes(near->cluster));
 }
 
 ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters *clusters,
                            const ace_simd *simd, const void *point, const ace_reaches reaches[2]) {
-  const size_t run = (size_t)simd->near->run;
   ACE_ASSERT(simd->near->cluster == clusters->lanes);
   pool->context->near_list_prunings++;
   for (ace_list_part *part = lists->part; part < lists->part + lists->parts; part++) {
     ACE_RESERVE(pool, part->end, part->owns * ACE_SECTIONS);
     ACE_RESERVE(pool, part->scratch, ace_prune_scratch(part->most_candidates));
     part->entries = 0;
-    ACE_TRY(reserve_entries(pool, part, run, &(bool){false}));
+    ACE_TRY(reserve_entries(pool, part, simd->near, &(bool){false}));
   }
   for (bool again = true; again;) {
     ACE_PARALLEL_FOR(lists->parts)
@@ -347,7 +375,7 @@ ace_status ace_lists_prune(ace_pool *pool, ace_lists *lists, const ace_clusters 
       prune_part(&lists->part[p], clusters, simd, point, reaches);
     again = false;
     for (ace_list_part *part = lists->part; part < lists->part + lists->parts; part++)
-      ACE_TRY(reserve_entries(pool, part, run, &again));
+      ACE_TRY(reserve_entries(pool, part, simd->near, &again));
   }
   return ACE_OK;
 }

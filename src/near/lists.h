@@ -16,14 +16,15 @@ typedef struct { // NOLINT(clang-analyzer-optin.performance.Padding): threads sh
   size_t lowest, clusters;
   uint32_t *own; /* [owns] */
 
-  ace_candidate *candidate;
+  uint32_t *candidate, *mask;
   size_t *first_candidate; /* [owns] */
   uint32_t *candidates_of; /* [owns] */
   size_t candidates, candidates_needed, candidate_capacity, most_candidates;
 
   struct ace_near_column *column; /* scratch */
 
-  uint32_t *entry, *end; /* as in ace_pruned_list */
+  void *entry; /* as in ace_pruned_list */
+  uint32_t *end;
   uint8_t *lane;
   uint32_t *scratch;
   size_t entries, entry_capacity;

@@ -35,29 +35,37 @@ static int32_t membership(const ace_engine *e, const ace_near_points *points, si
   return ((s->with_probes | is_charged | has_terms) & !is_ignored) ? type + 1 : 0;
 }
 
-static bool update_some(const ace_engine *e, const ace_near_points *points, size_t from,
-                        size_t to) {
-  const ace_engine engine_now = {.settings = e->settings, .vdw = e->vdw};
-  const ace_near_points points_now = *points;
-  int32_t changes = 0, *member = e->member;
-  for (size_t i = from; i < to; i++) {
-    const int32_t now = membership(&engine_now, &points_now, i);
-    changes |= now ^ member[i];
-    member[i] = now;
-  }
+/* All that a point's membership takes from its type and its charge. */
+static inline int32_t kind_of(const int *type, const double *q, size_t q_stride, size_t i) {
+  return 2 * (type ? type[i] : 0) + (q && q[i * q_stride] != 0);
+}
+
+static bool have_same_kinds(const ace_engine *e, const ace_near_points *points) {
+  const int *type = points->type;
+  const double *q = points->q;
+  const size_t count = points->count, stride = points->q_stride;
+  int32_t changes = 0;
+  for (size_t i = 0; i < count; i++)
+    changes |= e->kind[i] ^ kind_of(type, q, stride, i);
   return !changes;
 }
 
-/* Updates e->member, and sets `same` if nothing changed. */
+/* Updates e->member, and clears `same` if that changes it. */
 static ace_status update_members(ace_engine *e, const ace_near_points *points, bool *same) {
-  enum { PARTS = 16 };
-  bool part_is_same[PARTS];
+  if (*same && e->is_tabulated && have_same_kinds(e, points))
+    return ACE_OK;
   ACE_RESERVE(&e->pool, e->member, points->count);
-  ACE_PARALLEL_FOR(e->pool.context->threads)
-  for (int p = 0; p < PARTS; p++)
-    part_is_same[p] = update_some(e, points, ace_share(points->count, p, PARTS),
-                                  ace_share(points->count, p + 1, PARTS));
-  *same = !memchr(part_is_same, false, sizeof part_is_same);
+  ACE_RESERVE(&e->pool, e->kind, points->count);
+  const ace_engine engine_now = {.settings = e->settings, .vdw = e->vdw};
+  const ace_near_points points_now = *points;
+  int32_t changes = 0, *member = e->member, *kind = e->kind;
+  for (size_t i = 0; i < points_now.count; i++) {
+    const int32_t now = membership(&engine_now, &points_now, i);
+    changes |= now ^ member[i];
+    member[i] = now;
+    kind[i] = kind_of(points_now.type, points_now.q, points_now.q_stride, i);
+  }
+  *same &= !changes;
   return ACE_OK;
 }
 
@@ -203,11 +211,11 @@ ace_status ace_engine_refresh(ace_engine *e, const ace_near_points *points, size
     ACE_TRY(ace_simd_choose(e->pool.context, precision, &e->simd));
     e->is_listed = e->is_tabulated = false;
   }
-  bool holds;
+  bool holds = e->is_listed && points->own == e->own && points->count == e->count &&
+               points->topology->version == e->version;
   ACE_TRY(update_members(e, points, &holds));
-  holds &= e->is_listed && points->own == e->own && points->count == e->count &&
-           points->topology->version == e->version &&
-           ace_clusters_ghosts_stay_far(&e->clusters, points, (longest_cutoff(e) + e->reach) / 2);
+  holds = holds &&
+          ace_clusters_ghosts_stay_far(&e->clusters, points, (longest_cutoff(e) + e->reach) / 2);
 
   ace_moves most = holds ? load_points(e, points, false) : (ace_moves){0, 0, 0};
   double left = e->reach - longest_cutoff(e) - 2 * sqrt(most.since_built2) * e->length;

@@ -252,23 +252,29 @@ ace_status ace_engine_add_pairs(const ace_engine *e, const ace_near_points *poin
   return ACE_OK;
 }
 
-/* Moves the close pairs of one entry to `found`. */
+/* Moves the close pairs of entry n to `found`. */
 static size_t take_from_entry(const ace_engine *e, const ace_near_points *points, double limit,
-                              uint32_t point, size_t lowest, uint32_t *entry,
+                              uint32_t point, ace_list_part *part, size_t n,
                               ace_special_pair *found) {
   const size_t lanes = (size_t)e->clusters.lanes;
+  const bool is_long = ace_entry_bytes(e->clusters.lanes) == sizeof(uint64_t);
   const double *x = ace_position_of(points, point);
+  uint64_t entry = is_long ? ((uint64_t *)part->entry)[n] : ((uint32_t *)part->entry)[n];
   size_t count = 0;
   for (size_t lane = 0; lane < lanes; lane++) {
-    const uint32_t other = e->clusters.point[(lowest + (*entry >> lanes)) * lanes + lane];
+    const uint32_t other = e->clusters.point[(part->lowest + (entry >> lanes)) * lanes + lane];
     const double *y = ace_position_of(points, other);
-    if (*entry >> lane & 1 ||
-        ace_square(x[0] - y[0]) + ace_square(x[1] - y[1]) + ace_square(x[2] - y[2]) >=
-            limit * limit)
-      continue;
-    *entry |= 1U << lane;
-    found[count++] = (ace_special_pair){point, other, 1, 1};
+    if (entry >> lane & 1 &&
+        ace_square(x[0] - y[0]) + ace_square(x[1] - y[1]) + ace_square(x[2] - y[2]) <
+            limit * limit) {
+      entry ^= 1U << lane;
+      found[count++] = (ace_special_pair){point, other, 1, 1};
+    }
   }
+  if (is_long)
+    ((uint64_t *)part->entry)[n] = entry;
+  else
+    ((uint32_t *)part->entry)[n] = (uint32_t)entry;
   return count;
 }
 
@@ -283,8 +289,7 @@ ace_status ace_engine_take_close_pairs(ace_engine *e, const ace_near_points *poi
       const uint32_t *own = e->clusters.point + (part->lowest + part->own[k]) * lanes;
       for (; n < part->end[(k + 1) * ACE_SECTIONS - 1]; n++) {
         const uint32_t point = own[part->lane[n / (size_t)e->simd->near->run]];
-        count +=
-            take_from_entry(e, points, limit, point, part->lowest, &part->entry[n], found + count);
+        count += take_from_entry(e, points, limit, point, part, n, found + count);
         if (count + lanes > BATCH) {
           ACE_TRY(ace_engine_add_pairs(e, points, found, count, sums));
           count = 0;

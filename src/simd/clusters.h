@@ -1,12 +1,18 @@
-/* Moves clusters to and from vectors. A vector holds one cluster, or two if it has 16 lanes. */
+/* Clusters as vectors: their coordinates, their masks, and the records of their types. */
 #pragma once
 
 #include "simd/near_kernels.h"
 #include "simd/vector.h"
 
-enum { W = ROW_LANES, PER_VECTOR = LANES / W, ALL_LANES = (1 << W) - 1 };
-/* The vectors in a run of a pruned list, and in a group of runs. Longer runs have more padding. */
-enum { RUN = 2 / PER_VECTOR, GROUP = 4 };
+enum { W = LANES, ALL_LANES = (1 << W) - 1, MASK_WORDS = ACE_MASK_WORDS(W) };
+/* The entries in a run of a pruned list, and in a group of runs. Longer runs have more padding. */
+enum { RUN = 2, GROUP = 4 };
+
+#if LANES > 8
+typedef uint64_t list_entry;
+#else
+typedef uint32_t list_entry;
+#endif
 
 #if ACE_PRECISION == 4
 #define FIXED_PER_UNIT ((real)(1 << ACE_FIXED_BITS))
@@ -14,26 +20,6 @@ enum { RUN = 2 / PER_VECTOR, GROUP = 4 };
 #define FIXED_PER_UNIT 1.0
 #endif
 #define FIXED_PER_UNIT2 (FIXED_PER_UNIT * FIXED_PER_UNIT)
-
-INLINE vec load_clusters(const void *const at[PER_VECTOR], size_t offset) {
-#if LANES == 16
-  return _mm512_insertf32x8(_mm512_castps256_ps512(load_row((const real *)at[0] + offset)),
-                            load_row((const real *)at[1] + offset), 1);
-#else
-  return load((const real *)at[0] + offset);
-#endif
-}
-
-/* at[][offset...] += a * b. The clusters may be the same. */
-INLINE void add_to_clusters(real *const at[PER_VECTOR], size_t offset, vec a, vec b) {
-#if LANES == 16
-  const vec v = a * b;
-  store_row(at[0] + offset, load_row(at[0] + offset) + _mm512_castps512_ps256(v));
-  store_row(at[1] + offset, load_row(at[1] + offset) + _mm512_extractf32x8_ps(v, 1));
-#else
-  store(at[0] + offset, load(at[0] + offset) + a * b);
-#endif
-}
 
 /* A coordinate in every lane. It copies bits, so it serves fixed point too. */
 INLINE vec splat_coordinate(const real *x) {
@@ -61,45 +47,9 @@ INLINE vec coordinate_difference(vec a, vec b) {
 #endif
 }
 
-INLINE rvec row_difference(rvec a, rvec b) {
-#if LANES == 16
-  return _mm256_cvtepi32_ps(_mm256_sub_epi32((__m256i)a, (__m256i)b));
-#else
-  return coordinate_difference(a, b);
-#endif
-}
-
 /* The coordinates of a cluster along one axis, relative to `origin`. */
-INLINE rvec row_from(const real *x, const real *origin) {
-#if LANES == 16
-  return row_difference(load_row(x), _mm256_broadcast_ss(origin));
-#else
-  return row_difference(load_row(x), splat_coordinate(origin));
-#endif
-}
-
-INLINE rvec smaller_row(rvec a, rvec b) {
-#if LANES == 16
-  return _mm256_min_ps(a, b);
-#else
-  return smaller(a, b);
-#endif
-}
-
-/* A bit for each lane in which a < b. */
-INLINE unsigned lanes_less(rvec a, rvec b) {
-#if ACE_PRECISION == 4 && LANES >= 8
-  return (unsigned)_mm256_movemask_ps((rvec)(a < b));
-#elif VECTOR_BYTES == 64
-  return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
-#elif defined(__SSE2__)
-  return (unsigned)INTRINSIC(movemask)((rvec)(a < b));
-#else
-  unsigned bits = 0;
-  for (int lane = 0; lane < W; lane++)
-    bits |= (unsigned)(a[lane] < b[lane]) << lane;
-  return bits;
-#endif
+INLINE vec coordinates_from(const real *x, const real *origin) {
+  return coordinate_difference(load(x), splat_coordinate(origin));
 }
 
 #define FOR_4(X, b) X(b), X((b) + 1), X((b) + 2), X((b) + 3)
@@ -107,15 +57,35 @@ INLINE unsigned lanes_less(rvec a, rvec b) {
 #define FOR_64(X, b) FOR_16(X, b), FOR_16(X, (b) + 16), FOR_16(X, (b) + 32), FOR_16(X, (b) + 48)
 #define FOR_EACH_BYTE(X) FOR_64(X, 0), FOR_64(X, 64), FOR_64(X, 128), FOR_64(X, 192)
 
-/* The sum of r^2 starts from start_of_r2[mask]. That puts the masked lanes beyond any cutoff at no
- * cost, and keeps r^2 above zero in the others. */
-#define START(bits, lane) (real)(((bits) >> (lane)&1 ? 16 : 1e-24) * FIXED_PER_UNIT2)
+/* d = x - (the coordinates of a cluster), and r^2. Lanes that the entry leaves out come beyond any
+ * cutoff, and r^2 stays above zero. Both are free: AVX-512 masks the first difference, and
+ * otherwise the sum starts from a table. */
+#define BEYOND_REACH (4 * FIXED_PER_UNIT)
+#define LEAST_R2 ((real)1e-24 * FIXED_PER_UNIT2)
+#if VECTOR_BYTES < 64
+#define START(bits, lane) ((bits) >> (lane)&1 ? LEAST_R2 : BEYOND_REACH * BEYOND_REACH)
 #define STARTS(b)                                                                                  \
   {                                                                                                \
     START(b, 0), START(b, 1), START(b, 2), START(b, 3), START(b, 4), START(b, 5), START(b, 6),     \
         START(b, 7)                                                                                \
   }
-static _Alignas(64) const real start_of_r2[256][ACE_MOST_LANES] = {FOR_EACH_BYTE(STARTS)};
+static _Alignas(64) const real start_of_r2[256][8] = {FOR_EACH_BYTE(STARTS)};
+#endif
+
+INLINE vec find_separation(const real *x, const real *cluster, const list_entry *entry, vec d[3]) {
+  UNROLL
+  for (size_t a = 0; a < 3; a++)
+    d[a] = coordinate_difference(splat_coordinate(x + a * W), load(cluster + a * W));
+#if VECTOR_BYTES == 64
+  uint16_t lanes;
+  memcpy(&lanes, entry, sizeof lanes);
+  d[0] = INTRINSIC(mask_mov)(splat(BEYOND_REACH), lanes, d[0]);
+  const vec start = splat(LEAST_R2);
+#else
+  const vec start = load(start_of_r2[*entry & ALL_LANES]);
+#endif
+  return start + d[0] * d[0] + d[1] * d[1] + d[2] * d[2];
+}
 
 #if ACE_PRECISION == 4 && LANES >= 8
 /* Lanes a and b in the lower half, and c and d in the upper; two numbers of each. */
@@ -128,11 +98,11 @@ INLINE __m256 two_numbers(const real *a, const real *b, const real *c, const rea
 }
 
 /* out[n][lane] = table[type[lane] + n] for n < 2. The gather instruction is slower than this. */
-INLINE void look_up_two(const real *table, const void *const types[PER_VECTOR], vec out[2]) {
-  rvec half[2][PER_VECTOR];
+INLINE void look_up_two(const real *table, const int32_t *type, vec out[2]) {
+  __m256 half[2][LANES / 8];
   UNROLL
-  for (int h = 0; h < PER_VECTOR; h++) {
-    const uint32_t *k = types[h];
+  for (size_t h = 0; h < LANES / 8; h++) {
+    const uint32_t *k = (const uint32_t *)type + 8 * h;
     const __m256 a = two_numbers(table + k[0], table + k[1], table + k[4], table + k[5]);
     const __m256 b = two_numbers(table + k[2], table + k[3], table + k[6], table + k[7]);
     half[0][h] = _mm256_shuffle_ps(a, b, 0x88);
@@ -140,14 +110,18 @@ INLINE void look_up_two(const real *table, const void *const types[PER_VECTOR], 
   }
   UNROLL
   for (int n = 0; n < 2; n++)
-    out[n] = load_clusters((const void *[2]){&half[n][0], &half[n][PER_VECTOR - 1]}, 0);
+#if LANES == 16
+    out[n] = _mm512_insertf32x8(_mm512_castps256_ps512(half[n][0]), half[n][1], 1);
+#else
+    out[n] = half[n][0];
+#endif
 }
 #else
-INLINE void look_up_two(const real *table, const void *const types[PER_VECTOR], vec out[2]) {
+INLINE void look_up_two(const real *table, const int32_t *type, vec out[2]) {
   real number[2][LANES];
   UNROLL
   for (int lane = 0; lane < LANES; lane++) {
-    const real *record = table + ((const int32_t *)types[0])[lane];
+    const real *record = table + type[lane];
     number[0][lane] = record[0];
     number[1][lane] = record[1];
   }

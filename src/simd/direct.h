@@ -101,7 +101,7 @@ INLINE bool is_within_range(const polynomials *close, const ace_slots *sources, 
   UNROLL
   for (size_t k = 1; k < ACE_SOURCE_GROUP; k++)
     least = smaller(least, separate(sources, j + k, x, r));
-  return any_less(least, splat(close->range2));
+  return lanes_less(least, splat(close->range2));
 }
 
 /* Each leaf is summed apart, which keeps float's rounding small. */

@@ -6,7 +6,7 @@
 #define UNITS_OF(name) [ACE_FORM_##name] = &name##_units,
 
 const ace_simd_near NAME_FOR_ISA(ace_simd_near_) = {.cluster = W,
-                                                    .run = RUN * PER_VECTOR,
+                                                    .run = RUN,
                                                     .units = {ACE_FORMS(UNITS_OF)},
                                                     .load_points = load_points,
                                                     .prune = prune,

@@ -1,9 +1,9 @@
 /* The vector kernels of the near engine, and the layout that they share with it.
  *
- * Points come in clusters of W = `cluster` lanes. A point interacts with whole clusters, so that
- * loads are aligned and nothing is gathered. An entry of its pruned list is
+ * Points come in clusters of W = `cluster` lanes, which fill a vector. A point interacts with whole
+ * clusters, so that loads are aligned and nothing is gathered. An entry of its pruned list is
  *
- *     (number of the cluster) << W | (a bit for each lane to leave out).
+ *     (number of the cluster) << W | (a bit for each lane that it interacts with).
  *
  * Lengths are in a unit that no listed distance exceeds. In single precision, coordinates are
  * uint32_t in 2^-28 of that unit. They wrap around, so their differences are exact in any cell. */
@@ -13,11 +13,11 @@
 #include "kernel/polynomial.h"
 #include "simd/kernels.h"
 
-enum {
-  ACE_MOST_LANES = 8, /* in a cluster */
-  ACE_COMMON_TYPES = 4,
-  ACE_FIXED_BITS = 28
-};
+enum { ACE_COMMON_TYPES = 4, ACE_FIXED_BITS = 28 };
+
+static inline size_t ace_entry_bytes(int lanes) {
+  return lanes > 8 ? sizeof(uint64_t) : sizeof(uint32_t);
+}
 
 /* The sums of each point: 3 forces, 2 energies and 6 virials. An evaluation has the first 3, the
  * first 5, or all. Without a van der Waals form they are per unit charge. Both points of a pair get
@@ -44,12 +44,10 @@ typedef struct {
   } c[ACE_COEFFICIENTS];
 } ace_form_units;
 
-/* A cluster that may come within the cutoff of another. Byte i of `left_out` has the lanes to leave
- * out for point i of that other. */
-typedef struct __attribute__((packed, aligned(4))) {
-  uint32_t cluster;
-  uint64_t left_out;
-} ace_candidate;
+/* A candidate is a cluster that may come within the cutoff of another. Its mask has bit i W + j set
+ * if point i of that other interacts with its lane j. */
+#define ACE_MASK_WORDS(lanes) (((lanes) * (lanes) + 31) / 32)
+enum { ACE_MOST_MASK_WORDS = ACE_MASK_WORDS(ACE_LANES) };
 
 /* A cluster's list has two sections. Only the first can come within the shorter of two cutoffs. */
 enum { ACE_SECTIONS = 2 };
@@ -62,7 +60,8 @@ typedef struct {
   const void *point;   /* [cluster][x, y, z, charge][W] */
   const int32_t *type; /* [cluster][W], times ACE_RECORD */
   void *sum;           /* [cluster][sums][W] */
-  const uint32_t *own, *end, *entry;
+  const uint32_t *own, *end;
+  const void *entry;
   const uint8_t *lane; /* [run]: that of its own point */
   size_t owns;
   /* The commonest types, or -1. Their records with each point are cached for vector loads. */
@@ -84,23 +83,23 @@ typedef struct {
 /* The pruning of one own cluster */
 typedef struct {
   const void *point;
-  uint32_t cluster;
-  ace_candidate *candidate;
+  uint32_t cluster, filled; /* the second: its lanes in use */
+  uint32_t *candidate, *mask;
   size_t candidates;
   ace_reaches reach;
   uint32_t *scratch; /* [ace_prune_scratch(candidates)] */
-  uint32_t *entry;   /* where its list starts, with room for ace_most_entries(candidates) */
+  void *entry;       /* where its list starts, with room for ace_most_entries(candidates) */
   uint8_t *lane;     /* likewise, for its runs */
 } ace_pruning;
 
 enum { ACE_SLACK = 16 }; /* for padding, and for whole vectors that are stored at a list's end */
 
 static inline size_t ace_prune_scratch(size_t candidates) {
-  return 4 * (candidates + ACE_SLACK);
+  return (2 + ACE_MOST_MASK_WORDS) * (candidates + ACE_SLACK);
 }
 
 static inline size_t ace_most_entries(size_t candidates) {
-  return ACE_MOST_LANES * (candidates + ACE_SLACK);
+  return ACE_LANES * (candidates + ACE_SLACK);
 }
 
 /* The caller's points, and the clusters' copy of them. */

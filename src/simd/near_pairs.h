@@ -35,7 +35,7 @@ typedef struct {
 /* A group of vectors on its way through the kernel. Their chains of operations are independent, so
  * the processor overlaps them. */
 typedef struct {
-  const uint32_t *entry;
+  const list_entry *entry;
   const uint8_t *lane;
   vec d[GROUP][3], r2[GROUP];
   pair_term smooth[GROUP]; /* the polynomials */
@@ -52,31 +52,16 @@ INLINE void polynomial(const real *coefficient, int degree, const vec *t, vec *v
   }
 }
 
-/* Where the clusters of a vector start, in an array with `per_lane` elements of this size. */
-INLINE void clusters_in(const void *array, size_t per_lane, size_t size, const uint32_t *entry,
-                        const void *at[PER_VECTOR]) {
-  UNROLL
-  for (int h = 0; h < PER_VECTOR; h++)
-    at[h] = (const char *)array + (entry[h] >> W) * (W * per_lane * size);
+/* The rows of an entry's cluster, in an array that has `rows` for each. */
+INLINE real *rows_of(const void *array, size_t rows, list_entry entry) {
+  return (real *)array + (entry >> W) * rows * W;
 }
 
 INLINE void find_distances(const constants *k, const own_cluster *own, group *p) {
   UNROLL
-  for (size_t g = 0; g < GROUP; g++) {
-    const uint32_t *entry = p->entry + g * PER_VECTOR;
-    const void *point[PER_VECTOR], *start[PER_VECTOR];
-    clusters_in(k->list.point, 4, sizeof(real), entry, point);
-    UNROLL
-    for (size_t h = 0; h < PER_VECTOR; h++)
-      start[h] = start_of_r2[entry[h] & ALL_LANES];
-    p->r2[g] = load_clusters(start, 0);
-    UNROLL
-    for (size_t a = 0; a < 3; a++) {
-      const vec x = splat_coordinate(own->point + a * W + p->lane[g / RUN]);
-      p->d[g][a] = coordinate_difference(x, load_clusters(point, a * W));
-      p->r2[g] += p->d[g][a] * p->d[g][a];
-    }
-  }
+  for (size_t g = 0; g < GROUP; g++)
+    p->r2[g] = find_separation(own->point + p->lane[g / RUN],
+                               rows_of(k->list.point, 4, p->entry[g]), p->entry + g, p->d[g]);
 }
 
 /* Beyond the cutoff the polynomials may overflow. Those lanes are masked later. */
@@ -109,24 +94,21 @@ INLINE pair_term short_range(const terms t, const constants *k, separation at, p
 }
 
 INLINE pair_term van_der_waals(const terms t, const constants *k, const own_cluster *own,
-                               size_t lane, const uint32_t *entry, separation at) {
+                               size_t lane, list_entry entry, separation at) {
   vec c[ACE_RECORD];
-  const void *from[PER_VECTOR];
   c[ACE_CUTOFF2] = splat(k->form_outer2);
   c[ACE_SHIFT] = splat(0);
   const bool needs_ends = t.sums > ACE_SUM_COULOMB || !(t.is_simple || k->one_cutoff);
   if (t.is_simple || own->cached[lane]) {
-    clusters_in(own->cached[lane], ACE_SHIFT + 1, sizeof(real), entry, from);
     UNROLL
     for (size_t n = 0; n <= ACE_SHIFT; n++)
       if ((int)n < coefficients_of(t.form) || (n >= ACE_CUTOFF2 && needs_ends))
-        c[n] = load_clusters(from, n * W);
+        c[n] = load(rows_of(own->cached[lane], ACE_SHIFT + 1, entry) + n * W);
   } else {
-    clusters_in(k->list.type, 1, sizeof(int32_t), entry, from);
     UNROLL
     for (int n = 0; n <= ACE_CUTOFF2; n += 2)
       if (n < coefficients_of(t.form) || (n == ACE_CUTOFF2 && needs_ends))
-        look_up_two(own->record[lane] + n, from, c + n);
+        look_up_two(own->record[lane] + n, k->list.type + (size_t)(entry >> W) * W, c + n);
   }
   const pair_term term = term_of(t.form, c, at);
   return (pair_term){where_less(at.fixed_r2, c[ACE_CUTOFF2], term.energy - c[ACE_SHIFT]),
@@ -134,13 +116,13 @@ INLINE pair_term van_der_waals(const terms t, const constants *k, const own_clus
 }
 
 /* Adds one vector of pairs to both sides, each with its factor. */
-INLINE void deposit(const terms t, vec *own_sum, real *const sum[PER_VECTOR], const vec d[3],
-                    vec to_own, vec to_other, pair_term coulomb, pair_term form) {
+INLINE void deposit(const terms t, vec *own_sum, real *sum, const vec d[3], vec to_own,
+                    vec to_other, pair_term coulomb, pair_term form) {
   const vec slope = coulomb.slope + form.slope, pull = to_own * slope, push = to_other * slope;
   UNROLL
   for (size_t a = 0; a < 3; a++) {
     own_sum[a] += pull * d[a];
-    add_to_clusters(sum, a * W, -push, d[a]);
+    store(sum + a * W, load(sum + a * W) - push * d[a]);
   }
   UNROLL
   for (size_t s = ACE_SUM_COULOMB; s < (size_t)t.sums; s++) {
@@ -151,22 +133,20 @@ INLINE void deposit(const terms t, vec *own_sum, real *const sum[PER_VECTOR], co
     if ((s == ACE_SUM_COULOMB && !t.variable) || (s == ACE_SUM_VAN_DER_WAALS && !t.form))
       continue;
     own_sum[s] += to_own * term;
-    add_to_clusters(sum, s * W, to_other, term);
+    store(sum + s * W, load(sum + s * W) + to_other * term);
   }
 }
 
 INLINE void add_vector(const terms t, const constants *k, const own_cluster *own, const group *p,
                        size_t g, vec *own_sum, lane_statistics *statistics) {
-  const uint32_t *entry = p->entry + g * PER_VECTOR;
+  const list_entry entry = p->entry[g];
   const size_t lane = p->lane[g / RUN];
-  const void *point[PER_VECTOR], *sum[PER_VECTOR];
-  clusters_in(k->list.point, 4, sizeof(real), entry, point);
-  clusters_in(k->list.sum, (size_t)t.sums, sizeof(real), entry, sum);
   const vec r2 = p->r2[g], per_r = over_sqrt(FIXED_PER_UNIT, r2), none = splat(-0.0F),
             one = splat(1);
   const separation at = {per_r, t.variable ? per_r * per_r : over(FIXED_PER_UNIT2, r2), r2,
                          k->switch_from, k->switch_to};
-  const vec q = load_clusters(point, (size_t)3 * W), own_q = splat(own->point[3 * W + lane]);
+  const vec q = load(rows_of(k->list.point, 4, entry) + (size_t)3 * W),
+            own_q = splat(own->point[3 * W + lane]);
   pair_term coulomb = {none, none}, other = {none, none};
   if (t.variable)
     coulomb = short_range(t, k, at, p->smooth[g]);
@@ -174,7 +154,7 @@ INLINE void add_vector(const terms t, const constants *k, const own_cluster *own
     coulomb = (pair_term){q * own_q * coulomb.energy, q * own_q * coulomb.slope};
   if (t.form)
     other = van_der_waals(t, k, own, lane, entry, at);
-  deposit(t, own_sum, (real *const *)sum, p->d[g], t.per_charge ? q : one,
+  deposit(t, own_sum, rows_of(k->list.sum, (size_t)t.sums, entry), p->d[g], t.per_charge ? q : one,
           t.per_charge ? own_q : one, coulomb, other);
   if (!t.is_far)
     statistics->closest2 = smaller(statistics->closest2, r2);
@@ -187,10 +167,10 @@ INLINE void add_vector(const terms t, const constants *k, const own_cluster *own
 
 INLINE void sum_section(const terms t, const constants *k, own_cluster *own, size_t from, size_t to,
                         lane_statistics *statistics) {
-  for (size_t first = from; first < to; first += GROUP * PER_VECTOR) {
+  for (size_t first = from; first < to; first += GROUP) {
     group p;
-    p.entry = k->list.entry + first;
-    p.lane = k->list.lane + first / (RUN * PER_VECTOR);
+    p.entry = (const list_entry *)k->list.entry + first;
+    p.lane = k->list.lane + first / RUN;
     find_distances(k, own, &p);
     if (t.variable)
       find_polynomials(t, k, &p);
@@ -232,6 +212,16 @@ INLINE bool start_cluster(const terms t, const ace_pruned_list *list, const ace_
   return is_cached;
 }
 
+INLINE void finish_cluster(const size_t sums, const own_cluster *own, real *sum) {
+  for (size_t s = 0; s < sums; s++) {
+    vec of_point[W];
+    UNROLL
+    for (size_t lane = 0; lane < W; lane++)
+      of_point[lane] = own->sum[lane][s];
+    store(sum + s * W, load(sum + s * W) + sum_each(of_point));
+  }
+}
+
 INLINE void sum_cluster(terms t, const constants *k, own_cluster *own, size_t first,
                         const uint32_t end[ACE_SECTIONS], lane_statistics *statistics) {
   sum_section(t, k, own, first, end[0], statistics);
@@ -266,12 +256,7 @@ INLINE ace_pair_statistics run_list(const int variable, const int form, const in
     else
       sum_cluster(any, k, &own, first, end, &lanes);
     first = end[1];
-
-    for (size_t lane = 0; lane < W; lane++) {
-      UNROLL
-      for (size_t s = 0; s < (size_t)sums; s++)
-        ((real *)list->sum)[(cluster * (size_t)sums + s) * W + lane] += sum_lanes(own.sum[lane][s]);
-    }
+    finish_cluster((size_t)sums, &own, (real *)list->sum + cluster * (size_t)sums * W);
     if (sums > ACE_SUM_COULOMB) {
       statistics.coulomb_squares += sum_lanes(lanes.coulomb_squares);
       statistics.van_der_waals_squares += sum_lanes(lanes.form_squares);

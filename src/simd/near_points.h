@@ -80,16 +80,16 @@ static ace_moves load_points(const ace_cluster_points *given, size_t from, size_
     most.since_built2 = fmax(most.since_built2, since_built2[lane]);
     most.q2 += q2[lane];
   }
-  rvec farthest2 = {0};
+  vec farthest2 = {0};
   for (size_t row = from * 4 * W; row < to * 4 * W && !is_first; row += (size_t)4 * W) {
-    rvec move2 = {0};
+    vec move2 = {0};
     UNROLL
     for (size_t a = 0; a < 3; a++) {
-      const rvec move = row_difference(load_row((const real *)s.copy + row + a * W),
-                                       load_row((const real *)s.pruned_at + row + a * W));
+      const vec move = coordinate_difference(load((const real *)s.copy + row + a * W),
+                                             load((const real *)s.pruned_at + row + a * W));
       move2 += move * move;
     }
-    farthest2 = -smaller_row(-farthest2, -move2);
+    farthest2 = larger(move2, farthest2);
   }
   for (int lane = 0; lane < W; lane++)
     most.since_pruned2 = fmax(most.since_pruned2, farthest2[lane] / FIXED_PER_UNIT2);

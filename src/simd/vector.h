@@ -106,16 +106,17 @@ INLINE vec choose_less(vec a, vec b, vec v, vec w) {
 #endif
 }
 
-INLINE bool any_less(vec a, vec b) {
+/* A bit for each lane in which a < b. */
+INLINE unsigned lanes_less(vec a, vec b) {
 #if VECTOR_BYTES == 64
-  return JOIN(_mm512_cmp, INTRINSIC_SUFFIX, _mask)(a, b, _CMP_LT_OQ) != 0;
+  return JOIN(_mm512_cmp, INTRINSIC_SUFFIX, _mask)(a, b, _CMP_LT_OQ);
 #elif defined(__SSE2__)
-  return INTRINSIC(movemask)((vec)(a < b)) != 0;
+  return (unsigned)INTRINSIC(movemask)((vec)(a < b));
 #else
-  bool any = false;
-  for (int i = 0; i < LANES; i++)
-    any |= a[i] < b[i];
-  return any;
+  unsigned bits = 0;
+  for (int lane = 0; lane < LANES; lane++)
+    bits |= (unsigned)(a[lane] < b[lane]) << lane;
+  return bits;
 #endif
 }
 
@@ -225,23 +226,25 @@ INLINE vec power_of_two(vec x) {
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (ivec){__VA_ARGS__})
 #endif
 
+/* Interleaves the lower or the upper halves of a and b. AVX2 treats each half as a vector. */
+INLINE vec zip(const bool upper, vec a, vec b) {
+#if VECTOR_BYTES == 32
+  return upper ? INTRINSIC(unpackhi)(a, b) : INTRINSIC(unpacklo)(a, b);
+#else
+  return upper ? SHUFFLE(a, b, ZIP(LANES / 2)) : SHUFFLE(a, b, ZIP(0));
+#endif
+}
+
 /* Turns v[count][LANES] into v[LANES][count], for a power of two up to 16: interleaving the first
- * half of the vectors with the second, log2(count) times, does that. AVX2 interleaves each half of
- * a vector by itself, so there the halves are sorted at the end. */
+ * half of the vectors with the second, log2(count) times, does that. With AVX2 the halves are
+ * sorted at the end. */
 INLINE void transpose(const size_t count, vec *v) {
   vec next[16];
   UNROLL
   for (int stage = 0; stage < __builtin_ctzl(count); stage++) {
     UNROLL
-    for (size_t k = 0; k < count / 2; k++) {
-#if VECTOR_BYTES == 32
-      next[2 * k] = INTRINSIC(unpacklo)(v[k], v[k + count / 2]);
-      next[2 * k + 1] = INTRINSIC(unpackhi)(v[k], v[k + count / 2]);
-#else
-      next[2 * k] = SHUFFLE(v[k], v[k + count / 2], ZIP(0));
-      next[2 * k + 1] = SHUFFLE(v[k], v[k + count / 2], ZIP(LANES / 2));
-#endif
-    }
+    for (size_t k = 0; k < count; k++)
+      next[k] = zip(k % 2, v[k / 2], v[k / 2 + count / 2]);
     UNROLL
     for (size_t k = 0; k < count; k++)
       v[k] = next[k];
@@ -252,6 +255,26 @@ INLINE void transpose(const size_t count, vec *v) {
     v[k] = INTRINSIC(permute2f128)(next[2 * k], next[2 * k + 1], 0x20);
     v[k + count / 2] = INTRINSIC(permute2f128)(next[2 * k], next[2 * k + 1], 0x31);
   }
+#endif
+}
+
+/* Lane i of the result is the sum of the lanes of v[i]. It overwrites v. */
+INLINE vec sum_each(vec v[LANES]) {
+  enum { TOGETHER = VECTOR_BYTES == 32 ? LANES / 2 : LANES };
+  UNROLL
+  for (size_t stage = 1; stage <= (size_t)__builtin_ctz(TOGETHER); stage++) {
+    const size_t half = TOGETHER >> stage;
+    UNROLL
+    for (size_t n = 0; n < (size_t)LANES >> stage; n++) {
+      const size_t k = n / half * TOGETHER + n % half;
+      v[k] = zip(false, v[k], v[k + half]) + zip(true, v[k], v[k + half]);
+    }
+  }
+#if VECTOR_BYTES == 32
+  return INTRINSIC(permute2f128)(v[0], v[TOGETHER], 0x20) +
+         INTRINSIC(permute2f128)(v[0], v[TOGETHER], 0x31);
+#else
+  return v[0];
 #endif
 }
 
