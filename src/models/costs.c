@@ -3,20 +3,20 @@
 #include "parallel/comm.h"
 #include "simd/kernels.h"
 
-/* Nanoseconds in float. The first two columns were measured on an AMD Zen 3. The last was not
- * measured: it has products at half the price of AVX2, and lanes at two thirds. Messages and bytes
- * are those of a network with a latency of 1 us and 5 GB/s, plus their packing. */
+/* Nanoseconds in float, by `models prices` of examples/benchmarks. The first two columns are from
+ * an AMD Zen 3. The last is the mean of a Zen 5 and an Intel Emerald Rapids. Messages and bytes are
+ * those of a network with a latency of 1 us and 5 GB/s, plus their packing. */
 static const struct {
   double baseline, avx2, avx512;
 } prices[ACE_KINDS_OF_WORK] = {
     [ACE_POINTS] = {38, 15, 15},
     [ACE_SPLINE_ROWS] = {3.3, 1.25, 1.25},
     [ACE_WINDOW_ROWS] = {5.3, 4.0, 4.0},
-    [ACE_LEAF_PRODUCTS] = {0.071, 0.027, 0.014},
-    [ACE_SWEEP_PRODUCTS] = {0.115, 0.044, 0.022},
-    [ACE_TRANSFORM_PRODUCTS] = {0.080, 0.032, 0.016},
-    [ACE_TRANSFORM_VALUES] = {1.0, 1.0, 1.0},
-    [ACE_NEAR_LANES] = {2.6, 0.95, 0.63},
+    [ACE_LEAF_PRODUCTS] = {0.071, 0.027, 0.015},
+    [ACE_SWEEP_PRODUCTS] = {0.115, 0.044, 0.040},
+    [ACE_TRANSFORM_PRODUCTS] = {0.080, 0.032, 0.024},
+    [ACE_TRANSFORM_VALUES] = {1.0, 1.0, 1.4},
+    [ACE_NEAR_LANES] = {2.6, 0.95, 0.82},
     [ACE_NEAR_POINTS] = {115, 115, 115},
     [ACE_ADAPTIVE_POINTS] = {30, 30, 30},
     [ACE_MISSED_PAIRS] = {45, 45, 45},
