@@ -99,7 +99,7 @@ static ace_kernel split_for(const ace_request *r, const ace_density *density, do
   return ace_estimate_split(&either, r->kernel, cutoff, error, may_fit);
 }
 
-ace_kernel ace_split_without_charges(const ace_request *r, double cutoff) {
+ace_kernel ace_unmeasured_split(const ace_request *r, double cutoff) {
   const double least_gr = 3; /* erfc is 2e-5 there */
   const double error = ace_real_space_share * r->options.accuracy;
   ace_kernel kernel = r->kernel;

@@ -76,8 +76,7 @@ static ace_status plan(ace_planner *p, ace_system *system, bool may_choose_g, do
   const double given_g = r->options.g;
   ace_planner_drop_plan(p);
   p->plans++;
-  p->choice.kernel =
-      given_g > 0 ? ace_split_without_charges(r, p->choice.cutoff) : p->choice.kernel;
+  p->choice.kernel = given_g > 0 ? ace_unmeasured_split(r, p->choice.cutoff) : p->choice.kernel;
   r->g_is_free = !ace_is_split(r) || (given_g == 0 && (may_choose_g || p->choice.kernel.g == 0));
   r->density_growth = for_density;
   r->period_growth = for_periods;
@@ -187,7 +186,7 @@ ace_status ace_planner_update(ace_planner *p, ace_system *system, bool may_choos
   ACE_ASSERT(r->system == system);
   if (system->charges == 0) {
     if (ace_is_split(r) && (p->choice.kernel.g == 0 || (may_choose_g && !p->is_ready)))
-      p->choice.kernel = ace_split_without_charges(r, p->choice.cutoff);
+      p->choice.kernel = ace_unmeasured_split(r, p->choice.cutoff);
     return ACE_OK;
   }
   if (!p->is_ready || system->lattice.periodic != p->planned.lattice.periodic)

@@ -20,7 +20,7 @@ ace_status ace_search(ace_planner *planner, ace_system *system);
 ace_status ace_choose_split(ace_planner *planner, ace_reference *reference, double *allowance);
 
 /* Split mode needs a split even before there is any charge. It is the caller's, if g is given. */
-ace_kernel ace_split_without_charges(const ace_request *request, double cutoff);
+ace_kernel ace_unmeasured_split(const ace_request *request, double cutoff);
 
 /* The precision to try first. */
 size_t ace_first_precision(const ace_request *request, double cutoff);
