@@ -11,6 +11,7 @@ struct ace_pairs {
   ace_kernel kernel;
   bool *charged_type;
   ace_type_pair *pair;
+  ace_tables tables;
   bool is_configured, is_one_pass;
   int64_t version;
   ace_engine engine[2]; /* that with the van der Waals term, and that with charges alone */
@@ -61,7 +62,16 @@ ace_status ace_pairs_configure(ace_pairs *pairs, const ace_pairs_options *given)
     pairs->options.van_der_waals.pair =
         memcpy(pairs->pair, terms->pair, types * types * sizeof *terms->pair);
   }
-  return ACE_OK;
+  if (terms->form != ACE_FORM_TABLE)
+    return ACE_OK;
+  pairs->options.van_der_waals.tables = &pairs->tables;
+  pairs->options.van_der_waals.shifted = false;
+  return ace_tables_fit(&pairs->pool, &pairs->tables, given, pairs->pair);
+}
+
+double ace_pairs_cutoff(const ace_pairs *pairs, int i, int j) {
+  const ace_van_der_waals *terms = &pairs->options.van_der_waals;
+  return terms->form ? terms->pair[i * terms->types + j].cutoff : 0;
 }
 
 /* The threshold has some hysteresis, so that the choice does not flicker. */
@@ -122,6 +132,8 @@ ace_status ace_pairs_evaluate(ace_pairs *pairs, const ace_pairs_atoms *atoms,
   ace_near_sums sums = {.stride = {3, 1, 6},
                         .wants_energies = results->flags & ACE_ENERGY,
                         .wants_virial = results->flags & ACE_VIRIAL};
+  const ace_tables *tables = pairs->options.van_der_waals.tables;
+  const bool has_charges[2] = {pairs->is_one_pass || (tables && tables->has_term[1]), true};
   results->precision = ACE_MIXED;
   for (int pass = 0; pass < 2 && atoms->own; pass++) {
     const bool at_sites = pass == 1 && atoms->charge_position;
@@ -129,7 +141,7 @@ ace_status ace_pairs_evaluate(ace_pairs *pairs, const ace_pairs_atoms *atoms,
     const ace_near_points points = {atoms->own,
                                     atoms->count,
                                     at_sites ? atoms->charge_position : atoms->position,
-                                    pass == 1 || pairs->is_one_pass ? atoms->charge : NULL,
+                                    has_charges[pass] ? atoms->charge : NULL,
                                     3,
                                     1,
                                     atoms->type,
@@ -141,6 +153,8 @@ ace_status ace_pairs_evaluate(ace_pairs *pairs, const ace_pairs_atoms *atoms,
     if (pairs->engine[pass].is_listed && pairs->engine[pass].simd->precision == sizeof(double))
       results->precision = ACE_DOUBLE;
   }
+  results->close = pairs->engine[0].close;
+  results->closes = tables && atoms->own ? pairs->engine[0].closes : 0;
   results->coulomb = sums.coulomb;
   results->van_der_waals = sums.van_der_waals;
   memcpy(results->virial, sums.total_virial, sizeof results->virial);

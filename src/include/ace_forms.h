@@ -8,8 +8,9 @@
  *     LJ_9_6        c0/r^9 - c1/r^6
  *     CHARMM        LJ_12_6, switched off between two distances
  *     CHARMM_FORCE  the same, with the switch on the force
- *     BORN          c0 exp(-c1 r) - c2/r^6 + c3/r^8 */
-#define ACE_FORMS(X) X(LJ_12_6) X(LJ_9_6) X(CHARMM) X(CHARMM_FORCE) X(BORN)
+ *     BORN          c0 exp(-c1 r) - c2/r^6 + c3/r^8
+ *     TABLE         u(r) + q q' v(r), for any two functions; see ace_sampler in ace_pairs.h */
+#define ACE_FORMS(X) X(LJ_12_6) X(LJ_9_6) X(CHARMM) X(CHARMM_FORCE) X(BORN) X(TABLE)
 
 #define ACE_FORM_NAME(name) ACE_FORM_##name,
 enum { ACE_FORM_NONE, ACE_FORMS(ACE_FORM_NAME) ACE_FORM_COUNT };
@@ -24,9 +25,10 @@ typedef struct {
 
 typedef struct {
   int form, types;
-  const ace_type_pair *pair; /* [types][types], symmetric */
-  double switch_from;        /* the switch ends at the cutoff, which all pairs must share */
-  int shifted;               /* the energy is zero at the cutoff */
+  const ace_type_pair *pair;       /* [types][types], symmetric */
+  double switch_from;              /* the switch ends at the cutoff, which all pairs must share */
+  int shifted;                     /* the energy is zero at the cutoff */
+  const struct ace_tables *tables; /* the library sets this */
 } ace_van_der_waals;
 
 #endif

@@ -13,6 +13,21 @@ extern "C" {
 #include <stdbool.h>
 #endif
 
+/* The source of the form TABLE, which ace_pairs_configure samples and fits. A pair of types is
+ * sampled from the distance c[0] up to its cutoff, and each function may end sooner with a jump.
+ * Functions with the same c[1] count as equal if they agree at some tens of distances.
+ *
+ * The tables give nothing to a pair with a weight other than one, nor to one that is closer than a
+ * fit reaches. The caller must add those terms. The energy of v counts as Coulomb energy. */
+typedef struct {
+  /* u, or with `of_charges` v, and minus its derivative over r */
+  void (*sample)(void *data, int i, int j, bool of_charges, double r2, double *energy,
+                 double *slope);
+  void *data;
+  double charge;    /* the largest; zero if there is no v */
+  double collision; /* the error of a stronger force than this may grow in proportion */
+} ace_sampler;
+
 typedef struct {
   double accuracy; /* RMS error of the forces, from polynomials and rounding */
   int precision;   /* ACE_DOUBLE; or float for as long as that meets the accuracy */
@@ -25,6 +40,7 @@ typedef struct {
   const bool *charged_type; /* [types]: the charges of other types do not count; NULL: all do */
   ace_van_der_waals van_der_waals;
   bool is_fitted; /* the split that is fitted to g and the cutoff takes the place of erfc */
+  ace_sampler sampler;
 } ace_pairs_options;
 
 /* The first atom is an own one. Each pair is listed once. */
@@ -70,6 +86,9 @@ typedef struct {
   ace_pairs_arrays atoms, sites; /* the second for what acts on charges that sit elsewhere */
   double coulomb, van_der_waals, virial[6]; /* this rank's totals */
   int precision; /* ACE_DOUBLE if any of it needed that, else ACE_MIXED */
+  /* The pairs that were closer than a table reaches, until the next call. Either may be a ghost. */
+  const ace_special_pair *close;
+  size_t closes;
 } ace_pairs_results;
 
 /* One pass over the atoms serves both terms if this share of them has both. */
@@ -85,6 +104,10 @@ void ace_pairs_destroy(ace_pairs *pairs);
 ace_status ace_pairs_configure(ace_pairs *pairs, const ace_pairs_options *options);
 ace_status ace_pairs_evaluate(ace_pairs *pairs, const ace_pairs_atoms *atoms,
                               ace_pairs_results *results);
+
+/* After ace_pairs_configure: the cutoff of the van der Waals term of two types, or zero for none.
+ */
+double ace_pairs_cutoff(const ace_pairs *pairs, int i, int j);
 
 /* Fills the instruction set, the counts of near lists, and the bytes. */
 void ace_pairs_describe(const ace_pairs *pairs, ace_info *info);

@@ -15,7 +15,7 @@ static const double longest_lever = 200;
 ace_status ace_engine_configure(ace_context *context, ace_engine *e,
                                 const ace_engine_settings *settings,
                                 const ace_van_der_waals *van_der_waals) {
-  const bool had_terms = e->vdw.form != ACE_FORM_NONE;
+  const bool had_terms = e->vdw.form != ACE_FORM_NONE, had_tables = e->vdw.tables != NULL;
   const bool has_same_types = e->vdw.types == van_der_waals->types;
   if (e->lists.parts != context->threads)
     ace_engine_free(e);
@@ -25,8 +25,10 @@ ace_status ace_engine_configure(ace_context *context, ace_engine *e,
                   had_terms == (e->vdw.form != ACE_FORM_NONE) &&
                   fmax(settings->cutoff, e->vdw.longest) + e->skin == e->reach &&
                   (settings->cutoff > 0) == ace_engine_has_charges(e) &&
-                  settings->prefactor == e->settings.prefactor && has_same_types;
+                  had_tables == (e->vdw.tables != NULL) && has_same_types;
   e->is_listed = e->is_listed && ace_wide_types_hold(&e->wide, &e->vdw, settings->cutoff);
+  if (e->is_listed && settings->cutoff > 0) /* see choose_units */
+    e->energy *= settings->prefactor / e->settings.prefactor;
   e->step = e->is_listed ? e->step : -1;
   e->skin = e->is_listed ? e->skin : settings->skin;
   e->settings = *settings;
@@ -221,17 +223,32 @@ static size_t precision_now(ace_engine *e) {
   return e->calls_in_double ? sizeof(double) : e->settings.precision;
 }
 
+/* Runs the kernels. If that shows pairs that are too close for them, it sets those aside and runs
+ * again. Float leaves pairs on one spot alone, since it will give way to double. */
+static ace_status run_list(ace_engine *e, const ace_near_points *points, const ace_near_sums *out,
+                           int sums, ace_pair_statistics *statistics) {
+  const double same_spot = 1.1 * ace_same_spot;
+  e->closes = 0;
+  ACE_TRY(run_simd(e, polynomial_for(e, out), sums, statistics));
+  if (e->simd->precision == sizeof(double) && statistics->closest2 < ace_square(same_spot) &&
+      ace_is_singular(&e->settings))
+    ACE_TRY(ace_engine_take_close_pairs(e, points, same_spot * e->length, 0));
+  else if (e->vdw.tables)
+    ACE_TRY(ace_engine_take_close_pairs(e, points, 0, sums));
+  return e->closes ? run_simd(e, polynomial_for(e, out), sums, statistics) : ACE_OK;
+}
+
 static ace_status sum_list(ace_engine *e, const ace_near_points *points, ace_near_sums *out) {
   ACE_TRY(ace_engine_refresh(e, points, precision_now(e)));
   ACE_ASSERT(e->is_listed && e->is_tabulated && e->margin >= 0 && e->count == points->count);
   const int sums = sums_for(e, points, out);
   ace_pair_statistics statistics;
   if (e->is_scalar)
-    return ace_engine_take_close_pairs(e, points, e->settings.cutoff, out);
+    return ace_engine_take_close_pairs(e, points, e->settings.cutoff, 0);
   if (e->simd->precision == sizeof(float)) {
     const bool may_do = e->vdw.fits_float && e->clusters.farthest < farthest_in_float * e->length;
     if (may_do)
-      ACE_TRY(run_simd(e, polynomial_for(e, out), sums, &statistics));
+      ACE_TRY(run_list(e, points, out, sums, &statistics));
     if (!may_do || (ace_is_singular(&e->settings) && !is_float_enough(e, sums, &statistics))) {
       e->calls_in_double = e->retry_delay =
           e->retry_delay < (1 << 20) ? 2 * e->retry_delay + 8 : e->retry_delay;
@@ -241,21 +258,17 @@ static ace_status sum_list(ace_engine *e, const ace_near_points *points, ace_nea
       e->retry_delay -= e->retry_delay > 0;
     }
   }
-  if (e->simd->precision == sizeof(double)) {
-    const double same_spot = ace_same_spot * e->length;
-    ACE_TRY(run_simd(e, polynomial_for(e, out), sums, &statistics));
-    if (statistics.closest2 < 1.1 * ace_square(ace_same_spot) && ace_is_singular(&e->settings)) {
-      ACE_TRY(ace_engine_take_close_pairs(e, points, 1.1 * same_spot, out));
-      ACE_TRY(run_simd(e, polynomial_for(e, out), sums, &statistics));
-    }
-  }
+  if (e->simd->precision == sizeof(double))
+    ACE_TRY(run_list(e, points, out, sums, &statistics));
   collect(e, points, sums, out);
   return ACE_OK;
 }
 
 ace_status ace_engine_add(ace_engine *e, const ace_near_points *points, ace_near_sums *sums) {
+  e->closes = 0;
   if (!ace_engine_has_charges(e) && e->vdw.form == ACE_FORM_NONE)
     return ACE_OK;
   ACE_TRY(sum_list(e, points, sums));
+  ACE_TRY(ace_engine_add_pairs(e, points, e->close, e->closes, sums));
   return ace_engine_add_pairs(e, points, e->lists.special, e->lists.specials, sums);
 }

@@ -66,6 +66,10 @@ typedef struct {
 
   void *point;      /* as in ace_pruned_list */
   bool is_laid_out; /* the van der Waals records match the present clusters */
+
+  ace_special_pair
+      *close; /* [closes]: the pairs of the last sum that were too close for the kernels */
+  size_t closes;
 } ace_engine;
 
 /* `engine` must be zeroed at first. It keeps its lists if they still hold. */
@@ -109,10 +113,11 @@ ace_status ace_engine_refresh(ace_engine *engine, const ace_near_points *points,
 /* Adds pairs in double, one by one. */
 ace_status ace_engine_add_pairs(const ace_engine *engine, const ace_near_points *points,
                                 const ace_special_pair *pair, size_t count, ace_near_sums *sums);
-/* Does that for the listed pairs that are closer than `limit`, and takes them out of the pruned
- * list until the next call. */
+/* Moves the listed pairs that are closer than `limit`, or than their table reaches, to `close`.
+ * They are back in the pruned list at the next call. If `sums` is not zero, the last run of the
+ * kernels had that many, and only the clusters in which it left a NaN are searched. */
 ace_status ace_engine_take_close_pairs(ace_engine *engine, const ace_near_points *points,
-                                       double limit, ace_near_sums *sums);
+                                       double limit, int sums);
 
 /* Two points closer than this many cutoffs count as being on one spot. */
 static const double ace_same_spot = 1e-11;

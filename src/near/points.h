@@ -4,6 +4,11 @@
 #include "ace_pairs.h"
 #include "base/pool.h"
 
+/* The units of the kernels, in the caller's. */
+typedef struct {
+  double length, energy, charge;
+} ace_units;
+
 /* Own points come first, then ghosts. Pairs of two ghosts do not count. */
 typedef struct {
   size_t own, count;

@@ -94,21 +94,24 @@ static double rms_charge(const ace_engine *e, const ace_near_points *points) {
 /* The units are powers of two, so that they seldom change and cost no rounding. */
 static void choose_units(ace_engine *e, double charge) {
   const double length = exp2(ceil(log2(e->reach)));
-  charge = ace_engine_has_charges(e) && charge > 0 ? exp2(round(log2(charge))) : 0;
-  const double energy =
-      charge > 0 ? e->settings.prefactor * charge * charge / length : e->settings.accuracy * length;
-  e->is_tabulated &= length == e->length && energy == e->energy;
+  const bool has_coulomb = ace_engine_has_charges(e);
+  double energy = e->settings.accuracy * length;
+  if (charge > 0) {
+    charge = exp2(round(log2(charge)));
+    energy = has_coulomb ? e->settings.prefactor * charge * charge / length : energy;
+  } else {
+    charge = has_coulomb ? sqrt(energy * length / e->settings.prefactor) : 1;
+  }
+  e->is_tabulated &= length == e->length && energy == e->energy && charge == e->charge;
   e->length = length;
   e->energy = energy;
-  e->charge = charge > 0
-                  ? charge
-                  : (ace_engine_has_charges(e) ? sqrt(energy * length / e->settings.prefactor) : 1);
+  e->charge = charge;
 }
 
 static ace_status build_lists(ace_engine *e, const ace_near_points *points) {
   const ace_clusters *c = &e->clusters;
   const int lanes = e->simd->near->cluster;
-  const bool in_use[2] = {ace_engine_has_charges(e), e->vdw.form != ACE_FORM_NONE};
+  const bool in_use[2] = {ace_engine_has_charges(e) || e->vdw.tables, e->vdw.form != ACE_FORM_NONE};
   e->is_listed = false;
   e->reach = longest_cutoff(e) + e->skin;
   ACE_TRY(ace_wide_types_choose(&e->pool, &e->wide, &e->vdw, e->member, points->count,
@@ -199,7 +202,8 @@ static ace_status tabulate(ace_engine *e, const ace_near_points *points, double 
   if (!e->is_tabulated || tolerance * ace_square(e->length) < e->fitted_for)
     fit(e, tolerance * ace_square(e->length));
   if (!e->is_tabulated)
-    ACE_TRY(ace_vdw_tabulate(&e->pool, &e->vdw, e->simd, e->length, e->energy));
+    ACE_TRY(ace_vdw_tabulate(&e->pool, &e->vdw, e->simd,
+                             &(ace_units){e->length, e->energy, e->charge}));
   if (!e->is_tabulated || !e->is_laid_out)
     ACE_TRY(ace_vdw_lay_out(&e->pool, &e->vdw, c, points, e->simd->precision));
   e->is_tabulated = e->is_laid_out = true;

@@ -213,7 +213,7 @@ static void add_share(const ace_engine *e, const ace_simd *exact, const ace_near
     next += fill(points, 1 / e->length, pair + next, count - next, &b);
     if (ace_engine_has_charges(e))
       find_coulomb(e, exact, out->wants_energies || out->energy, &b);
-    if (e->vdw.form)
+    if (e->vdw.form && !e->vdw.tables)
       find_van_der_waals(e, exact, points, &b);
     add_forces(e, points, &b);
     if (out->energy || out->virial)
@@ -227,8 +227,9 @@ ace_status ace_engine_add_pairs(const ace_engine *e, const ace_near_points *poin
                                 const ace_special_pair *pair, size_t count, ace_near_sums *sums) {
   enum { MOST_SHARES = 8, WORTH_A_THREAD = 256 }; /* each thread reads the whole list */
   const ace_simd *exact = NULL;
-  if (count)
-    ACE_TRY(ace_simd_choose(e->pool.context, sizeof(double), &exact));
+  if (!count || (e->vdw.tables && !ace_engine_has_charges(e)))
+    return ACE_OK;
+  ACE_TRY(ace_simd_choose(e->pool.context, sizeof(double), &exact));
   const int parts = count > WORTH_A_THREAD ? ace_imin(e->pool.context->threads, MOST_SHARES) : 1;
   share shares[MOST_SHARES];
   ACE_PARALLEL_FOR(parts)
@@ -250,51 +251,4 @@ ace_status ace_engine_add_pairs(const ace_engine *e, const ace_near_points *poin
       sums->total_virial[c] += s->sums.total_virial[c];
   }
   return ACE_OK;
-}
-
-/* Moves the close pairs of entry n to `found`. */
-static size_t take_from_entry(const ace_engine *e, const ace_near_points *points, double limit,
-                              uint32_t point, ace_list_part *part, size_t n,
-                              ace_special_pair *found) {
-  const size_t lanes = (size_t)e->clusters.lanes;
-  const bool is_long = ace_entry_bytes(e->clusters.lanes) == sizeof(uint64_t);
-  const double *x = ace_position_of(points, point);
-  uint64_t entry = is_long ? ((uint64_t *)part->entry)[n] : ((uint32_t *)part->entry)[n];
-  size_t count = 0;
-  for (size_t lane = 0; lane < lanes; lane++) {
-    const uint32_t other = e->clusters.point[(part->lowest + (entry >> lanes)) * lanes + lane];
-    const double *y = ace_position_of(points, other);
-    if (entry >> lane & 1 &&
-        ace_square(x[0] - y[0]) + ace_square(x[1] - y[1]) + ace_square(x[2] - y[2]) <
-            limit * limit) {
-      entry ^= 1U << lane;
-      found[count++] = (ace_special_pair){point, other, 1, 1};
-    }
-  }
-  if (is_long)
-    ((uint64_t *)part->entry)[n] = entry;
-  else
-    ((uint32_t *)part->entry)[n] = (uint32_t)entry;
-  return count;
-}
-
-ace_status ace_engine_take_close_pairs(ace_engine *e, const ace_near_points *points, double limit,
-                                       ace_near_sums *sums) {
-  const size_t lanes = (size_t)e->clusters.lanes;
-  ace_special_pair found[BATCH];
-  size_t count = 0;
-  e->margin = -1;
-  for (ace_list_part *part = e->lists.part; part < e->lists.part + e->lists.parts; part++)
-    for (size_t k = 0, n = 0; k < part->owns; k++) {
-      const uint32_t *own = e->clusters.point + (part->lowest + part->own[k]) * lanes;
-      for (; n < part->end[(k + 1) * ACE_SECTIONS - 1]; n++) {
-        const uint32_t point = own[part->lane[n / (size_t)e->simd->near->run]];
-        count += take_from_entry(e, points, limit, point, part, n, found + count);
-        if (count + lanes > BATCH) {
-          ACE_TRY(ace_engine_add_pairs(e, points, found, count, sums));
-          count = 0;
-        }
-      }
-    }
-  return ace_engine_add_pairs(e, points, found, count, sums);
 }

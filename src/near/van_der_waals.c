@@ -29,6 +29,7 @@ ace_status ace_vdw_merge_types(ace_pool *pool, ace_vdw_terms *k, const ace_van_d
   k->types = given->types;
   k->switch_from = given->switch_from;
   k->shifted = given->shifted;
+  k->tables = k->form == ACE_FORM_TABLE ? given->tables : NULL;
   k->longest = 0;
   k->count = 0;
   if (k->form == ACE_FORM_NONE)
@@ -73,19 +74,25 @@ static void fill_record(const ace_vdw_terms *k, const ace_simd_near *exact,
   }
 }
 
-ace_status ace_vdw_tabulate(ace_pool *pool, ace_vdw_terms *k, const ace_simd *simd, double length,
-                            double energy) {
+ace_status ace_vdw_tabulate(ace_pool *pool, ace_vdw_terms *k, const ace_simd *simd,
+                            const ace_units *unit) {
+  const double length = unit->length, energy = unit->energy;
   const ace_simd *exact;
   const size_t count = (size_t)k->count, precision = simd->precision;
   k->fits_float = k->longest - k->switch_from > narrowest_switch * k->longest || !k->switch_from;
-  k->table = (ace_form_table){
-      k->form, k->count, NULL, k->one_cutoff, k->switch_from / length, k->longest / length};
+  k->table = (ace_form_table){.form = k->form,
+                              .types = k->count,
+                              .one_cutoff = k->one_cutoff,
+                              .switch_from = k->switch_from / length,
+                              .outer = k->longest / length};
   k->exact = k->table;
   if (k->form == ACE_FORM_NONE)
     return ACE_OK;
   ACE_TRY(ace_simd_choose(pool->context, sizeof(double), &exact));
   ACE_RESERVE(pool, k->exact_record, count * count * ACE_RECORD);
   ACE_TRY(ace_reserve(pool, &k->record, count * count * ACE_RECORD, precision));
+  if (k->tables)
+    ACE_TRY(ace_tables_lay_out(pool, k->tables, precision, unit, &k->pieces, &k->table.pieces));
   k->table.record = k->record;
   k->exact.record = k->exact_record;
   const ace_form_units *units = exact->near->units[k->form];

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "near/clusters.h"
-#include "simd/near_kernels.h"
+#include "near/tables.h"
 
 typedef struct {
   int form, types, count;
@@ -12,10 +12,11 @@ typedef struct {
   ace_type_pair *pair; /* [count][count]; all zero where there is no term */
   double longest, switch_from;
   bool one_cutoff, shifted;
+  const ace_tables *tables; /* NULL unless the form is TABLE */
 
   ace_form_table table, exact; /* for the kernels, and in double */
   bool fits_float;
-  void *record;
+  void *record, *pieces;
   double *exact_record;
 
   /* As in ace_pruned_list */
@@ -28,8 +29,8 @@ typedef struct {
 ace_status ace_vdw_merge_types(ace_pool *pool, ace_vdw_terms *vdw, const ace_van_der_waals *given);
 
 /* Fills both tables, in these units. */
-ace_status ace_vdw_tabulate(ace_pool *pool, ace_vdw_terms *vdw, const ace_simd *simd, double length,
-                            double energy);
+ace_status ace_vdw_tabulate(ace_pool *pool, ace_vdw_terms *vdw, const ace_simd *simd,
+                            const ace_units *units);
 
 /* After that, and after each change of the clusters: fills `of_slot` and `cached`. */
 ace_status ace_vdw_lay_out(ace_pool *pool, ace_vdw_terms *vdw, const ace_clusters *clusters,

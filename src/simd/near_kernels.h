@@ -27,12 +27,21 @@ enum { ACE_SUM_COULOMB = 3, ACE_SUM_VAN_DER_WAALS = 4, ACE_SUM_VIRIAL = 5, ACE_S
 /* A record of the table: a form's coefficients, then these. */
 enum { ACE_CUTOFF2 = ACE_COEFFICIENTS, ACE_SHIFT, ACE_RECORD = 8 };
 
+/* The pieces of the form TABLE; see near/tables.h. Each function has this many octaves of r^2. */
+enum { ACE_OCTAVES = 16 };
+typedef struct {
+  const void *slope, *energy; /* [piece][4] */
+  int bits;
+  bool has_term[2]; /* u, and v */
+} ace_pieces;
+
 /* The coefficients for all pairs of merged types. */
 typedef struct {
   int form, types;
   const void *record; /* [types][types][ACE_RECORD] */
   bool one_cutoff;
   double switch_from, outer;
+  ace_pieces pieces;
 } ace_form_table;
 
 /* The table holds factor * c/(energy^energies * length^lengths). */

@@ -18,6 +18,7 @@ typedef struct {
   real slope[ACE_MAX_DEGREE + 1], value[ACE_MAX_DEGREE + 2];
   real form_outer2, switch_from, switch_to;
   bool one_cutoff;
+  ace_pieces pieces;
   ace_pruned_list list;
 } constants;
 
@@ -93,9 +94,8 @@ INLINE pair_term short_range(const terms t, const constants *k, separation at, p
   return (pair_term){where_less(r2, outer2, term.energy), where_less(r2, outer2, term.slope)};
 }
 
-INLINE pair_term van_der_waals(const terms t, const constants *k, const own_cluster *own,
-                               size_t lane, list_entry entry, separation at) {
-  vec c[ACE_RECORD];
+INLINE void load_record(const terms t, const constants *k, const own_cluster *own, size_t lane,
+                        list_entry entry, vec c[ACE_RECORD]) {
   c[ACE_CUTOFF2] = splat(k->form_outer2);
   c[ACE_SHIFT] = splat(0);
   const bool needs_ends = t.sums > ACE_SUM_COULOMB || !(t.is_simple || k->one_cutoff);
@@ -110,9 +110,11 @@ INLINE pair_term van_der_waals(const terms t, const constants *k, const own_clus
       if (n < coefficients_of(t.form) || (n == ACE_CUTOFF2 && needs_ends))
         look_up_two(own->record[lane] + n, k->list.type + (size_t)(entry >> W) * W, c + n);
   }
-  const pair_term term = term_of(t.form, c, at);
-  return (pair_term){where_less(at.fixed_r2, c[ACE_CUTOFF2], term.energy - c[ACE_SHIFT]),
-                     where_less(at.fixed_r2, c[ACE_CUTOFF2], term.slope)};
+}
+
+INLINE pair_term where_within(vec cutoff2, separation at, pair_term term) {
+  return (pair_term){where_less(at.fixed_r2, cutoff2, term.energy),
+                     where_less(at.fixed_r2, cutoff2, term.slope)};
 }
 
 /* Adds one vector of pairs to both sides, each with its factor. */
@@ -130,7 +132,8 @@ INLINE void deposit(const terms t, vec *own_sum, real *sum, const vec d[3], vec 
     const vec term = s == ACE_SUM_COULOMB         ? coulomb.energy
                      : s == ACE_SUM_VAN_DER_WAALS ? form.energy
                                                   : slope * (d[ab[0]] / FIXED_PER_UNIT2) * d[ab[1]];
-    if ((s == ACE_SUM_COULOMB && !t.variable) || (s == ACE_SUM_VAN_DER_WAALS && !t.form))
+    if ((s == ACE_SUM_COULOMB && !t.variable && t.form != ACE_FORM_TABLE) ||
+        (s == ACE_SUM_VAN_DER_WAALS && !t.form))
       continue;
     own_sum[s] += to_own * term;
     store(sum + s * W, load(sum + s * W) + to_other * term);
@@ -143,8 +146,9 @@ INLINE void add_vector(const terms t, const constants *k, const own_cluster *own
   const size_t lane = p->lane[g / RUN];
   const vec r2 = p->r2[g], per_r = over_sqrt(FIXED_PER_UNIT, r2), none = splat(-0.0F),
             one = splat(1);
-  const separation at = {per_r, t.variable ? per_r * per_r : over(FIXED_PER_UNIT2, r2), r2,
-                         k->switch_from, k->switch_to};
+  const separation at = {per_r,        t.variable ? per_r * per_r : over(FIXED_PER_UNIT2, r2),
+                         r2,           k->switch_from,
+                         k->switch_to, &k->pieces};
   const vec q = load(rows_of(k->list.point, 4, entry) + (size_t)3 * W),
             own_q = splat(own->point[3 * W + lane]);
   pair_term coulomb = {none, none}, other = {none, none};
@@ -152,8 +156,17 @@ INLINE void add_vector(const terms t, const constants *k, const own_cluster *own
     coulomb = short_range(t, k, at, p->smooth[g]);
   if (t.variable && !t.per_charge)
     coulomb = (pair_term){q * own_q * coulomb.energy, q * own_q * coulomb.slope};
-  if (t.form)
-    other = van_der_waals(t, k, own, lane, entry, at);
+  vec c[ACE_RECORD];
+  if (t.form) {
+    load_record(t, k, own, lane, entry, c);
+    other = term_of(t.form, c, at);
+    other = where_within(c[ACE_CUTOFF2], at, (pair_term){other.energy - c[ACE_SHIFT], other.slope});
+  }
+  if (t.form == ACE_FORM_TABLE && k->pieces.has_term[1]) {
+    const pair_term v = where_within(c[ACE_CUTOFF2], at, look_up(c + 2, at));
+    coulomb =
+        (pair_term){coulomb.energy + q * own_q * v.energy, coulomb.slope + q * own_q * v.slope};
+  }
   deposit(t, own_sum, rows_of(k->list.sum, (size_t)t.sums, entry), p->d[g], t.per_charge ? q : one,
           t.per_charge ? own_q : one, coulomb, other);
   if (!t.is_far)
@@ -280,6 +293,7 @@ static constants constants_for(const ace_polynomial *p, const ace_form_table *t,
                  .switch_from = (real)t->switch_from,
                  .switch_to = (real)t->outer,
                  .one_cutoff = t->one_cutoff,
+                 .pieces = t->pieces,
                  .list = *list};
   for (int n = 0; n <= p->degree + 1; n++) {
     k.value[n] = (real)p->value[n];

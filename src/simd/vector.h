@@ -235,6 +235,31 @@ INLINE vec zip(const bool upper, vec a, vec b) {
 #endif
 }
 
+/* A quad is 16 bytes of a vector. */
+#define QUAD (16 / ACE_PRECISION)
+
+/* `zip` within each quad. */
+INLINE vec zip_quads(const bool upper, vec a, vec b) {
+#ifdef __SSE2__
+  return upper ? INTRINSIC(unpackhi)(a, b) : INTRINSIC(unpacklo)(a, b);
+#else
+  return zip(upper, a, b);
+#endif
+}
+
+/* Quad k of the result comes from table + start[k * QUAD]. */
+INLINE vec load_quads(const real *table, const bit_pattern *start) {
+#define QUAD_AT(k) _mm_loadu_ps((const float *)(table + start[(size_t)(k)*QUAD]))
+#if VECTOR_BYTES == 64
+  __m512 v = _mm512_insertf32x4(_mm512_castps128_ps512(QUAD_AT(0)), QUAD_AT(1), 1);
+  return (vec)_mm512_insertf32x4(_mm512_insertf32x4(v, QUAD_AT(2), 2), QUAD_AT(3), 3);
+#elif VECTOR_BYTES == 32
+  return (vec)_mm256_insertf128_ps(_mm256_castps128_ps256(QUAD_AT(0)), QUAD_AT(1), 1);
+#else
+  return load(table + start[0]);
+#endif
+}
+
 /* Turns v[count][LANES] into v[LANES][count], for a power of two up to 16: interleaving the first
  * half of the vectors with the second, log2(count) times, does that. With AVX2 the halves are
  * sorted at the end. */

@@ -17,23 +17,27 @@ typedef struct ace_point_totals {
   double extreme[6]; /* the largest x, then the largest -x */
 } point_totals;
 
+static inline double larger(double a, double b) {
+  return a > b ? a : b;
+}
+
+/* The sums are plain variables, so that the loop is vectorised. */
 static point_totals add_up_points(const ace_system *system, size_t from, size_t to) {
-  point_totals s = {.sum[POINTS] = (double)(to - from)};
-  for (int c = 0; c < 6; c++)
-    s.extreme[c] = -INFINITY;
+  const double(*position)[3] = system->x, *charge = system->q;
+  double charges = 0, net = 0, q2 = 0, sum_x = 0, sum_y = 0, sum_z = 0;
+  double x = -INFINITY, y = x, z = x, minus_x = x, minus_y = x, minus_z = x;
+#pragma omp simd reduction(+ : charges, net, q2, sum_x, sum_y, sum_z) reduction(max : x, y, z, minus_x, minus_y, minus_z)
   for (size_t i = from; i < to; i++) {
-    const double q = system->q[i], charged = q != 0;
-    s.sum[CHARGES] += charged;
-    s.sum[NET_CHARGE] += q;
-    s.sum[Q2] += q * q;
-    for (int a = 0; a < 3; a++) {
-      const double x = system->x[i][a];
-      s.sum[POSITION + a] += charged * x; /* NaN and infinity get through, even times zero */
-      s.extreme[a] = x > s.extreme[a] ? x : s.extreme[a];
-      s.extreme[3 + a] = -x > s.extreme[3 + a] ? -x : s.extreme[3 + a];
-    }
+    const double q = charge[i], charged = q != 0 ? 1 : 0, *r = position[i];
+    charges += charged, net += q, q2 += q * q;
+    /* NaN and infinity get through, even times zero. */
+    sum_x += charged * r[0], sum_y += charged * r[1], sum_z += charged * r[2];
+    x = larger(r[0], x), y = larger(r[1], y), z = larger(r[2], z);
+    minus_x = larger(-r[0], minus_x), minus_y = larger(-r[1], minus_y),
+    minus_z = larger(-r[2], minus_z);
   }
-  return s;
+  return (point_totals){{(double)(to - from), charges, net, q2, sum_x, sum_y, sum_z},
+                        {x, y, z, minus_x, minus_y, minus_z}};
 }
 
 static point_totals add_up_rank(const ace_context *context, const ace_system *system) {
