@@ -137,7 +137,7 @@ std::string why_total_depends_on_g(LAMMPS *lmp) {
 bool has_stock_short_range(LAMMPS *lmp) {
   bool found = false;
   for (const SubStyle &style : sub_styles_of(lmp))
-    found |= style.has_short_range() && !runs_fast(style.pair);
+    found |= style.has_short_range() && !will_follow_split(style.pair);
   return found;
 }
 
@@ -167,7 +167,7 @@ void audit_close_pairs(LAMMPS *lmp, Notes &notes, const ace_info &info, double g
       continue;
     // Above one, the figure only says that a shell sits on its core, but for rounding.
     const double relative = relative_error(lmp, error);
-    if (!has_chosen_engine(style.pair))
+    if (!follows_split(style.pair))
       notes.warn(text("bonded charges are so close, as shells are to their cores, that pair style "
                       "%s %s; use a pair style with no Coulomb term%s",
                       style.name,

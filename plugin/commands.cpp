@@ -3,6 +3,7 @@
 #include "layouts.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace ace_plugin {
 
@@ -60,7 +61,15 @@ bool tolerates_float(LAMMPS *lmp) {
 }
 
 bool takes_differences(LAMMPS *lmp) {
-  return find_fix(lmp, {"^numdiff"}) || find_compute(lmp, {"^born/matrix", "^fep"});
+  return find_fix(lmp, {"^numdiff"}) || find_compute(lmp, {"^born/matrix"});
+}
+
+bool is_perturbing(LAMMPS *lmp) {
+  const LAMMPS_NS::Modify &modify = *lmp->modify;
+  return std::any_of(modify.compute, modify.compute + modify.ncompute, [&](auto *compute) {
+    return compute->invoked_vector == lmp->update->ntimestep &&
+           std::strncmp(compute->style, "fep", 3) == 0;
+  });
 }
 
 bool may_change_charges(LAMMPS *lmp) {
@@ -77,13 +86,21 @@ Respa respa_of(LAMMPS *lmp) {
   if (lmp->update->whichflag != 1 || !matches(lmp->update->integrate_style, {"^respa"}))
     return {};
   const RespaLevels levels = read_respa_levels(lmp);
-  int lowest = levels.inner >= 0 ? levels.inner : (levels.pair >= 0 ? levels.pair : levels.kspace);
-  for (const int level : levels.sub_style)
-    lowest = std::min(lowest, level);
-  Respa respa{levels.inner >= 0, false};
-  for (int level = std::max(lowest, 0); level < levels.kspace; level++)
-    respa.parts_pair_and_kspace |= levels.loop[static_cast<size_t>(level)] > 1;
-  return respa;
+  const auto has_shorter_steps = [&](int lowest) {
+    for (const int level : levels.sub_style)
+      lowest = std::min(lowest, level);
+    bool has = false;
+    for (int level = std::max(lowest, 0); level < levels.kspace; level++)
+      has |= levels.loop[static_cast<size_t>(level)] > 1;
+    return has;
+  };
+  if (levels.inner < 0) {
+    const bool parts = has_shorter_steps(levels.pair >= 0 ? levels.pair : levels.kspace);
+    return {0, parts, parts};
+  }
+  // The inner ranges have the plain 1/r.
+  return {levels.middle >= 0 ? 2 : 1, has_shorter_steps(levels.inner),
+          has_shorter_steps(levels.outer)};
 }
 
 std::vector<std::string> readers_of_the_pair_style(LAMMPS *lmp) {

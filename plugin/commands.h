@@ -15,6 +15,8 @@ bool takes_time_steps(LAMMPS *lmp);
 bool tolerates_float(LAMMPS *lmp);
 // Whether a fix or a compute subtracts nearly equal results in the course of a run.
 bool takes_differences(LAMMPS *lmp);
+// Whether compute fep has been called in this step. It does so too, but only then.
+bool is_perturbing(LAMMPS *lmp);
 // Whether a fix may add charges, or make them larger.
 bool may_change_charges(LAMMPS *lmp);
 
@@ -25,8 +27,9 @@ inline bool is_second_partition(LAMMPS *lmp) {
 }
 
 struct Respa {
-  bool splits_pair = false;           // by distance, into inner and outer parts
-  bool parts_pair_and_kspace = false; // some of the pair style has shorter steps than kspace
+  int inner_ranges = 0; // of the pair style, by distance: none, inner, or also middle
+  // Shorter steps than kspace has: for some of the pair style, and for its share of the split
+  bool parts_pair_and_kspace = false, parts_the_split = false;
 };
 Respa respa_of(LAMMPS *lmp);
 

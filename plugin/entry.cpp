@@ -29,6 +29,8 @@ extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *l
   };
   for (const KSpaceStyle &style : kspace_styles)
     add("kspace", style.name, style.name, style.make);
+  if (mismatch.empty())
+    offer_tabulated_styles(lmp);
   for (const PairStyle &style : pair_styles())
     add("pair", style.name, style.name, style.make);
   for (const ComputeStyle &style : compute_styles)

@@ -26,6 +26,7 @@ template <typename... Args, typename... Given> format_args make_args_checked(con
 #include "kspace.h"
 #include "library.h"
 #include "modify.h"
+#include "neigh_list.h"
 #include "neighbor.h"
 #include "pair.h"
 #include "universe.h"
@@ -37,6 +38,7 @@ template <typename... Args, typename... Given> format_args make_args_checked(con
 #include <set>
 #include <string>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace ace_plugin {
@@ -60,8 +62,16 @@ struct Place {
 };
 #define ACE_CALLER const Place &caller = Place(__builtin_FILE(), __builtin_LINE())
 
+// While `catches_refusals` is set, `fail` throws this in place of stopping LAMMPS.
+struct Refusal {
+  std::string cause;
+};
+inline thread_local bool catches_refusals = false;
+
 // All ranks must call this together.
 [[noreturn]] inline void fail(LAMMPS *lmp, const std::string &message, ACE_CALLER) {
+  if (catches_refusals)
+    throw Refusal{message};
   const std::string full = "ace/periodic: " + message;
   lmp->error->all(caller.file, caller.line, full);
 }
@@ -83,6 +93,20 @@ inline void log_line(LAMMPS *lmp, const std::string &line) {
   if (lmp->comm->me == 0)
     LAMMPS_NS::utils::logmesg(lmp, full);
 }
+
+// Gives a variable another value until the end of the scope.
+template <typename T> class Swapped {
+public:
+  Swapped(T &variable, std::common_type_t<T> value)
+      : place(variable), before(std::exchange(variable, value)) {}
+  ~Swapped() { place = before; }
+  Swapped(const Swapped &) = delete;
+  Swapped &operator=(const Swapped &) = delete;
+
+private:
+  T &place;
+  T before;
+};
 
 // Says each thing once, however many runs there are.
 class Notes {

@@ -4,6 +4,7 @@
 #include "commands.h"
 #include "mode.h"
 #include "pair/form.h"
+#include "stock_solver.h"
 
 #include <cstring>
 #include <utility>
@@ -12,17 +13,47 @@ namespace ace_plugin {
 
 KSpaceAce::KSpaceAce(LAMMPS *lammps, StandsFor stock_style)
     : KSpace(lammps), plan(lammps), sites(lammps), notes(lammps), report(lammps, plan),
-      split(lammps, *this, plan, sites, notes), stands_for(stock_style) {
+      split(lammps, *this, stock_style.source_of_g, plan, sites, notes), stands_for(stock_style) {
   group_group_enable = 1;
   pppmflag = 1; // kspace_modify asks before the mode is known
   scale = 1;
   g_ewald = 0;
 }
 
+// Does the work. If that is refused and the style falls back, the stock one takes its place, and
+// this object is gone.
+template <typename Work> void KSpaceAce::or_hand_over(Work work) {
+  try {
+    const Swapped guard(catches_refusals, stands_for.falls_back);
+    work();
+  } catch (const Refusal &refusal) {
+    log_line(lmp,
+             text("ace/periodic: kspace style %s runs the stock code, since ours refuses this: %s",
+                  stands_for.name, refusal.cause.c_str()));
+    const std::unique_ptr<KSpaceAce> self(this);
+    hand_over_to_stock(lmp, stands_for.name, arguments, *this);
+  }
+}
+
 void KSpaceAce::settings(int count, char **word) {
-  std::vector<char *> words(word, word + count);
-  if (stands_for == StandsFor::PPPM_CG && count > 1 && LAMMPS_NS::utils::is_double(word[1]))
-    words.erase(words.begin() + 1);
+  arguments.assign(word, word + count);
+  or_hand_over([&] { read_settings(); });
+}
+
+void KSpaceAce::init() {
+  LAMMPS_NS::KSpace *const &present = force->kspace, *const before = present;
+  or_hand_over([&] { set_up(); });
+  if (present != before)
+    present->init();
+}
+
+// pppm/cg has a second number, below which it drops charges. This solver keeps them all.
+void KSpaceAce::read_settings() {
+  std::vector<char *> words;
+  for (std::string &word : arguments)
+    if (&word != arguments.data() + 1 || !stands_for.name || !matches(stands_for.name, {"/cg$"}) ||
+        !LAMMPS_NS::utils::is_double(word))
+      words.push_back(word.data());
   given = parse_settings(lmp, static_cast<int>(words.size()), words.data());
   accuracy_relative = given.accuracy;
   ace_options trial = given.options; // so that a bad value is refused on its own line
@@ -53,8 +84,8 @@ ace_options KSpaceAce::whole_options() const {
   return whole;
 }
 
-void KSpaceAce::init() {
-  check_system(lmp, *this, given, stands_for == StandsFor::ITSELF);
+void KSpaceAce::set_up() {
+  check_system(lmp, *this, given, !stands_for.name);
   scale = 1;
   qqrd2e = force->qqrd2e;
   warn_nocharge = 0;
@@ -76,12 +107,13 @@ void KSpaceAce::init() {
   ewaldflag = is_split() && !pppmflag;
   tip4pflag = sites.is_tip4p();
   last_verified = last_evaluated = -1;
+  exact_plan.reset();
   evaluations = 0;
   is_prepared = is_split();
   split.forget_run();
   if (is_split()) {
     pair_check();
-    split.choose(options, gewaldflag ? g_ewald : 0, q2, stands_for == StandsFor::ITSELF);
+    split.choose(options, gewaldflag ? g_ewald : 0, q2, !stands_for.name);
     report.plan_for(options, sites.gather(false));
     split.explain(options);
     if (has_stock_short_range(lmp))
@@ -120,9 +152,20 @@ bool KSpaceAce::holds_plan() {
   return holds;
 }
 
+// It has the split of the other plan, which cannot change while there is a compute fep.
+Plan &KSpaceAce::plan_for_perturbations() {
+  if (!exact_plan) {
+    ace_options exact = options;
+    exact.precision = ACE_DOUBLE;
+    exact.g = is_split() ? g_ewald : exact.g;
+    exact_plan.emplace(lmp).configure(exact);
+  }
+  return *exact_plan;
+}
+
 void KSpaceAce::note_ignored_settings() {
   std::string names;
-  const bool tunes_g = is_split() && split.has_g_of_pppm(); // as the mesh does in pppm
+  const bool tunes_g = is_split() && split.has_stock_g(); // as the mesh does in pppm
   const std::pair<bool, const char *> settings[] = {{gridflag && !tunes_g, " mesh"},
                                                     {order != 5 && !tunes_g, " order"},
                                                     {minorder != 2, " minorder"},
@@ -183,13 +226,19 @@ void KSpaceAce::evaluate(const ace_cell &cell, const ace_atoms &atoms) {
   site_potential.resize(eflag_atom ? atoms.count + 1 : 0);
   site_virial.resize(vflag_atom ? 6 * atoms.count + 1 : 0);
   ace_results results = no_results();
+  // compute fep subtracts two sums, so the second must keep the plan of the first.
+  const bool is_perturbed = options.precision == ACE_AUTO && is_perturbing(lmp);
+  const bool holds = is_perturbed
+                         ? std::exchange(last_perturbed, update->ntimestep) == update->ntimestep
+                         : holds_plan();
+  const Plan &chosen = is_perturbed ? plan_for_perturbations() : plan;
   results.flags = (eflag_global ? ACE_ENERGY : 0) | (vflag_global ? ACE_VIRIAL : 0) |
-                  (in_place ? ACE_ADD_FORCES : 0) | (holds_plan() ? ACE_PROBE : 0);
+                  (in_place ? ACE_ADD_FORCES : 0) | (holds ? ACE_PROBE : 0);
   results.prefactor = qqrd2e * scale;
   results.force = in_place ? f : site_force.data();
   results.potential = eflag_atom ? site_potential.data() : nullptr;
   results.atom_virial = vflag_atom ? site_virial.data() : nullptr;
-  plan.require(ace_evaluate(plan.get(), &cell, &atoms, &results));
+  chosen.require(ace_evaluate(chosen.get(), &cell, &atoms, &results));
 
   if (eflag_global)
     energy = results.energy;
@@ -209,7 +258,8 @@ void KSpaceAce::evaluate(const ace_cell &cell, const ace_atoms &atoms) {
 
 double KSpaceAce::memory_usage() {
   const size_t results = site_force.capacity() + site_potential.capacity() + site_virial.capacity();
-  return static_cast<double>(plan.info().bytes + sites.bytes() + sizeof(double) * results);
+  return static_cast<double>(plan.info().bytes + (exact_plan ? exact_plan->info().bytes : 0) +
+                             sites.bytes() + sizeof(double) * results);
 }
 
 } // namespace ace_plugin

@@ -7,9 +7,12 @@
 
 namespace ace_plugin {
 
-// Under the suffix the style stands in for a stock one. pppm/cg has a second number, below which it
-// drops charges; this solver keeps them all.
-enum class StandsFor { ITSELF, PPPM, PPPM_CG };
+// Under the suffix the style stands in for a stock one.
+struct StandsFor {
+  const char *name = nullptr;       // null for ace/periodic itself
+  const char *source_of_g = "pppm"; // the stock style whose g it takes where that matters
+  bool falls_back = false;          // to that style, where it would refuse the input
+};
 
 class KSpaceAce : public LAMMPS_NS::KSpace {
 public:
@@ -44,13 +47,19 @@ public:
 
 private:
   bool is_split() const { return options.cutoff > 0; }
+  template <typename Work> void or_hand_over(Work work);
+  void read_settings();
+  void set_up();
   bool holds_plan();
+  Plan &plan_for_perturbations();
   void note_ignored_settings();
   void evaluate(const ace_cell &cell, const ace_atoms &atoms);
 
+  std::vector<std::string> arguments;
   Settings given;
   ace_options options{};
   Plan plan;
+  std::optional<Plan> exact_plan; // for compute fep, in double
   Sites sites;
   std::vector<double> site_force, site_potential, site_virial;
   Notes notes;
@@ -59,9 +68,9 @@ private:
 
   StandsFor stands_for;
   bool is_prepared = false, needs_double = false;
-  LAMMPS_NS::bigint evaluations = 0;                         // since init
-  LAMMPS_NS::bigint last_verified = -1, last_evaluated = -1; // time steps
-  double q2_at_first = 0;                                    // in the first sum of that step
+  LAMMPS_NS::bigint evaluations = 0;                                              // since init
+  LAMMPS_NS::bigint last_verified = -1, last_evaluated = -1, last_perturbed = -1; // time steps
+  double q2_at_first = 0; // in the first sum of that step
 };
 
 } // namespace ace_plugin

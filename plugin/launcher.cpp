@@ -9,6 +9,7 @@
 __attribute__((visibility("default"))) void LAMMPS_NS::LAMMPS::post_create() {
   for (const ace_plugin::KSpaceStyle &style : ace_plugin::kspace_styles)
     (*force->kspace_map)[style.name] = style.make;
+  ace_plugin::offer_tabulated_styles(this);
   for (const ace_plugin::PairStyle &style : ace_plugin::pair_styles())
     (*force->pair_map)[style.name] = style.make;
   for (const ace_plugin::ComputeStyle &style : ace_plugin::compute_styles)

@@ -41,6 +41,24 @@ struct Wipe {
   }
 };
 
+// The members with which these classes start
+struct TableStyle : LAMMPS_NS::Pair {
+  struct Table {
+    int counts[7];
+    double limits[4], cutoff;
+    const double *from_file[5];
+    double inner2, spacing, per_spacing, of_spline;
+    const double *values[8];
+  };
+  int interpolation, length, count;
+  Table *table;
+  int **number;
+};
+struct DrudeFix : LAMMPS_NS::Fix {
+  int *kind;
+  LAMMPS_NS::tagint *partner;
+};
+
 // Reads a restart record from front to back. Reading past its end gives zeros.
 class Record {
 public:
@@ -84,12 +102,14 @@ RespaLevels read_respa_levels(LAMMPS *lmp) {
   }
   const auto is_level = [&](int level) { return level >= -1 && level < m.levels; };
   if (!m.step || m.step != lammps_extract_global(lmp, "respa_dt") || !is_level(m.pair) ||
-      !is_level(m.kspace) || !is_level(m.inner) || m.sub_styles < 0 ||
-      static_cast<size_t>(m.sub_styles) > members_of_pair_style(lmp).size())
+      !is_level(m.kspace) || !is_level(m.inner) || !is_level(m.middle) || !is_level(m.outer) ||
+      m.sub_styles < 0 || static_cast<size_t>(m.sub_styles) > members_of_pair_style(lmp).size())
     fail(lmp, "cannot read the levels of run_style respa in this LAMMPS; use run_style verlet");
   return {m.pair,
           m.kspace,
           m.inner,
+          m.middle,
+          m.outer,
           {m.sub_style, m.sub_style + m.sub_styles},
           {m.loop, m.loop + m.levels}};
 }
@@ -162,6 +182,40 @@ bool hybrid_maps_to(LAMMPS_NS::Pair *hybrid, int i, int j, char *name) {
   return is_mapped;
 }
 
+std::optional<TableStart> read_table_start(LAMMPS_NS::Pair *table, int i, int j, double cutoff) {
+  if (malloc_usable_size(table) < sizeof(TableStyle))
+    return {};
+  const auto &style = *static_cast<TableStyle *>(table);
+  if (style.interpolation < 0 || style.interpolation > 3 || style.length < 2 || style.count < 1 ||
+      !style.table || !style.number)
+    return {};
+  const int number = style.number[i][j];
+  if (number < 0 || malloc_usable_size(style.table) <
+                        (static_cast<size_t>(number) + 1) * sizeof(TableStyle::Table))
+    return {};
+  const TableStyle::Table &found = style.table[number];
+  if (found.cutoff != cutoff || !(std::fabs(found.spacing * found.per_spacing - 1) < 1e-12) ||
+      !(found.inner2 > 0 && found.inner2 < cutoff * cutoff))
+    return {};
+  return TableStart{std::sqrt(found.inner2), number};
+}
+
+// What the fix sends to a ghost is the partner's ID.
+DrudeArrays read_drude_arrays(LAMMPS *lmp, LAMMPS_NS::Fix *fix) {
+  if (malloc_usable_size(fix) < sizeof(DrudeFix))
+    return {};
+  const auto &drude = *static_cast<DrudeFix *>(fix);
+  int first = 0;
+  std::array<double, 8> sent{};
+  int64_t id = 0;
+  if (lmp->atom->nlocal && fix->pack_border(1, &first, sent.data()) != 1)
+    return {};
+  std::memcpy(&id, sent.data(), sizeof id);
+  if (lmp->atom->nlocal && (!drude.partner || drude.partner[0] != id))
+    return {};
+  return {drude.kind, drude.partner};
+}
+
 std::string written_by(const std::function<void(FILE *)> &write) {
   char *buffer = nullptr;
   size_t size = 0;
@@ -197,7 +251,7 @@ std::vector<SubStyle> read_hybrid(LAMMPS *lmp, std::vector<SubStyle> members) {
       refuse();
     record.skip(written_by([&](FILE *file) { member->pair->write_restart_settings(file); }).size());
     if (record.next<int>())
-      record.skip(sizeof(Weights));
+      member->special_lj = record.next<Weights>();
     if (record.next<int>())
       member->special_coul = record.next<Weights>();
     in_order.push_back(*member);
@@ -219,7 +273,8 @@ std::vector<SubStyle> read_hybrid(LAMMPS *lmp, std::vector<SubStyle> members) {
 // The record has the settings, and then for each pair of types a flag and, if that is set, numbers.
 Coefficients read_coefficients(LAMMPS *lmp, LAMMPS_NS::Pair *pair, size_t count) {
   const std::string heading = written_by([&](FILE *file) { pair->write_restart_settings(file); });
-  Coefficients found{Record(heading).next<std::array<double, 2>>(), {}};
+  Coefficients found{};
+  std::memcpy(found.settings.data(), heading.data(), std::min(heading.size(), sizeof found.settings));
   Record record(written_by([&](FILE *file) { pair->write_restart(file); }));
   record.skip(heading.size());
   bool fits = true;

@@ -13,7 +13,7 @@ namespace ace_plugin {
 
 // The levels of run_style respa. A part that has no level of its own has -1.
 struct RespaLevels {
-  int pair, kspace, inner;
+  int pair, kspace, inner, middle, outer;
   std::vector<int> sub_style, loop; // loop[n]: the steps of level n in one of level n + 1
 };
 RespaLevels read_respa_levels(LAMMPS *lmp);
@@ -31,6 +31,23 @@ void withdraw_requests(LAMMPS *lmp, int first);
 // Whether a hybrid gives types i <= j to the sub-style that owns the string `name`.
 bool hybrid_maps_to(LAMMPS_NS::Pair *hybrid, int i, int j, char *name);
 
+// Of pair_style table: where the table of two types starts, and its number. Nothing if they cannot
+// be found.
+struct TableStart {
+  double distance;
+  int number;
+};
+std::optional<TableStart> read_table_start(LAMMPS_NS::Pair *table, int i, int j, double cutoff);
+
+// Of fix drude: what each atom type is, and the ID of each atom's partner. Null if they cannot be
+// found.
+struct DrudeArrays {
+  enum { PLAIN, CORE, DRUDE };
+  const int *kind;
+  const LAMMPS_NS::tagint *partner;
+};
+DrudeArrays read_drude_arrays(LAMMPS *lmp, LAMMPS_NS::Fix *fix);
+
 // ---- Restart records, whose format outlasts the layout of the classes ----
 
 // The bytes that `write` puts into a file.
@@ -43,7 +60,7 @@ std::vector<SubStyle> read_hybrid(LAMMPS *lmp, std::vector<SubStyle> members);
 // Of a pair style: the numbers that start its settings, and `count` numbers for each pair of types
 // i <= j that is set.
 struct Coefficients {
-  std::array<double, 2> settings;
+  std::array<double, 5> settings;
   std::vector<double> numbers;
 };
 Coefficients read_coefficients(LAMMPS *lmp, LAMMPS_NS::Pair *pair, size_t count);

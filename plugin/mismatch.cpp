@@ -105,6 +105,15 @@ struct ComputeProbe : Compute {
   }
 };
 
+struct FixProbe : Fix {
+  using Fix::Fix;
+  int setmask() override { return 0; }
+  bool fits() const {
+    return igroup == 0 && groupbit == 1 && nevery == 1 && respa_level == -1 && maxvatom == 0 &&
+           copymode == 0;
+  }
+};
+
 struct NeighborProbe : Neighbor {
   using Neighbor::Neighbor;
   bool fits() const {
@@ -134,6 +143,7 @@ const char *changed_class(LAMMPS *lmp) {
   return !fits<PairProbe>(lmp)                       ? "Pair"
          : !fits<KSpaceProbe>(lmp)                   ? "KSpace"
          : !fits<ComputeProbe>(lmp, 3, words.data()) ? "Compute"
+         : !fits<FixProbe>(lmp, 3, words.data())     ? "Fix"
          : !fits<NeighborProbe>(lmp)                 ? "Neighbor"
                                                      : nullptr;
 }

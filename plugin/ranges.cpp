@@ -3,6 +3,7 @@
 #include "commands.h"
 #include "layouts.h"
 
+#include <algorithm>
 #include <cctype>
 #include <cstring>
 
@@ -54,8 +55,14 @@ std::string how_compute_sees(LAMMPS *lmp, Compute *compute) {
 
 } // namespace
 
+bool may_read_sub_styles(LAMMPS *lmp) {
+  const LAMMPS_NS::Modify &modify = *lmp->modify;
+  return std::any_of(modify.compute, modify.compute + modify.ncompute,
+                     [&](Compute *compute) { return !how_compute_sees(lmp, compute).empty(); });
+}
+
 std::string why_split_is_seen(LAMMPS *lmp) {
-  if (respa_of(lmp).parts_pair_and_kspace)
+  if (respa_of(lmp).parts_the_split)
     return "run_style respa gives the two ranges different time steps";
   if (!lmp->force->kspace->compute_flag || !lmp->force->pair->compute_flag)
     return "only one of pair and kspace is computed";

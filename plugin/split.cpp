@@ -4,7 +4,7 @@
 #include "commands.h"
 #include "pair/form.h"
 #include "ranges.h"
-#include "stock_g.h"
+#include "stock_solver.h"
 
 #include <cstring>
 
@@ -17,9 +17,9 @@ void Split::choose(ace_options &options, double gewald, double q2, bool accuracy
   cause = why_total_depends_on_g(lmp);
   changes_total = !cause.empty();
   cause = changes_total ? cause : why_split_is_seen(lmp);
-  const bool asks_pppm = !g_is_given && !cause.empty() && (changes_total || !pppm_falls_short);
-  pppm_g = asks_pppm ? g_of_pppm(lmp, kspace, options.cutoff, q2) : 0;
-  options.g = g_is_given ? gewald : pppm_g;
+  const bool asks_stock = !g_is_given && !cause.empty() && (changes_total || !stock_falls_short);
+  stock_g = asks_stock ? g_of_stock(lmp, rival, kspace, options.cutoff, q2) : 0;
+  options.g = g_is_given ? gewald : stock_g;
   if (!has_stock_short_range(lmp)) {
     options.shorten_cutoff = cause.empty() && !g_is_given && !is_verlet_split(lmp);
     options.fitted_split = options.shorten_cutoff;
@@ -37,10 +37,10 @@ void Split::choose(ace_options &options, double gewald, double q2, bool accuracy
     options.expected_density = reduced ? 1 : 0.1 / std::pow(lmp->force->angstrom, 3);
   }
   set_up_plan(options);
-  if (accuracy_first && has_g_of_pppm() && !changes_total && !is_verlet_split(lmp) &&
+  if (accuracy_first && has_stock_g() && !changes_total && !is_verlet_split(lmp) &&
       misses_accuracy()) {
-    pppm_falls_short = true;
-    options.g = pppm_g = 0;
+    stock_falls_short = true;
+    options.g = stock_g = 0;
     set_up_plan(options);
   }
 }
@@ -77,22 +77,24 @@ void Split::explain(const ace_options &options) {
     log_line(lmp, "  the split is fitted, for speed; ecoul and elong change, but not their sum");
   if (cause.empty() || g_is_given)
     return;
-  const char *whose = has_g_of_pppm() ? "pppm's"
-                      : pppm_falls_short && !changes_total
-                          ? "not pppm's, which would miss the accuracy"
-                          : "not pppm's, which cannot run this system";
+  const std::string whose =
+      text(has_stock_g()                         ? "%s's"
+           : stock_falls_short && !changes_total ? "not %s's, which would miss the accuracy"
+                                                 : "not %s's, which cannot run this system",
+           rival);
   if (changes_total)
     notes.warn(text("%s. So the result depends on g, which is %s; kspace_modify gewald pins it",
-                    cause.c_str(), whose));
+                    cause.c_str(), whose.c_str()));
   else
-    notes.note(text("%s. So the Coulomb cutoff stays as given, and g is %s", cause.c_str(), whose));
+    notes.note(text("%s. So the Coulomb cutoff stays as given, and g is %s", cause.c_str(),
+                    whose.c_str()));
 }
 
 // g may follow the density if no result depends on it, and all short ranges are /ace styles.
 void Split::start_run(const ace_options &options) {
   may_change = options.shorten_cutoff && options.g == 0;
   for (const SubStyle &style : sub_styles_of(lmp))
-    may_change &= !style.has_short_range() || has_chosen_engine(style.pair);
+    may_change &= !style.has_short_range() || follows_split(style.pair);
   next_review = lmp->update->ntimestep + REVIEW_EVERY;
 }
 
@@ -114,15 +116,17 @@ void Split::watch_accuracy() {
   if (misses_accuracy() && may_change)
     next_review = std::min(next_review, lmp->update->ntimestep + 1);
   else if (misses_accuracy())
-    notes.warn(text("with the pair style's cutoff and g = %.4g, the error is %.3g, not the %.3g "
-                    "asked for; %s",
-                    kspace.g_ewald, relative_error(lmp, plan.info().cutoff_error),
-                    relative_error(lmp, plan.info().accuracy),
-                    g_is_given        ? "raise gewald or leave it out"
-                    : has_g_of_pppm() ? "pppm has that error too, so ask for a tighter accuracy"
-                                      : "g is frozen until the next run, so split the run, or use "
-                                        "a pair style with no Coulomb term"),
-               "cutoff");
+    notes.warn(
+        text("with the pair style's cutoff and g = %.4g, the error is %.3g, not the %.3g "
+             "asked for; %s",
+             kspace.g_ewald, relative_error(lmp, plan.info().cutoff_error),
+             relative_error(lmp, plan.info().accuracy),
+             g_is_given ? "raise gewald or leave it out"
+             : has_stock_g()
+                 ? text("%s has that error too, so ask for a tighter accuracy", rival).c_str()
+                 : "g is frozen until the next run, so split the run, or use "
+                   "a pair style with no Coulomb term"),
+        "cutoff");
 }
 
 } // namespace ace_plugin

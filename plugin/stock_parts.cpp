@@ -27,7 +27,8 @@ void report(LAMMPS *lmp) {
     if (!matches(name, {"^none$", "^zero"}) && said.emplace(lmp->initclock, line).second)
       log_line(lmp, line);
   };
-  if (force.kspace && !dynamic_cast<KSpaceAce *>(force.kspace))
+  if (force.kspace && !dynamic_cast<KSpaceAce *>(force.kspace) &&
+      !matches(force.kspace_style, {"/ace$"}))
     note("kspace", force.kspace_style,
          force.kspace_map->count(plain_name(force.kspace_style) + "/ace") > 0);
   for (const SubStyle &style : members_of_pair_style(lmp))

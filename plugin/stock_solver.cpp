@@ -1,5 +1,6 @@
-#include "stock_g.h"
+#include "stock_solver.h"
 
+#include <algorithm>
 #include <exception>
 #include <memory>
 #include <utility>
@@ -19,22 +20,43 @@ struct Settings : KSpace {
   static void copy(const KSpace &from, KSpace &to) {
     for (int KSpace::*setting :
          {&KSpace::order, &KSpace::differentiation_flag, &KSpace::slabflag, &KSpace::nx_pppm,
-          &KSpace::ny_pppm, &KSpace::nz_pppm, &Settings::gridflag, &Settings::minorder,
-          &Settings::overlap_allowed})
+          &KSpace::ny_pppm, &KSpace::nz_pppm, &KSpace::compute_flag, &KSpace::collective_flag,
+          &Settings::gridflag, &Settings::minorder, &Settings::overlap_allowed,
+          &Settings::gewaldflag, &Settings::kewaldflag, &Settings::kx_ewald, &Settings::ky_ewald,
+          &Settings::kz_ewald})
       to.*setting = from.*setting;
+    to.g_ewald = from.g_ewald;
     to.slab_volfactor = from.slab_volfactor;
     to.accuracy_absolute = from.accuracy_absolute;
   }
+  // Ewald's g does not depend on its waves, and their arrays can be large.
+  static void take_few_waves(KSpace &solver) {
+    for (int KSpace::*setting :
+         {&Settings::kewaldflag, &Settings::kx_ewald, &Settings::ky_ewald, &Settings::kz_ewald})
+      solver.*setting = 1;
+  }
 };
 
-// pppm refuses any other cell, and a LAMMPS without exceptions would then exit.
-bool has_cell_for_pppm(LAMMPS *lmp, const KSpace &solver) {
+std::unique_ptr<KSpace> make_stock(LAMMPS *lmp, const std::string &name,
+                                   std::vector<std::string> arguments, const KSpace &solver) {
+  int suffix = 0;
+  std::unique_ptr<KSpace> stock(lmp->force->new_kspace(name, 0, suffix));
+  std::vector<char *> words(arguments.size());
+  std::transform(arguments.begin(), arguments.end(), words.begin(),
+                 [](std::string &word) { return word.data(); });
+  stock->settings(static_cast<int>(words.size()), words.data());
+  Settings::copy(solver, *stock);
+  return stock;
+}
+
+// The stock styles refuse any other cell, and a LAMMPS without exceptions would then exit.
+bool has_cell_for_stock(LAMMPS *lmp, const std::string &name, const KSpace &solver) {
   const LAMMPS_NS::Domain &domain = *lmp->domain;
   const bool is_slab = domain.xperiodic && domain.yperiodic && domain.boundary[2][0] == 1 &&
                        domain.boundary[2][1] == 1;
   return domain.dimension == 3 && (solver.slabflag ? is_slab : !domain.nonperiodic) &&
          (lammps_config_has_exceptions() || !domain.triclinic ||
-          !(solver.slabflag || solver.differentiation_flag));
+          !(solver.slabflag || solver.differentiation_flag || name == "pppm/stagger"));
 }
 
 // Estimates pppm's mesh from the first term of Deserno and Holm's error, J. Chem. Phys. 109, 7694.
@@ -58,31 +80,34 @@ bool has_room_for_mesh(LAMMPS *lmp, const KSpace &solver, double cutoff, double 
 
 } // namespace
 
-double g_of_pppm(LAMMPS *lmp, const KSpace &solver, double cutoff, double q2) {
-  const char *name = solver.tip4pflag ? "pppm/tip4p" : "pppm";
-  if (!lmp->force->kspace_map->count(name) || !lmp->force->pair->pppmflag || q2 == 0 ||
-      solver.order < 2 || solver.order > 7 || !has_cell_for_pppm(lmp, solver) ||
-      !has_room_for_mesh(lmp, solver, cutoff, q2))
+double g_of_stock(LAMMPS *lmp, const char *stock_name, const KSpace &solver, double cutoff,
+                  double q2) {
+  const std::string name = solver.tip4pflag ? "pppm/tip4p" : stock_name;
+  const bool is_ewald = name == "ewald";
+  const LAMMPS_NS::Pair &pair = *lmp->force->pair;
+  if (!lmp->force->kspace_map->count(name) || !(is_ewald ? pair.ewaldflag : pair.pppmflag) ||
+      q2 == 0 || !has_cell_for_stock(lmp, name, solver) ||
+      (!is_ewald &&
+       (solver.order < 2 || solver.order > 7 || !has_room_for_mesh(lmp, solver, cutoff, q2))))
     return 0;
-  FILE *const screen = std::exchange(lmp->screen, nullptr); // its report would mislead
-  FILE *const logfile = std::exchange(lmp->logfile, nullptr);
-  double g = 0;
+  const Swapped screen(lmp->screen, nullptr),
+      logfile(lmp->logfile, nullptr); // its report would mislead
   try {
-    int suffix = 0;
-    const std::unique_ptr<KSpace> pppm(lmp->force->new_kspace(name, 0, suffix));
-    std::string accuracy = text("%.17g", solver.accuracy_relative);
-    char *word = accuracy.data();
-    pppm->settings(1, &word);
-    Settings::copy(solver, *pppm);
-    pppm->warn_nonneutral = 2;
-    pppm->init();
-    g = pppm->g_ewald;
+    const std::unique_ptr<KSpace> stock =
+        make_stock(lmp, name, {text("%.17g", solver.accuracy_relative)}, solver);
+    Settings::take_few_waves(*stock);
+    stock->warn_nonneutral = 2;
+    stock->init();
+    return std::isfinite(stock->g_ewald) && stock->g_ewald > 0 ? stock->g_ewald : 0;
   } catch (const std::exception &) {
-    g = 0;
+    return 0;
   }
-  lmp->screen = screen;
-  lmp->logfile = logfile;
-  return std::isfinite(g) && g > 0 ? g : 0;
+}
+
+// The style keeps its name with /ace, which tells the report before a run that all has been said.
+void hand_over_to_stock(LAMMPS *lmp, const char *name, std::vector<std::string> arguments,
+                        const KSpace &solver) {
+  lmp->force->kspace = make_stock(lmp, name, std::move(arguments), solver).release();
 }
 
 } // namespace ace_plugin

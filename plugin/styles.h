@@ -12,9 +12,16 @@ namespace ace_plugin {
 // Each binary includes this file once.
 const int built_for = ACE_LAMMPS_VERSION; // NOLINT(misc-definitions-in-headers)
 
-template <StandsFor stock_style> LAMMPS_NS::KSpace *make_kspace(LAMMPS *lmp) {
+inline constexpr StandsFor stock_solvers[] = {{},
+                                              {"pppm"},
+                                              {"pppm/cg"},
+                                              {"pppm/tip4p"},
+                                              {"pppm/stagger", "pppm/stagger", true},
+                                              {"ewald", "ewald", true}};
+
+template <size_t n> LAMMPS_NS::KSpace *make_kspace(LAMMPS *lmp) {
   check_host(lmp);
-  return new KSpaceAce(lmp, stock_style);
+  return new KSpaceAce(lmp, stock_solvers[n]);
 }
 
 template <auto construct> LAMMPS_NS::Compute *make_compute(LAMMPS *lmp, int count, char **word) {
@@ -32,10 +39,10 @@ struct KSpaceStyle {
   LAMMPS_NS::KSpace *(*make)(LAMMPS *);
 };
 
-inline constexpr KSpaceStyle kspace_styles[] = {{"ace/periodic", make_kspace<StandsFor::ITSELF>},
-                                                {"pppm/ace", make_kspace<StandsFor::PPPM>},
-                                                {"pppm/cg/ace", make_kspace<StandsFor::PPPM_CG>},
-                                                {"pppm/tip4p/ace", make_kspace<StandsFor::PPPM>}};
+inline constexpr KSpaceStyle kspace_styles[] = {
+    {"ace/periodic", make_kspace<0>},     {"pppm/ace", make_kspace<1>},
+    {"pppm/cg/ace", make_kspace<2>},      {"pppm/tip4p/ace", make_kspace<3>},
+    {"pppm/stagger/ace", make_kspace<4>}, {"ewald/ace", make_kspace<5>}};
 inline constexpr ComputeStyle compute_styles[] = {
     {"ace/alignment", "Potential alignment for a charged defect",
      make_compute<new_compute_alignment>},

@@ -14,7 +14,7 @@ std::vector<SubStyle> find_members(LAMMPS *lmp) {
       LAMMPS_NS::Pair *pair = lmp->force->pair_match(pattern, 0, n);
       if (!pair || (!members.empty() && members.back().pair == pair))
         break;
-      members.push_back({pair, lmp->force->pair_match_ptr(pair), lmp->force->pair, {}, 1});
+      members.push_back({pair, lmp->force->pair_match_ptr(pair), lmp->force->pair, {}, {}, 1});
     }
   return members;
 }
@@ -39,7 +39,7 @@ std::vector<SubStyle> members_of_pair_style(LAMMPS *lmp) {
     return {};
   if (matches(force.pair_style, {"^hybrid"}))
     return find_members(lmp);
-  return {{force.pair, force.pair_style, nullptr, {}, 1}};
+  return {{force.pair, force.pair_style, nullptr, {}, {}, 1}};
 }
 
 std::vector<SubStyle> sub_styles_of(LAMMPS *lmp) {

@@ -11,10 +11,10 @@ using Weights = std::array<double, 4>; // of 1-2, 1-3 and 1-4 pairs, from index 
 
 struct SubStyle {
   LAMMPS_NS::Pair *pair = nullptr;
-  char *name = nullptr;                // LAMMPS's own string
-  LAMMPS_NS::Pair *hybrid = nullptr;   // that it is part of
-  std::optional<Weights> special_coul; // from pair_modify pair ... special
-  double share = 1;                    // in hybrid/scaled and /molecular; NaN if it is a variable
+  char *name = nullptr;                            // LAMMPS's own string
+  LAMMPS_NS::Pair *hybrid = nullptr;               // that it is part of
+  std::optional<Weights> special_lj, special_coul; // from pair_modify pair ... special
+  double share = 1; // in hybrid/scaled and /molecular; NaN if it is a variable
 
   // Whether it has the pairs of these atom types.
   bool serves(int i, int j) const;

@@ -1,5 +1,5 @@
-// How a family of stock pair styles maps to a van der Waals form of the library. Each family has a
-// file in forms/, and needs no mention anywhere else.
+// How a stock pair style maps to a van der Waals form of the library. A family with a formula of
+// its own has a file in forms/, and needs no mention anywhere else. All others are tabulated.
 #pragma once
 
 #include "ace_forms.h"
@@ -10,11 +10,12 @@ namespace ace_plugin {
 struct Form {
   int kernel = ACE_FORM_NONE;
   // From what the stock style writes into a restart file: the numbers of one pair of types, and
-  // those that start its settings.
+  // those that start its settings. Those of a soft core are taken out of both.
   ace_type_pair (*convert)(const double *numbers, const double *settings) = nullptr;
   size_t numbers = 0;
   bool is_switched = false; // from settings[0] on; such a style ignores pair_modify shift
 };
+inline constexpr Form tabulated{ACE_FORM_TABLE};
 
 struct PairStyle {
   const char *name;
@@ -22,19 +23,22 @@ struct PairStyle {
 };
 
 std::vector<PairStyle> &pair_styles();
+// Adds to those the styles of this LAMMPS that can be tabulated.
+void offer_tabulated_styles(LAMMPS *lmp);
 LAMMPS_NS::Pair *make_pair(LAMMPS *lmp, const char *stock_name, const Form &form);
 
 bool is_ace_style(LAMMPS_NS::Pair *pair);
-// Whether `pair` is an /ace style that will use the near engine in the coming run. The first is a
-// forecast. The second is certain, but only once the pair style is set up.
-bool runs_fast(LAMMPS_NS::Pair *pair);
-bool has_chosen_engine(LAMMPS_NS::Pair *pair);
+// Whether `pair` is an /ace style whose short range will take any split and any cutoff in the
+// coming run. The first is a forecast. The second is certain, but only once the pair style is set
+// up.
+bool will_follow_split(LAMMPS_NS::Pair *pair);
+bool follows_split(LAMMPS_NS::Pair *pair);
 
 // Whether `pair`, of this name, is a stock style that has one of these versions.
 bool has_faster_version(LAMMPS_NS::Pair *pair, const std::string &name);
 
-// Collective, for one that runs fast: the cutoff of its van der Waals terms if most charges have
-// one, so that one pass serves both; else zero.
+// Collective, for one that will follow the split: the cutoff of its van der Waals terms if most
+// charges have one, so that one pass serves both; else zero.
 double shared_cutoff(LAMMPS_NS::Pair *pair);
 
 // Offers the style `stock`/ace.

@@ -1,5 +1,6 @@
 #include "pair/gain.h"
 
+#include "ace_pairs.h"
 #include "commands.h"
 #include "pair/exclusions.h"
 #include "sites.h"
@@ -14,9 +15,13 @@ namespace {
 // Rough times in nanoseconds: the set-up of one pair of types, a set-up too short to matter, and
 // what a step gains on one atom of a liquid, without and with charges.
 const double set_up_of_a_type_pair = 300, negligible_set_up = 1e7, gain_of_an_atom[2] = {100, 1500};
+// Likewise the fit of one function, in float and in double, and the check of all on real atoms.
+const double fit_of_a_function[2] = {5e5, 3e6}, check_of_fits = 1e6;
+// A minimisation usually ends long before its limit.
+const double usual_iterations = 100;
 // The neighbours of an atom from which the engine is the faster. Lennard-Jones fluids of many
 // densities and cutoffs break even below this, with AVX2 and with AVX-512.
-const double fewest_neighbours = 20;
+const double fewest_neighbours[2] = {20, 30}; // with a formula, and with tables
 // Below these, the ghosts of a rank and the set-up of a run outweigh the gain.
 const double fewest_atoms = 64, fewest_atom_steps = 500;
 // Beyond this the table of coefficients outgrows the caches, and the engine reads more of it.
@@ -86,19 +91,42 @@ double count_neighbours(LAMMPS *lmp, const Sample &sample, const double *cutoff)
 
 } // namespace
 
-std::string why_set_up_costs_more(LAMMPS *lmp, bool with_charges) {
+std::string why_set_up_costs_more(LAMMPS *lmp, double functions) {
   const LAMMPS_NS::Update &update = *lmp->update;
-  const bool sets_up_each_step = find_fix(lmp, {"^adapt"}) != nullptr;
-  const double steps = update.whichflag && !sets_up_each_step ? std::max(1, update.nsteps) : 1;
+  const bool sets_up_each_step =
+      find_fix(lmp, {"^adapt"}) || (functions > 0 && find_compute(lmp, {"^fep"}));
+  const double steps = !update.whichflag || sets_up_each_step ? 1
+                       : update.whichflag == 2
+                           ? std::clamp<double>(update.nsteps, 1, usual_iterations)
+                           : std::max(1, update.nsteps);
   const double atoms = static_cast<double>(lmp->atom->natoms) / lmp->comm->nprocs;
-  const double set_up = set_up_of_a_type_pair * std::pow(lmp->atom->ntypes, 2);
-  return set_up > std::fmax(negligible_set_up, gain_of_an_atom[with_charges] * atoms * steps)
-             ? text("its tables for %d atom types would take longer than so short a run gains",
-                    lmp->atom->ntypes)
-             : "";
+  const double gain = gain_of_an_atom[lmp->force->pair->pppmflag != 0] * atoms * steps;
+  if (set_up_of_a_type_pair * std::pow(lmp->atom->ntypes, 2) > std::fmax(negligible_set_up, gain))
+    return text("its tables for %d atom types would take longer than so short a run gains",
+                lmp->atom->ntypes);
+  if (functions > 0 && update.whichflag &&
+      functions * fit_of_a_function[!tolerates_float(lmp)] + check_of_fits > gain)
+    return sets_up_each_step ? "its tables may have to be fitted again at each step"
+                             : "fitting its tables would take longer than so short a run gains";
+  return "";
 }
 
-std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff) {
+bool have_same_atoms(const std::vector<const Source *> &sources, const Source &other) {
+  const LAMMPS_NS::Atom &atom = *other.lmp->atom;
+  std::vector<double> surplus(static_cast<size_t>(atom.ntypes) + 1);
+  for (int type = 1; type <= atom.ntypes; type++) {
+    const bool is_theirs = std::any_of(sources.begin(), sources.end(),
+                                       [&](const Source *source) { return source->serves(type); });
+    surplus[static_cast<size_t>(type)] = (is_theirs && other.serves(type)) -
+                                         ace_share_for_one_pass * (is_theirs || other.serves(type));
+  }
+  double total = 0;
+  for (int i = 0; i < atom.nlocal; i++)
+    total += surplus[static_cast<size_t>(atom.type[i])];
+  return sum_over_ranks(other.lmp, total) > 0;
+}
+
+std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff, bool is_tabulated) {
   const double atoms = static_cast<double>(lmp->atom->natoms) / lmp->comm->nprocs;
   if (atoms < fewest_atoms || atoms * (lmp->update->nsteps + 1.0) < fewest_atom_steps)
     return "that is the faster for so few atoms";
@@ -114,7 +142,7 @@ std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff) 
     neighbours += has_terms ? count_neighbours(lmp, sample, row) : 0;
   }
   neighbours = sum_over_ranks(lmp, neighbours);
-  return neighbours < fewest_neighbours * with_terms
+  return neighbours < fewest_neighbours[is_tabulated] * with_terms
              ? "that is the faster where an atom has so few neighbours"
              : "";
 }

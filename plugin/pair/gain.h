@@ -2,17 +2,19 @@
 // counts, never by a clock, so that a run repeats.
 #pragma once
 
-#include "host.h"
+#include "pair/source.h"
 
 namespace ace_plugin {
 
-// Each gives the reason, or nothing.
+// The engine's tables take longer to fill than the stock ones. Of these, so many functions must be
+// fitted. It gives the reason, or nothing.
+std::string why_set_up_costs_more(LAMMPS *lmp, double functions);
 
-// The engine's tables take longer to fill than the stock ones.
-std::string why_set_up_costs_more(LAMMPS *lmp, bool with_charges);
+// Collective, likewise: the engine costs more for each atom, and less for each pair. `cutoff` is
+// that of each pair of types.
+std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff, bool is_tabulated);
 
-// Collective: the engine costs more for each atom, and less for each pair. `cutoff` is that of each
-// pair of types, [types + 1][types + 1].
-std::string why_steps_cost_more(LAMMPS *lmp, const std::vector<double> &cutoff);
+// Collective: whether a style has mostly the same atoms as some others, so that one pass gains.
+bool have_same_atoms(const std::vector<const Source *> &sources, const Source &other);
 
 } // namespace ace_plugin

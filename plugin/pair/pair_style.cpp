@@ -5,22 +5,21 @@
 #include "mismatch.h"
 #include "pair/dihedrals.h"
 #include "pair/gain.h"
+#include "pair/stock_lists.h"
+#include "ranges.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace ace_plugin {
 
 namespace {
 
-// The short range's share of the kspace accuracy. The solver takes 0.9, and errors add as squares.
-const double share_of_accuracy = 0.35;
-const double accuracy_without_kspace = 1e-5;
-
-// Our solver, if the style sums its short range; otherwise null.
-KSpaceAce *solver_for(const LAMMPS_NS::Pair &pair, const LAMMPS_NS::Force &force) {
-  return pair.pppmflag ? dynamic_cast<KSpaceAce *>(force.kspace) : nullptr;
-}
+// Gives access to a protected setting.
+struct CommSettings : LAMMPS_NS::Comm {
+  static bool reduces_ghosts(const Comm &comm) {
+    return comm.mode && comm.*&CommSettings::multi_reduce;
+  }
+};
 
 } // namespace
 
@@ -39,10 +38,9 @@ LAMMPS_NS::Pair *make_pair(LAMMPS *lmp, const char *stock_name, const Form &form
   return new PairAce(lmp, stock_name, form);
 }
 
-PairAce::PairAce(LAMMPS *lammps, const char *stock_name, const Form &stock_form)
-    : PairWrapper(lammps, stock_name), name(stock_name), form(stock_form),
-      pairs(make_pairs(lammps)), topology(lammps), tip4p(lammps), notes(lammps),
-      must_gain(is_suffix_on(lammps)) {
+PairAce::PairAce(LAMMPS *lammps, const char *stock_name, const Form &form)
+    : PairWrapper(lammps, stock_name), source(lammps, stock.get(), stock_name, form), notes(lammps),
+      engine(source, *this, notes), must_gain(is_suffix_on(lammps)) {
   comm_forward = 1;
 }
 
@@ -50,14 +48,14 @@ bool is_ace_style(LAMMPS_NS::Pair *pair) {
   return dynamic_cast<PairAce *>(pair) != nullptr;
 }
 
-bool runs_fast(LAMMPS_NS::Pair *pair) {
+bool will_follow_split(LAMMPS_NS::Pair *pair) {
   auto *ours = dynamic_cast<PairAce *>(pair);
-  return ours && ours->why_stock().empty();
+  return ours && ours->will_follow_split();
 }
 
-bool has_chosen_engine(LAMMPS_NS::Pair *pair) {
+bool follows_split(LAMMPS_NS::Pair *pair) {
   const auto *ours = dynamic_cast<PairAce *>(pair);
-  return ours && ours->has_chosen_engine();
+  return ours && ours->follows_split();
 }
 
 bool has_faster_version(LAMMPS_NS::Pair *pair, const std::string &name) {
@@ -66,49 +64,23 @@ bool has_faster_version(LAMMPS_NS::Pair *pair, const std::string &name) {
                      [&](const PairStyle &style) { return style.name == name + "/ace"; });
 }
 
-std::string PairAce::why_stock() {
-  if (const char *style = find_compute(lmp, {"/tally"}))
-    return text("compute %s listens to each pair", style);
-  if (respa_of(lmp).splits_pair)
-    return "run_style respa splits it by distance";
-  if (atom->molecular == LAMMPS_NS::Atom::TEMPLATE)
-    return "atom_style template hides its special bonds";
-  for (int n = 0; n < modify->nfix; n++) // every BPM bond style has a fix with such an ID
-    if (matches(modify->fix[n]->id, {"^BPM_"}))
-      return "a BPM bond style edits LAMMPS's neighbour lists";
-  if (neighbor->includegroup)
-    return "neigh_modify include leaves atoms out";
-  if (comm->mode != 0)
-    return "comm_modify mode multi leaves ghosts out";
-  if (matches(force->pair_style, {"^hybrid/molecular"}))
-    return "hybrid/molecular sorts its pairs";
-  if (force->kspace && pppmflag && !(force->qqr2e / force->dielectric > 0))
-    return "the dielectric constant is not positive";
-  if (std::string reason = why_set_up_costs_more(lmp, pppmflag); must_gain && !reason.empty())
-    return reason;
-  const auto *scale = allocated ? ace_plugin::extract<double *>(stock.get(), "scale") : nullptr;
-  bool is_scaled = scale && (find_fix(lmp, {"^adapt"}) || find_compute(lmp, {"^fep"}));
-  for (int i = 1; i <= atom->ntypes && scale; i++)
-    for (int j = i; j <= atom->ntypes; j++)
-      is_scaled |= setflag[i][j] && scale[i][j] != 1;
-  return is_scaled ? "its scale may not be one" : "";
-}
-
 double shared_cutoff(LAMMPS_NS::Pair *pair) {
   return static_cast<PairAce *>(pair)->shared_cutoff();
+}
+
+bool PairAce::will_follow_split() {
+  return source.has_short_range() && !source.may_leave_pairs() && why_stock().empty();
 }
 
 // The coefficients are not mixed yet, so this reads only the pairs of equal types.
 double PairAce::shared_cutoff() {
   if (!allocated || tip4pflag)
     return 0;
-  const auto diagonal = [&](int type) {
-    return static_cast<size_t>(type) * static_cast<size_t>(atom->ntypes + 2);
-  };
+  const auto diagonal = [&](int type) { return place_of_types(lmp, type, type); };
   std::vector<bool> is_set(diagonal(atom->ntypes) + 1);
   for (int type = 1; type <= atom->ntypes; type++)
     is_set[diagonal(type)] = setflag[type][type];
-  const Terms terms = read_terms(lmp, stock.get(), form, is_set);
+  const Terms terms = read_terms(source, is_set);
   double surplus = 0, cutoff = 0;
   for (int i = 0; i < atom->nlocal; i++) {
     const ace_type_pair &own = terms.pair[diagonal(atom->type[i])];
@@ -120,180 +92,155 @@ double PairAce::shared_cutoff() {
   return sum_over_ranks(lmp, surplus) > 0 ? max_over_ranks(lmp, cutoff) : 0;
 }
 
-void PairAce::find_served_types() {
-  const auto types = static_cast<size_t>(atom->ntypes) + 1;
-  served.assign(types * types, false);
-  is_charged = std::make_unique<bool[]>(types);
-  for (const SubStyle &style : sub_styles_of(lmp))
-    for (size_t i = 1; i < types && style.pair == this; i++)
-      for (size_t j = 1; j < types; j++)
-        if (style.serves(static_cast<int>(i), static_cast<int>(j)))
-          served[i * types + j] = is_charged[i] = true;
-  std::vector<bool> apart(pppmflag && force->pair != this ? served.size() : 0);
-  for (size_t place = 0; place < apart.size(); place++)
-    apart[place] = !served[place] && is_charged[place / types] && is_charged[place % types];
-  topology.init(std::move(apart));
+std::vector<bool> PairAce::served_types() const {
+  std::vector<bool> served(place_of_types(lmp, atom->ntypes + 1, 0));
+  for (const SubStyle &style : members_of_pair_style(lmp))
+    if (style.pair == this)
+      for_each_type_pair(lmp, [&](int i, int j, size_t place) {
+        served[place] = served[place_of_types(lmp, j, i)] = style.serves(i, j);
+      });
+  return served;
 }
 
-// Returns why the terms need the stock code, or nothing. Speed is no reason beside a Coulomb term,
-// since a stock sub-style would then need a list out to the Coulomb cutoff.
-std::string PairAce::examine_terms() {
-  find_served_types();
-  const std::vector<double> cutoff = mix_terms(lmp, stock.get(), served);
+std::string PairAce::why_stock() {
+  if (const char *style = find_compute(lmp, {"/tally"}))
+    return text("compute %s listens to each pair", style);
+  if (nextra && find_compute(lmp, {"^pair$"}))
+    return "compute pair may read its own counts";
+  if (atom->molecular == LAMMPS_NS::Atom::TEMPLATE)
+    return "atom_style template hides its special bonds";
+  for (int n = 0; n < modify->nfix; n++) // every BPM bond style has a fix with such an ID
+    if (matches(modify->fix[n]->id, {"^BPM_"}))
+      return "a BPM bond style edits LAMMPS's neighbour lists";
+  if (neighbor->includegroup)
+    return "neigh_modify include leaves atoms out";
+  if (CommSettings::reduces_ghosts(*comm))
+    return "comm_modify reduce/multi leaves ghosts out";
+  if (matches(force->pair_style, {"^hybrid/molecular"}))
+    return "hybrid/molecular sorts its pairs";
+  if (force->kspace && pppmflag && !(force->qqr2e / force->dielectric > 0))
+    return "the dielectric constant is not positive";
+  if (!must_gain)
+    return "";
+  const int tables = engine.tables_for_each_type_pair();
+  const std::vector<bool> served = tables ? served_types() : std::vector<bool>();
+  const auto type_pairs =
+      static_cast<double>(std::count(served.begin(), served.end(), true) + atom->ntypes) / 2;
+  return why_set_up_costs_more(lmp, tables * type_pairs);
+}
+
+// Speed is no reason beside a Coulomb term, since a stock sub-style may then need a list out to the
+// Coulomb cutoff. Tables are checked only before a run, as other commands allow overlapping atoms.
+std::string PairAce::start_engine() {
+  if (std::string reason = engine.start(served_types()); !reason.empty())
+    return reason;
   if (must_gain && update->whichflag && !force->pair->pppmflag && !force->pair->ewaldflag)
-    if (std::string reason = why_steps_cost_more(lmp, cutoff); !reason.empty())
+    if (std::string reason = why_steps_cost_more(lmp, source.cutoff, source.is_tabulated());
+        !reason.empty())
       return reason;
-  const Terms terms = read_terms(lmp, stock.get(), form, served);
-  const std::string difference =
-      find_difference(lmp, stock.get(), options_for(terms), cutoff, accuracy_now());
-  const bool differs = max_over_ranks(lmp, !difference.empty()) > 0;
-  return differs && difference.empty() ? "its kernels differ from it on some ranks" : difference;
+  if (!update->whichflag && has_failed_check)
+    return "it failed its check before the last run";
+  std::string reason = engine.check();
+  has_failed_check = !reason.empty();
+  return reason;
+}
+
+// The sub-styles of a hybrid are set up in the order in which they are computed.
+void PairAce::join_earlier_style() {
+  if (!matches(force->pair_style, {"^hybrid$", "^hybrid/overlay$"}) || !update->whichflag ||
+      matches(update->integrate_style, {"^respa"}))
+    return;
+  const std::vector<SubStyle> styles = sub_styles_of(lmp);
+  const auto is_plain = [](const SubStyle &style) {
+    return style.pair->compute_flag && !style.special_lj && !style.special_coul;
+  };
+  const auto own = std::find_if(styles.begin(), styles.end(),
+                                [&](const SubStyle &style) { return style.pair == this; });
+  if (own == styles.begin() || !is_plain(*own) || may_read_sub_styles(lmp))
+    return;
+  for (auto style = styles.begin(); style < own && summed_by == this; style++) {
+    auto *earlier = dynamic_cast<PairAce *>(style->pair);
+    if (earlier && earlier->summed_by == earlier && is_plain(*style) &&
+        earlier->engine.take_over(engine, must_gain))
+      summed_by = earlier;
+  }
 }
 
 void PairAce::init_style() {
   unthread_charmm_dihedrals(lmp, notes);
-  needs_double = takes_differences(lmp);
   init_stock();
   std::string reason = why_stock();
   if (reason.empty())
-    reason = examine_terms();
-  is_fast = reason.empty();
-  auto *solver = solver_for(*this, *force);
-  if (!is_fast && solver && solver->give_up_fit()) { // the stock tables hold the old g
+    reason = start_engine();
+  summed_by = reason.empty() ? this : nullptr;
+  can_take_any_split = source.has_short_range() && !source.may_leave_pairs();
+  auto *solver = dynamic_cast<KSpaceAce *>(force->kspace);
+  if (!summed_by && pppmflag && solver &&
+      solver->give_up_fit()) { // the stock tables hold the old g
     take_over_list(false);
     init_stock();
   }
-  take_over_list(!is_fast);
-  if (is_fast)
-    tip4p.init(stock.get());
-  else
-    notes.note(text("pair style %s/ace runs the stock code, since %s", name, reason.c_str()));
+  take_over_list(!summed_by);
+  if (!summed_by)
+    return notes.note(
+        text("pair style %s/ace runs the stock code, since %s", source.name, reason.c_str()));
+  join_earlier_style();
+  if (summed_by != this)
+    notes.note(
+        text("pair style %s/ace shares a pass with %s/ace", source.name, summed_by->source.name));
+  if (force->pair != this)
+    keep_stock_lists_small(lmp);
 }
 
 // Also after fix adapt and compute fep have changed a coefficient.
 double PairAce::init_one(int i, int j) {
-  is_configured = false;
-  return PairWrapper::init_one(i, j);
-}
-
-int PairAce::precision_now() const {
-  if (const auto *solver = dynamic_cast<const KSpaceAce *>(force->kspace))
-    return solver->precision_now();
-  return tolerates_float(lmp) && !needs_double ? ACE_AUTO : ACE_DOUBLE;
-}
-
-double PairAce::accuracy_now() const {
-  const LAMMPS_NS::KSpace *kspace = force->kspace;
-  if (const auto *solver = dynamic_cast<const KSpaceAce *>(kspace))
-    return solver->accuracy_in_force();
-  const double asked = !kspace ? 0
-                       : kspace->accuracy_absolute >= 0
-                           ? kspace->accuracy_absolute
-                           : kspace->accuracy_relative * unit_force(lmp);
-  return asked > 0 ? asked : accuracy_without_kspace * unit_force(lmp);
-}
-
-ace_pairs_options PairAce::options_for(const Terms &terms) const {
-  const LAMMPS_NS::KSpace *kspace = force->kspace;
-  const auto *solver = dynamic_cast<const KSpaceAce *>(kspace);
-  ace_pairs_options options{};
-  options.accuracy = share_of_accuracy * accuracy_now();
-  options.precision = precision_now();
-  options.threads = comm->nthreads;
-  options.skin = neighbor->skin;
-  options.van_der_waals = {form.kernel, atom->ntypes + 1, terms.pair.data(), terms.switch_from,
-                           offset_flag && !form.is_switched};
-  if (pppmflag && kspace) {
-    options.prefactor = force->qqrd2e;
-    options.g = kspace->g_ewald;
-    options.special_cutoff = *ace_plugin::extract<double>(stock.get(), "cut_coul");
-    options.cutoff = solver ? solver->short_range_cutoff() : options.special_cutoff;
-    options.charged_type = is_charged.get();
+  const double cutoff = PairWrapper::init_one(i, j);
+  if (summed_by) {
+    summed_by->engine.forget_coefficients();
+    if (source.cutoff[place_of_types(lmp, i, j)] > 0)
+      source.set_cutoff(i, j, cutoff);
   }
-  return options;
-}
-
-void PairAce::configure() {
-  const Terms terms = read_terms(lmp, stock.get(), form, served);
-  const auto *solver = solver_for(*this, *force);
-  configured = options_for(terms);
-  configured.is_fitted = solver && solver->has_fitted_split();
-  require(ace_pairs_configure(pairs.get(), &configured));
-  configured.van_der_waals.pair = nullptr;
-  is_configured = true;
-  notes.note(text("pair style %s/ace runs on its own near lists, with %s kernels", name,
-                  info().instruction_set));
+  return cutoff;
 }
 
 void PairAce::compute(int eflag, int vflag) {
   ev_init(eflag, vflag);
   if (eflag_atom || vflag_atom)
     refuse_threaded_charmm_dihedrals(lmp);
-  if (!is_fast)
+  if (!summed_by)
     return compute_stock(eflag, vflag);
-  auto *solver = solver_for(*this, *force);
-  if (solver)
-    solver->review_split();
-  if (!is_configured || configured.precision != precision_now() ||
-      (solver &&
-       (configured.g != solver->g_ewald || configured.cutoff != solver->short_range_cutoff() ||
-        configured.is_fitted != solver->has_fitted_split())))
-    configure();
-
-  const int count = atom->nlocal + atom->nghost;
-  const auto sites = static_cast<size_t>(tip4p.is_in_use() ? count : 0);
-  const ace_pairs_atoms atoms{static_cast<size_t>(atom->nlocal),
-                              static_cast<size_t>(count),
-                              count ? atom->x[0] : nullptr,
-                              tip4p.is_in_use() ? tip4p.place(count) : nullptr,
-                              pppmflag ? atom->q : nullptr,
-                              atom->type,
-                              topology.update(this)};
-  site_force.assign(3 * sites, 0);
-  site_energy.assign(eflag_atom ? sites : 0, 0);
-  site_virial.assign(vflag_atom ? 6 * sites : 0, 0);
+  const bool wants_virial = std::exchange(vflag_fdotr, 0) || vflag_global;
+  if (summed_by != this)
+    return;
+  const bool has_atoms = atom->nlocal + atom->nghost > 0;
   ace_pairs_results results{};
-  results.flags = (eflag_global ? ACE_ENERGY : 0) | (vflag_global || vflag_fdotr ? ACE_VIRIAL : 0);
-  results.atoms = {count ? atom->f[0] : nullptr, eflag_atom ? eatom : nullptr,
-                   vflag_atom && count ? vatom[0] : nullptr};
-  results.sites = {site_force.data(), eflag_atom ? site_energy.data() : nullptr,
-                   vflag_atom ? site_virial.data() : nullptr};
-  require(ace_pairs_evaluate(pairs.get(), &atoms, &results));
-  if (configured.precision != ACE_DOUBLE && results.precision == ACE_DOUBLE)
-    notes.note(text(
-        "pair style %s/ace takes double precision wherever float would miss the accuracy", name));
-
-  if (sites)
-    tip4p.spread(site_force.data(), 3, results.atoms.force);
-  if (sites && eflag_atom)
-    tip4p.spread(site_energy.data(), 1, results.atoms.energy);
-  if (sites && vflag_atom)
-    tip4p.spread(site_virial.data(), 6, results.atoms.virial);
+  results.flags = (eflag_global ? ACE_ENERGY : 0) | (wants_virial ? ACE_VIRIAL : 0);
+  results.atoms = {has_atoms ? atom->f[0] : nullptr, eflag_atom && has_atoms ? eatom : nullptr,
+                   vflag_atom && has_atoms ? vatom[0] : nullptr};
+  engine.add_whole(results);
   if (eflag_global) {
     eng_vdwl = results.van_der_waals;
     eng_coul = results.coulomb;
   }
-  if (vflag_global || vflag_fdotr)
+  if (wants_virial)
     std::copy_n(results.virial, 6, virial);
-  vflag_fdotr = 0;
 }
 
-ace_info PairAce::info() const {
-  ace_info info{};
-  info.size = sizeof info;
-  ace_pairs_describe(pairs.get(), &info);
-  return info;
+void PairAce::compute_inner() {
+  summed_by ? engine.add_range(Range::INNER, 1) : stock->compute_inner();
 }
 
-void PairAce::require(ace_status status, const Place &caller) const {
-  if (status != ACE_OK)
-    fail_alone(lmp, ace_pairs_message(pairs.get()), caller);
+void PairAce::compute_middle() {
+  summed_by ? engine.add_range(Range::MIDDLE, 1) : stock->compute_middle();
 }
 
-double PairAce::memory_usage() {
-  const size_t sites = site_force.capacity() + site_energy.capacity() + site_virial.capacity();
-  return PairWrapper::memory_usage() + static_cast<double>(info().bytes + topology.bytes() +
-                                                           tip4p.bytes() + sizeof(double) * sites);
+// As in the stock styles, the outer range tallies the energy and the virial of the whole.
+void PairAce::compute_outer(int eflag, int vflag) {
+  if (!summed_by)
+    return PairWrapper::compute_outer(eflag, vflag);
+  compute(eflag, vflag);
+  engine.add_range(Range::INNER, -1);
+  engine.add_range(Range::MIDDLE, -1);
 }
 
 } // namespace ace_plugin

@@ -1,57 +1,51 @@
 // The /ace pair styles: a stock style whose forces come from the library's near engine.
 #pragma once
 
-#include "pair/terms.h"
-#include "pair/topology.h"
+#include "pair/engine.h"
 #include "pair/wrapper.h"
-#include "tip4p.h"
 
 namespace ace_plugin {
 
 class PairAce : public PairWrapper {
 public:
-  PairAce(LAMMPS *lammps, const char *stock_name, const Form &stock_form);
+  PairAce(LAMMPS *lammps, const char *stock_name, const Form &form);
 
   void init_style() override;
   double init_one(int i, int j) override;
   void compute(int eflag, int vflag) override;
+  void compute_inner() override;
+  void compute_middle() override;
+  void compute_outer(int eflag, int vflag) override;
   int pack_forward_comm(int count, int *atoms, double *buffer, int is_image,
                         int *periods) override {
-    return topology.pack(count, atoms, buffer, is_image ? periods : nullptr);
+    return engine.topology.pack(count, atoms, buffer, is_image ? periods : nullptr);
   }
   void unpack_forward_comm(int count, int first, double *buffer) override {
-    topology.unpack(count, first, buffer);
+    engine.topology.unpack(count, first, buffer);
   }
-  double memory_usage() override;
+  double memory_usage() override {
+    return PairWrapper::memory_usage() + static_cast<double>(engine.bytes());
+  }
 
-  // Why the coming run needs the stock code, as far as is known before init_style; or nothing.
-  std::string why_stock();
-  bool has_chosen_engine() const { return is_fast; }
+  // As in form.h
+  bool will_follow_split();
+  bool follows_split() const { return summed_by && can_take_any_split; }
   double shared_cutoff();
 
 private:
-  void find_served_types();
-  int precision_now() const;
-  double accuracy_now() const;
-  ace_pairs_options options_for(const Terms &terms) const;
-  std::string examine_terms();
-  void configure();
-  ace_info info() const;
-  void require(ace_status status, ACE_CALLER) const;
+  std::vector<bool> served_types() const;
+  // Why the coming run needs the stock code; or nothing. The first needs no init_style.
+  std::string why_stock();
+  std::string start_engine();
+  void join_earlier_style();
 
-  const char *name;
-  const Form &form;
-  Pairs pairs;
-  Topology topology;
-  Tip4p tip4p;
+  Source source;
   Notes notes;
-
+  Engine engine;
+  PairAce *summed_by =
+      nullptr;    // itself, an earlier sub-style of a hybrid, or null for the stock code
   bool must_gain; // it came by the suffix, and not by its name
-  bool is_fast = false, needs_double = false, is_configured = false;
-  ace_pairs_options configured{}; // without its arrays
-  std::vector<bool> served;
-  std::unique_ptr<bool[]> is_charged;
-  std::vector<double> site_force, site_energy, site_virial;
+  bool can_take_any_split = false, has_failed_check = false;
 };
 
 } // namespace ace_plugin

@@ -9,13 +9,10 @@ namespace ace_plugin {
 
 namespace {
 
-// Calls visit(i, j, place in a table) for i <= j, in the order of a restart file.
-template <typename Visit> void for_each_type_pair(LAMMPS *lmp, Visit visit) {
-  const int types = lmp->atom->ntypes;
-  for (int i = 1; i <= types; i++)
-    for (int j = i; j <= types; j++)
-      visit(i, j, static_cast<size_t>(i) * static_cast<size_t>(types + 1) + static_cast<size_t>(j));
-}
+// Gives access to a protected setting of any pair style.
+struct Settings : LAMMPS_NS::Pair {
+  static bool is_shifted(const Pair &pair) { return pair.*&Settings::offset_flag; }
+};
 
 // Dimers, too far apart to meet each other.
 struct Dimers {
@@ -35,11 +32,9 @@ struct Dimers {
 // The stock energy and force of a dimer. It uses the polynomial for erfc, which beats the table.
 double stock_single(LAMMPS *lmp, LAMMPS_NS::Pair *stock, double *charge, const int *type, double r,
                     double &force) {
-  double *const charges = std::exchange(lmp->atom->q, charge);
-  const int bits = std::exchange(stock->ncoultablebits, 0);
+  const Swapped charges(lmp->atom->q, charge);
+  const Swapped table(stock->ncoultablebits, 0);
   const double energy = stock->single(0, 1, type[0], type[1], r * r, 1, 1, force);
-  stock->ncoultablebits = bits;
-  lmp->atom->q = charges;
   force *= r;
   return energy;
 }
@@ -84,48 +79,59 @@ Pairs make_pairs(LAMMPS *lmp) {
 }
 
 // A restart file has only the pairs that were set, so for a moment the mixed ones count as set.
-Terms read_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const Form &form,
-                 const std::vector<bool> &served) {
-  Terms terms{std::vector<ace_type_pair>(served.size()), 0};
-  if (form.kernel == ACE_FORM_NONE)
+Terms read_terms(const Source &source, const std::vector<bool> &wanted) {
+  LAMMPS *lmp = source.lmp;
+  LAMMPS_NS::Pair *stock = source.stock;
+  const Form &form = source.form;
+  Terms terms{std::vector<ace_type_pair>(wanted.size())};
+  if (!form.convert)
     return terms;
-  std::vector<int> was_set(served.size());
+  // A soft core adds three settings at the start, and lambda after epsilon and sigma.
+  const size_t count = form.numbers + source.is_soft, first_setting = source.is_soft ? 3 : 0;
+  std::vector<int> was_set(wanted.size());
   for_each_type_pair(lmp, [&](int i, int j, size_t place) {
-    was_set[place] = std::exchange(stock->setflag[i][j], served[place]);
+    was_set[place] = std::exchange(stock->setflag[i][j], wanted[place]);
   });
-  const Coefficients read = read_coefficients(lmp, stock, form.numbers);
+  Coefficients read = read_coefficients(lmp, stock, count);
   for_each_type_pair(lmp,
                      [&](int i, int j, size_t place) { stock->setflag[i][j] = was_set[place]; });
 
   const int *hydrogen = stock->tip4pflag ? extract<int>(stock, "typeH") : nullptr;
-  const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
-  const double *numbers = read.numbers.data();
+  const double *settings = &read.settings[first_setting];
+  double *numbers = read.numbers.data();
   for_each_type_pair(lmp, [&](int i, int j, size_t place) {
-    if (served[place] && (!hydrogen || (i != *hydrogen && j != *hydrogen)))
-      terms.pair[place] = terms.pair[place % types * types + place / types] =
-          form.convert(numbers, read.settings.data());
-    numbers += served[place] ? form.numbers : 0;
+    if (!wanted[place])
+      return;
+    if (source.is_soft)
+      std::copy(numbers + 3, numbers + count, numbers + 2);
+    if (!hydrogen || (i != *hydrogen && j != *hydrogen))
+      terms.pair[place] = terms.pair[place_of_types(lmp, j, i)] = form.convert(numbers, settings);
+    numbers += count;
   });
-  terms.switch_from = form.is_switched ? read.settings[0] : 0;
+  terms.switch_from = form.is_switched ? settings[0] : 0;
+  terms.is_shifted = !form.is_switched && Settings::is_shifted(*stock);
   return terms;
 }
 
-std::vector<double> mix_terms(LAMMPS *lmp, LAMMPS_NS::Pair *stock,
-                              const std::vector<bool> &served) {
-  const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
-  std::vector<double> cutoff(served.size());
-  const int tail = std::exchange(stock->tail_flag, 0); // which counts all atoms for each pair
-  for_each_type_pair(lmp, [&](int i, int j, size_t place) {
-    if (served[place])
-      cutoff[place] = cutoff[place % types * types + place / types] = stock->init_one(i, j);
-  });
-  stock->tail_flag = tail;
-  return cutoff;
+Terms read_terms(const Source &source) {
+  std::vector<bool> is_summed(source.cutoff.size());
+  for (size_t place = 0; place < is_summed.size(); place++)
+    is_summed[place] = source.is_summed(place);
+  return read_terms(source, is_summed);
 }
 
-std::string find_difference(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const ace_pairs_options &options,
-                            const std::vector<double> &cutoff, double accuracy) {
+std::string find_difference(const Source &source, ace_pairs_options options, double accuracy) {
+  LAMMPS *lmp = source.lmp;
+  LAMMPS_NS::Pair *stock = source.stock;
   const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
+  const Terms terms = read_terms(source);
+  options.van_der_waals = {source.form.kernel, lmp->atom->ntypes + 1, terms.pair.data(),
+                           terms.switch_from,  terms.is_shifted,      nullptr};
+  options.prefactor *= source.scale;
+  options.cutoff = options.prefactor > 0 ? options.cutoff : 0;
+  std::vector<double> cutoff = source.cutoff;
+  for (size_t place = 0; place < cutoff.size(); place++)
+    cutoff[place] = source.is_summed(place) ? cutoff[place] : 0;
   for (size_t place = 0; place < cutoff.size(); place++)
     for (const double coefficient : options.van_der_waals.pair[place].c)
       if (!std::isfinite(coefficient))
@@ -139,12 +145,13 @@ std::string find_difference(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const ace_pairs
   std::vector<double> force(3 * count), energy(count);
   const ace_pairs_atoms atoms{
       count, count, dimers.position.data(), nullptr, dimers.charge.data(), dimers.type.data(), {}};
-  ace_pairs_results results{ACE_ENERGY, {force.data(), energy.data(), nullptr}, {}, 0, 0, {}, 0};
-  ace_pairs_options once = options;
-  once.skin = 0;
-  once.precision = ACE_DOUBLE;
+  ace_pairs_results results{};
+  results.atoms = {force.data(), energy.data(), nullptr};
+  options.skin = 0;
+  options.precision = ACE_DOUBLE;
   const Pairs pairs = make_pairs(lmp);
-  if (ace_pairs_configure(pairs.get(), &once) || ace_pairs_evaluate(pairs.get(), &atoms, &results))
+  if (ace_pairs_configure(pairs.get(), &options) ||
+      ace_pairs_evaluate(pairs.get(), &atoms, &results))
     fail_alone(lmp, ace_pairs_message(pairs.get()));
 
   for (size_t n = 0; n < count; n += 2) {

@@ -17,12 +17,15 @@ PairWrapper::PairWrapper(LAMMPS *lammps, const char *stock_name) : Pair(lammps) 
 // Copies the members that LAMMPS reads directly. The arrays remain the stock style's.
 void PairWrapper::mirror() {
   for (int Pair::*flag :
-       {&Pair::allocated, &Pair::centroidstressflag, &Pair::compute_flag, &Pair::ewaldflag,
-        &Pair::ncoultablebits, &Pair::no_virial_fdotr_compute, &Pair::pppmflag, &Pair::reinitflag,
-        &Pair::respa_enable, &Pair::restartinfo, &Pair::single_enable, &Pair::single_hessian_enable,
-        &Pair::tail_flag, &Pair::tip4pflag, &Pair::writedata, &PairWrapper::mix_flag,
-        &PairWrapper::offset_flag})
+       {&Pair::allocated,       &Pair::centroidstressflag, &Pair::compute_flag,
+        &Pair::dispersionflag,  &Pair::ewaldflag,          &Pair::msmflag,
+        &Pair::nextra,          &Pair::ncoultablebits,     &Pair::no_virial_fdotr_compute,
+        &Pair::pppmflag,        &Pair::reinitflag,         &Pair::respa_enable,
+        &Pair::restartinfo,     &Pair::single_enable,      &Pair::single_hessian_enable,
+        &Pair::tail_flag,       &Pair::tip4pflag,          &Pair::writedata,
+        &PairWrapper::mix_flag, &PairWrapper::offset_flag})
     this->*flag = stock.get()->*flag;
+  pvector = stock->pvector;
   setflag = allocated ? stock->setflag : nullptr;
   cutsq = allocated ? stock->cutsq : nullptr;
   if_it_compiles(stock.get(), [this](auto *p) -> decltype(void(p->born_matrix_enable)) {

@@ -23,8 +23,6 @@ public:
   void del_tally_callback(LAMMPS_NS::Compute *compute) override;
 
   void compute_outer(int eflag, int vflag) override;
-  void compute_middle() override { stock->compute_middle(); }
-  void compute_inner() override { stock->compute_inner(); }
 
   void write_restart(FILE *file) override { stock->write_restart(file); }
   void write_restart_settings(FILE *file) override { stock->write_restart_settings(file); }

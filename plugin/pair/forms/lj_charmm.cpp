@@ -12,6 +12,7 @@ constexpr Form energy_switch{ACE_FORM_CHARMM, convert, 4, true};
 constexpr Form force_switch{ACE_FORM_CHARMM_FORCE, convert, 4, true};
 
 ACE_PAIR_STYLE("lj/charmm/coul/long", energy_switch);
+ACE_PAIR_STYLE("lj/charmm/coul/long/soft", energy_switch);
 ACE_PAIR_STYLE("lj/charmmfsw/coul/long", force_switch);
 
 } // namespace

@@ -10,7 +10,10 @@ ace_type_pair convert(const double *numbers, const double * /*settings*/) {
 }
 constexpr Form form{ACE_FORM_LJ_9_6, convert, 3};
 
+ACE_PAIR_STYLE("lj/class2", form);
+ACE_PAIR_STYLE("lj/class2/soft", form);
 ACE_PAIR_STYLE("lj/class2/coul/long", form);
+ACE_PAIR_STYLE("lj/class2/coul/long/soft", form);
 ACE_PAIR_STYLE("lj/class2/coul/long/cs", form);
 
 } // namespace

@@ -1,0 +1,45 @@
+// A neighbour list for a stock pair style, of some chosen pairs. It has LAMMPS's exclusions, and
+// its marks for special pairs.
+#pragma once
+
+#include "host.h"
+
+namespace ace_plugin {
+
+class PairList {
+public:
+  explicit PairList(LAMMPS *lammps) : lmp(lammps) {}
+
+  void clear() { pairs.clear(); }
+  bool is_empty() const { return pairs.empty(); }
+
+  // At least one of the two is an owned atom.
+  void add(int i, int j);
+  // All pairs within reach[their types]. A full list has each from both ends. A half list has a
+  // pair with a ghost on one rank if `newton` is on, and otherwise on both.
+  enum class Kind { FULL, HALF_NEWTON_ON, HALF_NEWTON_OFF };
+  void add_within(const std::vector<double> &reach, Kind kind);
+
+  // Points `list` at these pairs, until they change. It gets the owned atoms that have a pair, and
+  // if `is_skipped` is not null, all others whose type is not skipped.
+  void write_to(LAMMPS_NS::NeighList &list, const int *is_skipped);
+
+  size_t bytes() const {
+    return sizeof(Entry) * pairs.capacity() + sizeof(int) * sorted.capacity();
+  }
+
+private:
+  bool is_listed_here(int own, int ghost) const;
+
+  struct Entry {
+    int atom, neighbour;
+  };
+  LAMMPS *lmp;
+  std::vector<Entry> pairs;
+  std::vector<int> sorted;
+};
+
+// The number of bonds between an owned atom and its special partner j; or zero.
+int bonds_between(const LAMMPS_NS::Atom &atom, int i, int j);
+
+} // namespace ace_plugin
