@@ -3,6 +3,7 @@
 #include "layouts.h"
 
 #include <algorithm>
+#include <climits>
 #include <cstring>
 
 namespace ace_plugin {
@@ -58,6 +59,14 @@ bool tolerates_float(LAMMPS *lmp) {
   const LAMMPS_NS::Update &update = *lmp->update;
   return takes_time_steps(lmp) ||
          (update.whichflag == 2 && update.nsteps > 0 && update.etol >= least_energy_tolerance);
+}
+
+double expected_steps(LAMMPS *lmp) {
+  const int usual_iterations = 100; // a minimisation usually ends long before its limit
+  const LAMMPS_NS::Update &update = *lmp->update;
+  return !update.whichflag
+             ? 0
+             : std::clamp(update.nsteps, 0, update.whichflag == 2 ? usual_iterations : INT_MAX);
 }
 
 bool takes_differences(LAMMPS *lmp) {

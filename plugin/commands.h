@@ -13,6 +13,8 @@ const char *find_compute(LAMMPS *lmp, std::initializer_list<const char *> patter
 bool takes_time_steps(LAMMPS *lmp);
 // Whether it does that, or is a minimisation with a loose tolerance.
 bool tolerates_float(LAMMPS *lmp);
+// The steps that it is likely to take.
+double expected_steps(LAMMPS *lmp);
 // Whether a fix or a compute subtracts nearly equal results in the course of a run.
 bool takes_differences(LAMMPS *lmp);
 // Whether compute fep has been called in this step. It does so too, but only then.

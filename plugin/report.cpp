@@ -50,7 +50,7 @@ void Report::plan_for(const ace_options &options, const ace_atoms &atoms) {
   const ace_cell cell = cell_of(lmp);
   const int periodic = cell.periodic[0] + cell.periodic[1] + cell.periodic[2];
   const bool is_split = options.cutoff > 0;
-  const bool is_running = lmp->update->whichflag != 0;
+  const bool is_running = lmp->update->whichflag != 0 && !plan.info().has_bounds;
   if (is_running && plan.info().plans != plan_of_rms_force) {
     rms_force = measure_rms_force(is_split, atoms);
     plan_of_rms_force = plan.info().plans;
@@ -71,13 +71,17 @@ void Report::plan_for(const ace_options &options, const ace_atoms &atoms) {
                        static_cast<double>(info.leaves[2]), info.levels, info.order));
   if (const double raised = sum_over_ranks(lmp, static_cast<double>(info.raised)); raised > 0)
     log_line(lmp, text("  %.0f charges have few neighbours, and enter on coarser levels", raised));
-  log_line(lmp, text("  using %s kernels in %s precision, %d thread(s)", info.instruction_set,
-                     info.precision == ACE_MIXED ? "mixed" : "double", lmp->comm->nthreads));
-  log_line(lmp, text("  measured relative force error = %.3g, of %.3g asked for",
-                     info.error * relative, options.accuracy * relative));
+  log_line(lmp, info.is_direct
+                    ? "  using a direct sum over waves, for so small a cell and so short a run"
+                    : text("  using %s kernels in %s precision, %d thread(s)", info.instruction_set,
+                           info.precision == ACE_MIXED ? "mixed" : "double", lmp->comm->nthreads));
+  log_line(lmp, text("  %s relative force error = %.3g, of %.3g asked for",
+                     info.has_bounds ? "bound on the" : "measured", info.error * relative,
+                     options.accuracy * relative));
   if (is_running && rms_force > 0)
     log_line(lmp, text("  that is %.2g of the RMS electrostatic force", info.error / rms_force));
-  log_line(lmp, "  " + describe_bias(lmp, info));
+  if (!info.has_bounds)
+    log_line(lmp, "  " + describe_bias(lmp, info));
   if (info.accuracy < options.accuracy)
     log_line(lmp,
              text("  the charges are weak or %.3g apart, so the error is held to %.3g: %g of the "

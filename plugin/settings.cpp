@@ -1,5 +1,6 @@
 #include "settings.h"
 
+#include "commands.h"
 #include "substyles.h"
 
 #include <climits>
@@ -44,6 +45,7 @@ void parse_keyword(LAMMPS *lmp, const std::string &keyword, const char *value, S
   if (!value)
     fail(lmp, "the keyword " + keyword + " needs a value");
   ace_options &options = settings.options;
+  settings.is_backend_named |= keyword == "backend";
   if (keyword == "yukawa")
     options.kappa = parse_number(lmp, "kappa", value);
   else if (keyword == "background")
@@ -103,6 +105,8 @@ ace_options options_of(LAMMPS *lmp, const LAMMPS_NS::KSpace &kspace, const Setti
   ace_options options = given.options;
   options.accuracy = kspace.accuracy / lmp->force->qqrd2e;
   options.energy_length = angstrom;
+  const bool sums_once_a_step = !may_change_charges(lmp) && !takes_differences(lmp);
+  options.evaluations = sums_once_a_step && !given.is_backend_named ? expected_steps(lmp) + 1 : 0;
   // PV per atom is to be within 0.02 accuracy * angstrom. An absolute accuracy bounds the energy by
   // the spacing alone, which in a liquid is up to 4 angstroms.
   options.virial_share = is_relative ? 0.01 : 0.0025;

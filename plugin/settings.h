@@ -12,6 +12,7 @@ struct Settings {
   double accuracy = 0; // relative, as for pppm
   ace_options options{};
   int verify_every = 0;
+  bool is_backend_named = false;
 };
 
 Settings parse_settings(LAMMPS *lmp, int count, char **word);

@@ -16,6 +16,8 @@ void ace_options_to_request(const ace_options *options, ace_request *request) {
   request->backend = backends[options->backend];
   request->tight_backend = backends[ACE_SEPARABLE];
   request->exact_backend = backends[ACE_EWALD];
+  request->may_sum_directly = options->backend == ACE_SEPARABLE && options->cutoff > 0 &&
+                              options->evaluations > 0 && !options->order && !options->levels;
 }
 
 typedef struct {
@@ -51,7 +53,9 @@ enum { ROWS = sizeof(table) / sizeof(ace_limits) };
 static ace_status check(ace_context *context, const ace_options *o) {
   const table rows = table_of(o);
   ACE_TRY(ace_check_limits(context, rows.of, ROWS));
-  ACE_TRY(ace_check_limits(context, &(ace_limits){"threads", o->threads, 0, 1024}, 1));
+  const ace_limits others[] = {{"threads", o->threads, 0, 1024},
+                               {"evaluations", o->evaluations, 0, INFINITY}};
+  ACE_TRY(ace_check_limits(context, others, 2));
   if (o->cutoff > 0 && o->kappa > 0)
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa needs whole mode: give no cutoff");
   if (o->cutoff == 0 && o->g > 0)
@@ -88,6 +92,7 @@ ace_status ace_options_read(ace_context *context, const ace_options *given, ace_
   const table rows = table_of(options);
   for (int row = 0; row < ROWS; row++)
     ace_must_match(context, rows.of[row].name, rows.of[row].value);
+  ace_must_match(context, "evaluations", options->evaluations);
   return ACE_OK;
 }
 

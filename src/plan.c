@@ -292,7 +292,9 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
                    .sampled = (int64_t)planner->measured.sampled,
                    .virial_error = planner->measured.total.virial,
                    .virial_accuracy = planner->request.virial_accuracy,
-                   .is_fitted = ace_is_fitted(&planner->choice.kernel)};
+                   .is_fitted = ace_is_fitted(&planner->choice.kernel),
+                   .is_direct = ace_planner_is_direct(planner),
+                   .has_bounds = planner->measured.has_bounds};
   ace_solver_describe(&planner->solver, system, &info);
   ace_write_struct(&info, sizeof info, given);
 }

@@ -17,8 +17,6 @@ namespace {
 const double set_up_of_a_type_pair = 300, negligible_set_up = 1e7, gain_of_an_atom[2] = {100, 1500};
 // Likewise the fit of one function, in float and in double, and the check of all on real atoms.
 const double fit_of_a_function[2] = {5e5, 3e6}, check_of_fits = 1e6;
-// A minimisation usually ends long before its limit.
-const double usual_iterations = 100;
 // The neighbours of an atom from which the engine is the faster. Lennard-Jones fluids of many
 // densities and cutoffs break even below this, with AVX2 and with AVX-512.
 const double fewest_neighbours[2] = {20, 30}; // with a formula, and with tables
@@ -95,10 +93,7 @@ std::string why_set_up_costs_more(LAMMPS *lmp, double functions) {
   const LAMMPS_NS::Update &update = *lmp->update;
   const bool sets_up_each_step =
       find_fix(lmp, {"^adapt"}) || (functions > 0 && find_compute(lmp, {"^fep"}));
-  const double steps = !update.whichflag || sets_up_each_step ? 1
-                       : update.whichflag == 2
-                           ? std::clamp<double>(update.nsteps, 1, usual_iterations)
-                           : std::max(1, update.nsteps);
+  const double steps = sets_up_each_step ? 1 : std::fmax(1, expected_steps(lmp));
   const double atoms = static_cast<double>(lmp->atom->natoms) / lmp->comm->nprocs;
   const double gain = gain_of_an_atom[lmp->force->pair->pppmflag != 0] * atoms * steps;
   if (set_up_of_a_type_pair * std::pow(lmp->atom->ntypes, 2) > std::fmax(negligible_set_up, gain))

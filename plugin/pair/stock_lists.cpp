@@ -56,9 +56,16 @@ std::optional<SmallList> small_list_for(LAMMPS *lmp, NeighList &list) {
                                                  : PairList::Kind::HALF_NEWTON_ON,
                   std::vector<double>(place_of_types(lmp, lmp->atom->ntypes + 1, 0)),
                   PairList(lmp)};
+  // The style's own cutoffs are enough, as they are outside a hybrid, unless it says otherwise.
+  const auto *pair = static_cast<const LAMMPS_NS::Pair *>(list.requestor);
+  bool may_trim = true;
+  if_it_compiles(pair, [&](auto *p) -> decltype(void(p->trim_flag)) { may_trim = p->trim_flag; });
   for_each_type_pair(lmp, [&](int i, int j, size_t place) {
+    if (list.ijskip[i][j])
+      return;
+    const double reach = std::sqrt(neighbor.cutneighsq[i][j]);
     small.reach[place] = small.reach[place_of_types(lmp, j, i)] =
-        list.ijskip[i][j] ? 0 : std::sqrt(neighbor.cutneighsq[i][j]);
+        may_trim ? std::fmin(reach, std::sqrt(pair->cutsq[i][j]) + neighbor.skin) : reach;
   });
   return small;
 }
@@ -104,6 +111,7 @@ private:
     order.clear();
   }
 
+  Notes notes{lmp};
   bool is_chosen = false;
   std::vector<SmallList> small_lists;
   std::vector<int> order; // LAMMPS's own, while some lists are hidden
@@ -128,6 +136,8 @@ void FixStockLists::choose() {
   }
   if (!can || sum_over_ranks(lmp, surplus) > 0)
     small_lists.clear();
+  if (!small_lists.empty())
+    notes.note("the stock sub-styles get their neighbours without a list of all atoms");
 }
 
 void FixStockLists::pre_neighbor() {

@@ -2,8 +2,8 @@
 
 #include "commands.h"
 #include "pair/exclusions.h"
-#include "specials.h"
 
+#include <algorithm>
 #include <map>
 #include <tuple>
 
@@ -52,22 +52,45 @@ void Topology::halve_ghosts(LAMMPS_NS::Pair *pair) {
     ignored[i] = home[i] < lmp->comm->me;
 }
 
-// As in LAMMPS's lists, every image within half the box is special.
+// As in LAMMPS's lists, every image within half the box is special, and a partner that is listed
+// twice counts where it comes first. An image well within half an upright box is the only one.
 void Topology::list_special_pairs() {
   LAMMPS_NS::Atom &atom = *lmp->atom;
+  const LAMMPS_NS::Domain &domain = *lmp->domain;
   special.clear();
+  if (atom.molecular == LAMMPS_NS::Atom::MOLECULAR)
+    last_partner.assign(static_cast<size_t>(listed_atoms), -1);
+  double half[3];
+  for (int a = 0; a < 3; a++)
+    half[a] = domain.periodicity[a] ? domain.prd_half[a] : HUGE_VAL;
+  const double unique = domain.triclinic ? 0 : 0.99;
   for (int i = 0; i < atom.nlocal && atom.molecular == LAMMPS_NS::Atom::MOLECULAR; i++)
-    for_each_partner(atom, i, [&](LAMMPS_NS::tagint id, size_t bonds) {
-      const double charges = std::fmin(1, coulomb[bonds]), others = van_der_waals[bonds];
-      if (charges == 1 && others == 1)
-        return;
-      for (int j = index_of(atom, id); j >= 0; j = atom.sametag[j]) {
-        const double *a = atom.x[i], *b = atom.x[j];
-        if (j > i && !ignored[static_cast<size_t>(j)] &&
-            !lmp->domain->minimum_image_check(a[0] - b[0], a[1] - b[1], a[2] - b[2]))
-          special.push_back({static_cast<uint32_t>(i), static_cast<uint32_t>(j), charges, others});
+    for (int bonds = 1, k = 0; bonds <= 3; bonds++) {
+      const double charges = std::fmin(1, coulomb[static_cast<size_t>(bonds)]),
+                   others = van_der_waals[static_cast<size_t>(bonds)];
+      for (; k < atom.nspecial[i][bonds - 1]; k++) {
+        int j = index_of(atom, atom.special[i][k]);
+        if (j < 0 || std::exchange(last_partner[static_cast<size_t>(j)], i) == i ||
+            (charges == 1 && others == 1))
+          continue;
+        const double *x = atom.x[i];
+        for (; j >= 0; j = atom.sametag[j]) {
+          const double *y = atom.x[j];
+          const auto is_within = [&](double share) {
+            return (std::fabs(x[0] - y[0]) <= share * half[0]) &
+                   (std::fabs(x[1] - y[1]) <= share * half[1]) &
+                   (std::fabs(x[2] - y[2]) <= share * half[2]);
+          };
+          if (!is_within(1))
+            continue;
+          if (j > i && !ignored[static_cast<size_t>(j)])
+            special.push_back(
+                {static_cast<uint32_t>(i), static_cast<uint32_t>(j), charges, others});
+          if (unique > 0 && is_within(unique))
+            break;
+        }
       }
-    });
+    }
   topology.special = special.data();
   topology.specials = special.size();
 }
@@ -149,7 +172,8 @@ const ace_topology &Topology::update(LAMMPS_NS::Pair *pair) {
 
 size_t Topology::bytes() const {
   return sizeof(double) * home.capacity() + ignored.capacity() +
-         sizeof(uint32_t) * label.capacity() + sizeof(ace_special_pair) * special.capacity();
+         sizeof(int) * last_partner.capacity() + sizeof(uint32_t) * label.capacity() +
+         sizeof(ace_special_pair) * special.capacity();
 }
 
 } // namespace ace_plugin

@@ -36,6 +36,7 @@ private:
   std::vector<uint8_t> ignored;
   std::vector<uint32_t> label;
   std::vector<ace_special_pair> special;
+  std::vector<int> last_partner; // the last owned atom that listed each atom
   int listed_atoms = 0;
 };
 

@@ -90,6 +90,10 @@ typedef struct {
    * choose a fitted split, which needs a shorter cutoff or a coarser grid. With a given g the split
    * is the fitted one, and g times the cutoff must be from 1.8 to 3.6. */
   int fitted_split;
+
+  /* How many evaluations are expected before the next ace_configure; 0: many. For a few, split mode
+   * with the default backend may sum a small cell directly, which saves the making of a plan. */
+  double evaluations;
 } ace_options;
 
 /* Which images of a special partner get its weight. If several tie, as they do half a period
@@ -163,7 +167,9 @@ typedef struct {
   int64_t raised; /* points of this rank that last entered the tree above its finest level */
   /* The error of PV per charge when last measured, with its sign, and the bound on its mean */
   double virial_error, virial_accuracy;
-  int is_fitted; /* the split is fitted to the cutoff; otherwise the short range is erfc's */
+  int is_fitted;  /* the split is fitted to the cutoff; otherwise the short range is erfc's */
+  int is_direct;  /* the long range is a direct sum; see `evaluations` */
+  int has_bounds; /* the force errors above are bounds, and nothing was measured */
 } ace_info;
 
 /* Returns NULL if memory is short. The plan needs ace_configure before any other use. */

@@ -2,6 +2,8 @@
 
 #include "kernel/fitted_split.h"
 
+#include <stdlib.h>
+
 enum { TERMS = ACE_MAX_DEGREE + 1, NODES = 64 };
 
 static double horner(const double *coefficient, int degree, double t) {
@@ -27,10 +29,9 @@ typedef struct {
   double t, r, weight, value, slope;
 } node;
 
-static node node_at(const ace_polynomial *p, ace_kernel kernel, int number) {
-  const double angle = ACE_PI * (number + 0.5) / NODES, t = cos(angle);
+static node node_at(const ace_polynomial *p, ace_kernel kernel, double t, double sine) {
   const double x = (t - p->shift) / p->scale, r = p->variable == ACE_IN_R2 ? sqrt(x) : x;
-  const double weight = sin(angle) * (p->variable == ACE_IN_R2 ? r : r * r);
+  const double weight = sine * (p->variable == ACE_IN_R2 ? r : r * r);
   if (p->bare == 0 && p->variable == ACE_IN_R2) {
     const ace_radial u = ace_split_correction(&kernel, r);
     return (node){t, r, weight, -u.value, -u.slope};
@@ -61,25 +62,38 @@ static void integrate(ace_polynomial *p, const node *nodes) {
   p->value[0] = missing / volume;
 }
 
+/* The RMS error of the force. The nodes are the inner loop, so that their products overlap. */
+static double error_of(const double *slope, int degree, const node *nodes, bool is_even) {
+  double sum[NODES] = {0}, squares = 0, volume = 0;
+  for (int k = degree; k >= 0; k--)
+    for (int i = 0; i < NODES; i++)
+      sum[i] = sum[i] * nodes[i].t + slope[k];
+  for (int i = 0; i < NODES; i++) {
+    squares += nodes[i].weight * ace_square((sum[i] - nodes[i].slope) * (is_even ? nodes[i].r : 1));
+    volume += nodes[i].weight;
+  }
+  return sqrt(squares / volume);
+}
+
 static void fit(ace_polynomial *p, ace_kernel kernel, double tolerance) {
-  const bool is_even = p->variable == ACE_IN_R2;
   node nodes[NODES];
+  double cosine[4 * NODES + 1]; /* of pi m/(2 NODES) */
+  for (int m = 0; m <= NODES; m++) {
+    cosine[m] = cosine[4 * NODES - m] = cos(ACE_PI * m / (2 * NODES));
+    cosine[2 * NODES - m] = cosine[2 * NODES + m] = -cosine[m];
+  }
   for (int i = 0; i < NODES; i++)
-    nodes[i] = node_at(p, kernel, i);
+    nodes[i] = node_at(p, kernel, cosine[2 * i + 1], cosine[abs(NODES - 2 * i - 1)]);
 
   double slope[TERMS] = {0}, t[2][TERMS + 1] = {{0, 1}, {1}}, least_error = INFINITY;
   for (int degree = 0; degree < TERMS && least_error > tolerance; degree++) {
-    double weight = 0, squares = 0, volume = 0;
+    double weight = 0;
     for (int i = 0; i < NODES; i++)
-      weight += nodes[i].slope * cos(ACE_PI * (degree * (2 * i + 1) % (4 * NODES)) / (2 * NODES));
+      weight += nodes[i].slope * cosine[degree * (2 * i + 1) % (4 * NODES)];
     add_chebyshev(slope, weight * (degree ? 2 : 1) / NODES, t);
-    for (const node *n = nodes; n < nodes + NODES; n++) {
-      squares +=
-          n->weight * ace_square((horner(slope, degree, n->t) - n->slope) * (is_even ? n->r : 1));
-      volume += n->weight;
-    }
-    if (sqrt(squares / volume) < least_error) {
-      least_error = sqrt(squares / volume);
+    const double error = error_of(slope, degree, nodes, p->variable == ACE_IN_R2);
+    if (error < least_error) {
+      least_error = error;
       p->degree = degree;
       memcpy(p->slope, slope, sizeof slope);
     }

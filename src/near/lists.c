@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-static const uint32_t mixed_labels = UINT32_MAX;
-
 /* A column near the present one. Its clusters before `next` are already out of reach along x. */
 struct ace_near_column {
   uint32_t next, end;
@@ -13,7 +11,6 @@ struct ace_near_column {
 typedef struct {
   const ace_lists *lists;
   const ace_clusters *clusters;
-  const ace_topology *topology;
   ace_list_part *part;
   double reach; /* of the present column */
   int columns;  /* near it */
@@ -22,16 +19,12 @@ typedef struct {
   uint32_t plain[ACE_LANES + 1][ACE_MOST_MASK_WORDS], triangle[ACE_MOST_MASK_WORDS];
 } search;
 
-static bool is_excluded(const ace_topology *t, size_t first, size_t second) {
-  return t->label && t->label[first] && t->label[second] && t->is_excluded(t->data, first, second);
-}
-
 /* Returns whether a special pair must be summed apart from the lists. It also swaps its points, so
  * that the first is the one that would list the pair. */
-static bool orient(const ace_clusters *c, const ace_topology *topology, const bool in_use[2],
+static bool orient(const ace_clusters *c, const ace_exclusions *excluded, const bool in_use[2],
                    ace_special_pair *pair) {
   const int32_t first = c->slot[pair->first], second = c->slot[pair->second];
-  if (first < 0 || second < 0 || is_excluded(topology, pair->first, pair->second))
+  if (first < 0 || second < 0 || ace_is_excluded(excluded, pair->first, pair->second))
     return false;
   const int wider = c->is_wide[second / c->lanes] - c->is_wide[first / c->lanes];
   if (wider ? wider > 0 : second < first && pair->second < c->own_points)
@@ -49,7 +42,7 @@ static ace_status sort_specials(ace_pool *pool, ace_lists *lists, const ace_clus
   size_t *first = memset(lists->special_first, 0, (c->count + 2) * sizeof *first), count = 0;
   for (size_t n = 0; n < topology->specials; n++) {
     ace_special_pair pair = topology->special[n];
-    if (!orient(c, topology, in_use, &pair))
+    if (!orient(c, &lists->excluded, in_use, &pair))
       continue;
     lists->special[count++] = pair;
     first[(c->slot[pair.first] >> shift) + 2]++;
@@ -138,31 +131,6 @@ static size_t find_candidates(search *s, uint32_t cluster, uint32_t home_first) 
   return count - part->candidates;
 }
 
-static ace_status label_clusters(ace_pool *pool, ace_lists *lists, const ace_clusters *c,
-                                 const uint32_t *label) {
-  ACE_RESERVE(pool, lists->label, c->count);
-  for (size_t cluster = 0; cluster < c->count; cluster++) {
-    const uint32_t *point = c->point + cluster * (size_t)c->lanes;
-    lists->label[cluster] = label[point[0]];
-    for (size_t lane = 1; lane < c->filled[cluster]; lane++)
-      lists->label[cluster] =
-          label[point[lane]] == label[point[0]] ? lists->label[cluster] : mixed_labels;
-  }
-  return ACE_OK;
-}
-
-/* The lanes of a cluster that a point excludes. */
-static unsigned excluded_lanes(const search *s, size_t point, size_t cluster) {
-  const ace_clusters *c = s->clusters;
-  const uint32_t *other = c->point + cluster * (size_t)c->lanes;
-  if (s->lists->label[cluster] != mixed_labels)
-    return is_excluded(s->topology, point, other[0]) ? (1U << c->lanes) - 1 : 0;
-  unsigned lanes = 0;
-  for (size_t lane = 0; lane < c->filled[cluster]; lane++)
-    lanes |= (unsigned)is_excluded(s->topology, point, other[lane]) << lane;
-  return lanes;
-}
-
 static void unmask(const search *s, uint32_t *mask, size_t point, unsigned lanes) {
   const size_t bit = point * (size_t)s->clusters->lanes;
   mask[bit / 32] &= ~(lanes << bit % 32);
@@ -172,17 +140,20 @@ static void unmask(const search *s, uint32_t *mask, size_t point, unsigned lanes
 static size_t leave_out_excluded(const search *s, size_t cluster, uint32_t *list, uint32_t *mask,
                                  size_t count) {
   const ace_clusters *c = s->clusters;
-  const uint32_t *point = c->point + cluster * (size_t)c->lanes, *label = s->topology->label;
+  const ace_exclusions *excluded = &s->lists->excluded;
   const unsigned all = (1U << c->lanes) - 1;
   size_t kept = 0;
   for (size_t n = 0; n < count; n++) {
-    uint32_t *own = memmove(mask + kept * s->words, mask + n * s->words, s->words * sizeof *mask);
-    unsigned lanes = 0, common = all;
-    for (size_t i = 0; i < c->filled[cluster]; i++) {
-      if (i == 0 || label[point[i]] != label[point[i - 1]])
-        lanes = label[point[i]] ? excluded_lanes(s, point[i], list[n]) : 0;
-      unmask(s, own, i, lanes);
-      common &= lanes | all << c->filled[list[n]];
+    uint32_t *own = mask + kept * s->words;
+    if (kept < n)
+      memcpy(own, mask + n * s->words, s->words * sizeof *mask);
+    unsigned lanes[ACE_LANES], common = 0;
+    if (ace_excluded_lanes(excluded, c, cluster, list[n], lanes)) {
+      common = all;
+      for (size_t i = 0; i < c->filled[cluster]; i++) {
+        unmask(s, own, i, lanes[i]);
+        common &= lanes[i] | all << c->filled[list[n]];
+      }
     }
     list[kept] = list[n];
     kept += common != all;
@@ -229,7 +200,7 @@ static size_t leave_out(const search *s, uint32_t cluster, uint32_t *list, uint3
     if (list[n] == slot[1] >> shift)
       unmask(s, mask + n * words, slot[0] & lane, 1U << (slot[1] & lane));
   }
-  return s->topology->label && s->lists->label[cluster]
+  return ace_may_exclude(&s->lists->excluded, cluster)
              ? leave_out_excluded(s, cluster, list, mask, count)
              : count;
 }
@@ -294,9 +265,8 @@ ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters 
   ACE_ASSERT(clusters->lanes <= ACE_LANES && reach[0] <= reach[1]);
   const int parts = lists->parts = pool->context->threads;
   pool->context->near_list_builds++;
+  ACE_TRY(ace_exclusions_find(pool, &lists->excluded, clusters, topology));
   ACE_TRY(sort_specials(pool, lists, clusters, topology, in_use));
-  if (topology->label)
-    ACE_TRY(label_clusters(pool, lists, clusters, topology->label));
   ACE_RESERVE(pool, lists->part, parts);
   bool again = true;
   for (int p = 0; p < parts; p++) {
@@ -312,7 +282,7 @@ ace_status ace_lists_build(ace_pool *pool, ace_lists *lists, const ace_clusters 
   while (again) {
     ACE_PARALLEL_FOR(parts)
     for (int p = 0; p < parts; p++)
-      build_part(&(search){lists, clusters, topology, .part = &lists->part[p]}, reach);
+      build_part(&(search){lists, clusters, .part = &lists->part[p]}, reach);
     again = false;
     for (ace_list_part *part = lists->part; part < lists->part + parts; part++)
       ACE_TRY(reserve_candidates(pool, part, clusters->lanes, &again));

@@ -6,7 +6,7 @@
  * point those candidates that do have a point within the cutoff plus a thinner margin. */
 #pragma once
 
-#include "near/clusters.h"
+#include "near/exclusions.h"
 #include "simd/near_kernels.h"
 
 /* One thread's part of the lists. It numbers clusters from `lowest` on, and has its own sums for
@@ -41,7 +41,7 @@ typedef struct {
   ace_special_pair *special;
   uint32_t (*special_slots)[2];
   size_t specials, *special_first;
-  uint32_t *label; /* [clusters]: the topology's label, if all points of the cluster share it */
+  ace_exclusions excluded;
 } ace_lists;
 
 /* Builds the outer list. A special pair stays in it if its terms that are in_use[Coulomb, van der

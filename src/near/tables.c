@@ -3,7 +3,8 @@
 /* A fit is judged in bands, of which an octave has 2^LEAST_BITS. A band that is deep within a
  * repulsion may not ask for more than DEEP_BITS, since all functions would get as many. */
 enum { LEAST_BITS = 3, DEEP_BITS = 7, MOST_BITS = 10, BANDS = ACE_OCTAVES << LEAST_BITS };
-enum { PROBES = 3 * ACE_OCTAVES, MOST_PIECES = 1 << 21 };
+/* Beyond the first number of pieces, the functions get no more bits than they need. */
+enum { PROBES = 3 * ACE_OCTAVES, MANY_PIECES = 1 << 18, MOST_PIECES = 1 << 21 };
 /* The share of the accuracy that the fit may take. The errors of this many neighbours at the cutoff
  * may all add up, as they do in the pressure. */
 static const double share_of_accuracy = 0.3, neighbours = 300;
@@ -96,17 +97,30 @@ static double excess_of_band(const fitting *f, size_t band, int bits, double *we
   return sqrt(squares / (double)count);
 }
 
-/* Raises the curve's bits until a band fits. Returns whether it does. */
-static bool resolve_band(const fitting *f, size_t band) {
-  const double wish = f->options->precision == ACE_DOUBLE ? tighter_in_double : 1;
-  for (int bits = f->curve->bits;; bits++) {
+/* The least bits, from these on, with which a band is within a share of its tolerance. If it never
+ * is, they are the most that it may have, and `fits` becomes false. */
+static int bits_for_band(const fitting *f, size_t band, int bits, double share, bool *fits) {
+  for (;; bits++) {
     double weakest;
     const double excess = excess_of_band(f, band, bits, &weakest);
-    if (excess > wish && isfinite(excess) && bits < (weakest > 1 ? DEEP_BITS : MOST_BITS))
-      continue;
-    f->curve->bits = excess <= 1 ? bits : f->curve->bits;
-    return excess <= 1;
+    if ((*fits = excess <= share) || !isfinite(excess) ||
+        bits >= (weakest > 1 ? DEEP_BITS : MOST_BITS))
+      return bits;
   }
+}
+
+/* Raises the curve's bits until a band fits. Returns whether it does. */
+static bool resolve_band(const fitting *f, size_t band) {
+  ace_curve *c = f->curve;
+  bool fits;
+  const int bits = bits_for_band(f, band, c->needed_bits, 1, &fits);
+  if (!fits)
+    return false;
+  c->needed_bits = bits;
+  c->wished_bits = ace_imax(c->wished_bits, bits);
+  if (f->options->precision == ACE_DOUBLE && c->wished_bits < MOST_BITS)
+    c->wished_bits = bits_for_band(f, band, c->wished_bits, tighter_in_double, &fits);
+  return true;
 }
 
 /* Works inwards from the cutoff, until a band fails. The first band is always left out, since the
@@ -114,7 +128,7 @@ static bool resolve_band(const fitting *f, size_t band) {
 static void resolve(const fitting *f) {
   ace_curve *c = f->curve;
   size_t band = BANDS;
-  c->bits = LEAST_BITS;
+  c->needed_bits = LEAST_BITS;
   while (band > 1 && start_of_piece(band - 1, LEAST_BITS) * c->outer2 > c->inner2 &&
          resolve_band(f, band - 1))
     band--;
@@ -206,7 +220,7 @@ static ace_status find_curve(ace_pool *pool, ace_tables *tables, const ace_pairs
  * place of curve n. */
 static void drop_unused(ace_tables *tables, size_t *number) {
   size_t kept = 0;
-  tables->bits = LEAST_BITS;
+  int needed_bits = tables->bits = LEAST_BITS;
   tables->has_term[0] = tables->has_term[1] = false;
   for (size_t n = 0; n < tables->curves; n++) {
     const ace_curve c = tables->curve[n];
@@ -214,10 +228,13 @@ static void drop_unused(ace_tables *tables, size_t *number) {
       continue;
     tables->curve[n] = tables->curve[kept];
     tables->curve[number[n] = kept++] = c;
-    tables->bits = ace_imax(tables->bits, c.bits);
+    needed_bits = ace_imax(needed_bits, c.needed_bits);
+    tables->bits = ace_imax(tables->bits, c.wished_bits);
     tables->has_term[c.of_charges] = true;
   }
   tables->curves = kept;
+  while (tables->bits > needed_bits && first_piece(tables, kept) > MANY_PIECES)
+    tables->bits--;
 }
 
 /* Leaves the numbers of a pair's curves, plus one, in its c[0] and c[2]. */

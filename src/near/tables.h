@@ -20,8 +20,8 @@ typedef struct {
   bool of_charges;
   double inner2, outer2; /* where it may be sampled */
   double least_x;        /* that the fit reaches */
-  int bits, filled_bits; /* that it needs, and that its pieces have */
-  ace_piece *piece;      /* NaN where the fit does not reach */
+  int needed_bits, wished_bits, filled_bits;
+  ace_piece *piece; /* NaN where the fit does not reach */
 } ace_curve;
 
 typedef struct ace_tables {

@@ -109,6 +109,7 @@ ace_status ace_measure_real_space(ace_reference *r, const ace_choice *choice,
                                      .cutoff = outer,
                                      .inner_cutoff = (1 - 1e-6) * cutoff}};
   r->budget = 0;
+  found->has_bounds = false;
   ACE_TRY(run_once(r, &shell, &r->beyond_cutoff));
   ACE_TRY(size_of(r, 1, (const ace_solution *[]){&r->beyond_cutoff}, (double[]){-1},
                   &found->real_space));

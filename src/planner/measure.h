@@ -16,6 +16,7 @@ typedef struct {
   ace_error real_space, own, total; /* of the cutoff, of the solver, and of both */
   double long_range;                /* the RMS of that part of the forces */
   double sample_error, sampled;     /* the total force error on a few charges, and their number */
+  bool has_bounds;                  /* in place of measurements */
 } ace_measurement;
 
 typedef struct {

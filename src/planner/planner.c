@@ -1,4 +1,5 @@
 /* When a plan is measured again, and when it is replaced. */
+#include "direct/direct.h"
 #include "models/errors.h"
 #include "planner/bias.h"
 #include "planner/search.h"
@@ -107,9 +108,9 @@ static ace_status measure(ace_planner *p, bool with_sample, bool *is_good) {
   ace_measurement *m = &p->measured;
   ace_reference reference = {&scratch, .request = r};
   ACE_TRY(ace_measure_real_space(&reference, &p->choice, m));
-  if (!r->backend->is_exact)
+  if (!p->choice.backend->is_exact)
     ACE_TRY(ace_measure_solver(&reference, &p->solver, m));
-  if (!r->backend->is_exact && with_sample)
+  if (!p->choice.backend->is_exact && with_sample)
     ACE_TRY(ace_measure_sample(&reference, &p->choice, m));
   const double bias = ace_solver_bias(r, &p->solver, false, m);
   p->real_space_is_biased = ace_minds_real_space_bias(r, &p->choice) &&
@@ -158,11 +159,23 @@ static bool is_outdated(const ace_planner *p, const ace_density *now, bool may_c
            p->measured.real_space.force > most_real_space * r->accuracy));
 }
 
+bool ace_planner_is_direct(const ace_planner *p) {
+  return p->is_ready && p->choice.backend == &ace_direct_backend;
+}
+
+/* More evaluations may come than were announced. A plan is made once they have cost as much. */
+static bool has_outgrown_direct_sum(ace_planner *p, bool may_choose_g) {
+  p->request.g_is_free = may_choose_g && p->request.options.g == 0;
+  return !ace_prefers_direct_sum(p, fmax(p->request.options.evaluations, p->evaluations));
+}
+
 static ace_status review(ace_planner *p, ace_system *system, bool may_choose_g) {
   if (!cell_fits(p, &system->lattice) || !ace_solver_covers(&p->solver, system))
     return plan(p, system, may_choose_g, 1, may_choose_g ? 1 : period_growth);
   if (has_no_error(&p->request))
     return ACE_OK;
+  if (ace_planner_is_direct(p) && has_outgrown_direct_sum(p, may_choose_g))
+    return plan(p, system, may_choose_g, 1, 1);
   ACE_TRY(ace_system_check_extent(p->context, system, p->request.density.edge));
 
   if (++p->since_count >= COUNT_EVERY || may_choose_g || system->q2 > most_q2 * p->q2 ||
@@ -204,6 +217,7 @@ ace_status ace_planner_update(ace_planner *p, ace_system *system, bool may_choos
 ace_status ace_planner_run(ace_planner *p, ace_system *system, unsigned want, bool probe,
                            ace_pool *pool, ace_solution *solution, ace_totals *totals) {
   ACE_ASSERT(p->is_ready);
+  p->evaluations++;
   ACE_TRY(ace_solver_run(&p->solver, system, want, pool, solution));
   ACE_TRY(ace_results_total(p->context, system, solution, totals));
   const double growth = fmax(most_long_range, sqrt(p->request.accuracy / p->measured.total.force));

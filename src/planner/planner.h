@@ -1,6 +1,6 @@
 /* Keeps the error within the accuracy. The planner estimates errors, chooses parameters and
  * measures the result (search.h). Afterwards it watches the system, and measures or plans again
- * when that has changed. All calls but the first are collective. */
+ * when that has changed. All calls but the first two are collective. */
 #pragma once
 
 #include "planner/measure.h"
@@ -15,6 +15,7 @@ typedef struct {
   ace_anchor anchor;
   bool is_ready;
   int64_t plans;
+  double evaluations; /* since ace_create */
 
   /* What was measured */
   ace_measurement measured;
@@ -34,6 +35,7 @@ typedef struct {
 } ace_planner;
 
 void ace_planner_drop_plan(ace_planner *planner);
+bool ace_planner_is_direct(const ace_planner *planner);
 
 /* Makes the solver fit the system, and sets the system's anchor. `may_choose_g` is for split mode.
  * A `probe` changes nothing unless it must. */

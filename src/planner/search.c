@@ -1,6 +1,7 @@
 /* Chooses a solver, measures it, and tightens or relaxes its budget until the error fits. */
 #include "planner/search.h"
 
+#include "direct/direct.h"
 #include "models/errors.h"
 #include "planner/bias.h"
 
@@ -20,6 +21,12 @@ static const double steady_real_space = 1.2;
 static const double least_for_bias = 0.1;
 /* The share of the accuracy that the error may rise to as the cell grows. */
 static const double share_when_grown = 0.975;
+
+/* The bound on each range's error in a direct sum, as a share of the accuracy. That is small enough
+ * for the energy and the pressure too. */
+static const double share_of_direct_sum = 0.01;
+/* The nanoseconds that a search takes, and so many more for each point, on an AMD Zen 5. */
+static const double cost_of_search = 3e6, cost_of_search_at_a_point = 5e3;
 
 typedef struct {
   ace_planner *planner;
@@ -209,25 +216,55 @@ static double rounding_of_forces(const ace_system *system) {
   return span > 0 ? 1e-14 * system->q2 / cbrt(system->charges) / ace_square(span) : 0;
 }
 
+static ace_kernel split_for_direct_sum(const ace_planner *p) {
+  const ace_request *r = &p->request;
+  return r->g_is_free
+             ? ace_direct_split(r->system, r->options.cutoff, share_of_direct_sum * r->accuracy)
+             : p->choice.kernel;
+}
+
+bool ace_prefers_direct_sum(const ace_planner *p, double evaluations) {
+  const ace_request *r = &p->request;
+  return r->may_sum_directly && r->system->lattice.periodic == 3 &&
+         r->options.expected_charge == 0 && r->options.accuracy > rounding_of_forces(r->system) &&
+         evaluations * ace_direct_cost(r->system, split_for_direct_sum(p).g,
+                                       share_of_direct_sum * r->accuracy) <
+             cost_of_search + cost_of_search_at_a_point * r->system->points;
+}
+
+/* If g is free, the real-space error has a bound too, so nothing is measured. */
+static ace_status bound_split(ace_planner *p) {
+  ace_request *r = &p->request;
+  const double bound = share_of_direct_sum * r->accuracy;
+  p->choice.kernel = split_for_direct_sum(p);
+  p->choice.cutoff = r->options.cutoff;
+  p->measured =
+      (ace_measurement){.real_space.force = bound, .total.force = 2 * bound, .has_bounds = true};
+  return ace_density_count(p->context, r->system, p->choice.cutoff, false, &r->density);
+}
+
 ace_status ace_search(ace_planner *p, ace_system *system) {
   /* In cutoffs, like LAMMPS's skin. Atoms may stray this far below the cell without new tiles. */
   const double anchor_margin = 0.2;
   ACE_SCRATCH(scratch, p->context);
   const ace_request *r = &p->request;
   search s = {p, r, &p->choice, .reference = {&scratch, .request = r}};
-  p->choice = (ace_choice){r->backend, r->g_is_free ? r->kernel : p->choice.kernel,
-                           p->choice.cutoff, !ace_is_split(r), .screening = 1};
+  const bool is_direct = ace_prefers_direct_sum(p, fmax(r->options.evaluations, p->evaluations));
+  p->choice = (ace_choice){is_direct ? &ace_direct_backend : r->backend,
+                           r->g_is_free ? r->kernel : p->choice.kernel, p->choice.cutoff,
+                           !ace_is_split(r), .screening = 1};
   p->allowed_growth = INFINITY;
   p->solver_is_unbiased = p->real_space_is_biased = false;
-  if (ace_is_split(r) || !r->backend->is_exact)
+  if (is_direct && r->g_is_free)
+    ACE_TRY(bound_split(p));
+  else if (ace_is_split(r) || !r->backend->is_exact)
     ACE_TRY(ace_choose_split(p, &s.reference, &s.real_space));
   ace_anchor_place(&p->anchor, system, anchor_margin * p->choice.cutoff);
-  if (!r->backend->is_exact)
+  if (!p->choice.backend->is_exact)
     return find_solver(&s);
-  if ((p->choice.corrects_by_pairs = ace_is_fitted(&p->choice.kernel))) { /* the caller's split */
-    p->choice.budget = 1e-3 * r->accuracy;
+  p->choice.budget = (is_direct ? share_of_direct_sum : 1e-3) * r->accuracy;
+  if ((p->choice.corrects_by_pairs = ace_is_fitted(&p->choice.kernel))) /* the caller's split */
     ace_choose_near(&p->choice, &r->density);
-  }
   return r->options.accuracy < rounding_of_forces(system)
              ? out_of_reach(&s)
              : ace_solver_init(p->context, &p->solver, &p->choice, system);

@@ -15,6 +15,7 @@ typedef struct {
   ace_kernel kernel; /* not split yet */
   /* The backend that was asked for, one that measures its error, and one that checks that */
   const ace_backend *backend, *tight_backend, *exact_backend;
+  bool may_sum_directly; /* in place of that backend; see direct/direct.h */
 
   /* The rest is set for each plan. */
   double accuracy, energy_accuracy, virial_accuracy; /* those of the options, or tighter */
@@ -94,7 +95,8 @@ void ace_solver_describe(const ace_solver *solver, const ace_system *system, ace
 /* ---- A way to sum the long range ---- */
 
 struct ace_backend {
-  /* It sums both ranges to rounding. It then needs no member but `apply`. */
+  /* It sums what the choice asks for with no error that counts. It then needs no member but
+   * `apply`. */
   bool is_exact;
   /* `choose` may be given a fitted split. Any backend can serve one with corrects_by_pairs. */
   bool takes_fitted_split;

@@ -20,26 +20,6 @@ function(pick variable)
   set(state ${state} PARENT_SCOPE)
 endfunction()
 
-file(WRITE ${WORK}/chain.mol "# a chain\n\n4 atoms\n3 bonds\n\nCoords\n\n1 0 0 0\n2 1.1 0.8 0\n3 2.2 0 0.4\n4 2.4 -0.5 1.7\n
-Types\n\n1 1\n2 2\n3 3\n4 4\n\nCharges\n\n1 0.5\n2 -0.7\n3 0\n4 0.2\n\nBonds\n\n1 1 1 2\n2 1 2 3\n3 1 3 4\n")
-set(CHAINS [[
-newton @NEWTON@
-units real
-boundary @BOUNDARY@
-atom_style full
-lattice sc 6.2 origin 0.5 0.5 0.5
-region box @SHAPE@
-create_box @TYPES@ box bond/types 1 extra/bond/per/atom 2 extra/special/per/atom 6
-special_bonds @SPECIAL@
-molecule chain chain.mol
-create_atoms 0 box mol chain 3
-variable kind atom 1+(id*7)%@TYPES@
-set group all type v_kind
-mass * 14
-bond_style harmonic
-bond_coeff 1 100 1.4
-]])
-
 # Sets COEFFICIENTS for `style`, which may be a sub-style.
 function(coefficients style as)
   set(text "")

@@ -106,6 +106,10 @@ macro(use_mode mode reference ours)
   set(SUFFIX "")
   set(COUL /coul/long)
   set(KSPACE "ace/periodic ${ours}")
+  if("${mode}" STREQUAL "split") # or so small a cell would get a direct sum, as it does with the suffix
+    set(KSPACE "${KSPACE} backend separable")
+    string(REGEX REPLACE "(backend .*) backend separable" "\\1" KSPACE "${KSPACE}")
+  endif()
   if("${mode}" STREQUAL "stock")
     set(KSPACE "${reference}")
   elseif("${mode}" STREQUAL "whole")
@@ -161,7 +165,8 @@ function(same_physics name input)
 endfunction()
 
 # as_stock(NAME INPUT "expression < limit") adds a case, and compare_cases([RANKS n] [FLAGS ...])
-# runs all that were added: in one stock LAMMPS, and in one with the flags, -sf ace by default.
+# runs all that were added: in one stock LAMMPS, and in one with the flags. Those are -sf ace by
+# default, and none with BY_NAME.
 function(as_stock name input value)
   string(REGEX MATCH "(.*) < (.*)" value "${value}")
   string(MAKE_C_IDENTIFIER "${name}" file)
@@ -173,13 +178,39 @@ function(as_stock name input value)
   set(our_cases "${our_cases}${case}include ${file}\nexpect ${name}: ${CMAKE_MATCH_1}-v_right < ${CMAKE_MATCH_2}\n" PARENT_SCOPE)
 endfunction()
 
+# Likewise for the forces of a plain step, and the energy and the stress of each atom. The input must
+# not run. In it, @ACE@ is nothing for stock and /ace for ours, and @SOLVER@ is one of these two.
+set(stock_solver "ewald 1e-10")
+set(our_solver "ace/periodic 1e-5 backend separable")
+set(our_suffix /ace)
+function(steps_as_stock name input limit)
+  string(MAKE_C_IDENTIFIER "${name}" file)
+  foreach(side stock our)
+    set(ACE "${${side}_suffix}")
+    set(SOLVER "${${side}_solver}")
+    set(case "clear\n${input}\n${PLAIN_STEPS}\n")
+    foreach(depth RANGE 5)
+      string(CONFIGURE "${case}" case @ONLY)
+    endforeach()
+    set(${side}_cases "${${side}_cases}${case}" PARENT_SCOPE)
+  endforeach()
+  set(dumped_cases ${dumped_cases} "${file}=${limit}" PARENT_SCOPE)
+endfunction()
+
 function(compare_cases)
-  cmake_parse_arguments(PARSE_ARGV 0 arg "" RANKS FLAGS)
-  if(NOT arg_FLAGS)
+  cmake_parse_arguments(PARSE_ARGV 0 arg BY_NAME RANKS FLAGS)
+  if(NOT arg_FLAGS AND NOT arg_BY_NAME)
     set(arg_FLAGS -sf ace)
   endif()
   run("${stock_cases}" RANKS ${arg_RANKS})
   run("${our_cases}" RANKS ${arg_RANKS} FLAGS ${arg_FLAGS})
+  foreach(case IN LISTS dumped_cases)
+    string(REGEX MATCH "(.*)=(.*)" case "${case}")
+    set(file ${CMAKE_MATCH_1})
+    set(limit ${CMAKE_MATCH_2})
+    compare_dumps(${file}-stock.dump ${file}-our.dump ${limit} "${file}")
+  endforeach()
+  set(dumped_cases "" PARENT_SCOPE)
   set(output "${output}" PARENT_SCOPE)
   set(stock_cases "" PARENT_SCOPE)
   set(our_cases "" PARENT_SCOPE)
@@ -220,6 +251,52 @@ kspace_style @KSPACE@
 ]])
 set(SALT "@IONS@\n@FORCE_FIELD@")
 set(MOVE "velocity all create 1000 5 loop geom\nfix move all nve\ntimestep 2")
+
+# Molecules slide past each other. A step with output asks for energies, and so takes another kernel
+# than nearly all steps do. So fix store/state keeps the forces of a plain one.
+set(PLAIN_STEPS [[
+neigh_modify every 1 delay 0 check yes
+variable vx atom @SPEED@*sin(mol)
+variable vy atom @SPEED@*cos(3*mol)
+variable zero atom 0
+fix move all move variable NULL NULL NULL v_vx v_vy v_zero
+timestep 4
+compute e all pe/atom
+compute s all stress/atom NULL virial
+fix plain all store/state 17 fx fy fz
+variable energy atom @OF_ATOM@*c_e/3
+variable stress atom @OF_ATOM@*(c_s[1]+c_s[6])/68568.415/20
+variable totals atom (pe+evdwl)/atoms/3+(pxx+pyz)*vol/68568.415/atoms/10
+thermo_style custom step pe evdwl pxx pyz
+dump last all custom 21 @file@-@side@.dump id f_plain[1] f_plain[2] f_plain[3] v_energy v_stress v_totals
+dump_modify last sort id format float %.16g delay 21
+run 21 post no]])
+set(OF_ATOM 1)
+set(SPEED 0.015)
+
+# Chains of four atoms, one on each site of a lattice
+set(NEWTON on)
+set(TYPES 4)
+set(SPECIAL "lj 0 0 0.5 coul 0 0.2 0.8333")
+file(WRITE ${WORK}/chain.mol "# a chain\n\n4 atoms\n3 bonds\n\nCoords\n\n1 0 0 0\n2 1.1 0.8 0\n3 2.2 0 0.4\n4 2.4 -0.5 1.7\n
+Types\n\n1 1\n2 2\n3 3\n4 4\n\nCharges\n\n1 0.5\n2 -0.7\n3 0\n4 0.2\n\nBonds\n\n1 1 1 2\n2 1 2 3\n3 1 3 4\n")
+set(CHAINS [[
+newton @NEWTON@
+units real
+boundary @BOUNDARY@
+atom_style full
+lattice sc 6.2 origin 0.5 0.5 0.5
+region box @SHAPE@
+create_box @TYPES@ box bond/types 1 extra/bond/per/atom 2 extra/special/per/atom 6
+special_bonds @SPECIAL@
+molecule chain chain.mol
+create_atoms 0 box mol chain 3
+variable kind atom 1+(id*7)%@TYPES@
+set group all type v_kind
+mass * 14
+bond_style harmonic
+bond_coeff 1 100 1.4
+]])
 
 set(MOLECULES [[
 units real

@@ -14,9 +14,9 @@ if(ACE_SANITIZE) # high orders take minutes there, and run no other code
   set(cases_of_ranks kappa ACE_EWALD ".levels = 2" "1e-5, .levels = 3")
 endif()
 
-foreach(name accuracy bias cells constants defects derivatives edges expansions fitted gaussians
-             invalid kernels large memory molecules pairs properties rebuilds sources spline taylor
-             uneven waves yukawa)
+foreach(name accuracy bias cells constants defects derivatives direct edges expansions fitted
+             gaussians invalid kernels large memory molecules pairs properties rebuilds sources
+             spline taylor uneven waves yukawa)
   library_test(${name})
 endforeach()
 

@@ -4,12 +4,14 @@
 #include "ace_pairs.h"
 #include "kernel/fitted_split.h"
 
-enum { MOST = 700, TYPES = 12 };
+enum { MOST = 700, TYPES = 12, FIRST_COLLOID = 42, FIRST_TABLE = 58, CASES = 78 };
 
 static struct {
   ace_pairs_options options;
   ace_pairs_atoms atoms;
-  ace_type_pair pair[TYPES * TYPES];
+  ace_type_pair pair[TYPES * TYPES], sampled[TYPES * TYPES]; /* the second for tables */
+  bool is_close[MOST][MOST];
+  long samples;
   double x[MOST][3], q[MOST];
   int type[MOST];
   uint8_t ignored[MOST];
@@ -22,6 +24,8 @@ typedef struct {
   double force[MOST][3], energy[MOST], virial[MOST][6];
   double coulomb, van_der_waals, total_virial[6];
   int precision;
+  size_t closes;
+  double farthest_close;
 } outcome;
 static outcome got, exact;
 
@@ -39,7 +43,7 @@ static double switch_at(double r, double from, double to) {
 /* Unshifted, and with the force switch left out. */
 static double repulsion(const ace_type_pair *p, double r) {
   const ace_van_der_waals *v = &c.options.van_der_waals;
-  if (v->form == ACE_FORM_BORN)
+  if (v->form == ACE_FORM_BORN || v->form == ACE_FORM_TABLE)
     return p->c[0] * exp(-p->c[1] * r) - p->c[2] / pow(r, 6) + p->c[3] / pow(r, 8);
   const double u = p->c[0] / pow(r, v->form == ACE_FORM_LJ_9_6 ? 9 : 12) - p->c[1] / pow(r, 6);
   return v->form == ACE_FORM_CHARMM ? u * switch_at(r, v->switch_from, p->cutoff) : u;
@@ -63,6 +67,30 @@ static void van_der_waals(const ace_type_pair *p, double r, double *energy, doub
                   : pow(to, n) / (pow(to, n) - pow(from, n)) * pow(pow(r, -n) - pow(to, -n), 2));
 }
 
+/* The tables hold Born's form, and a screened term between the charges that ends sooner. */
+static void sample_terms(void *data, int i, int j, bool of_charges, double r2, double *energy,
+                         double *slope) {
+  const ace_type_pair *p = &c.pair[i * TYPES + j];
+  const double r = sqrt(r2), wall = p->c[0] * exp(-p->c[1] * r);
+  const double screened = r < 0.8 * p->cutoff ? exp(-r / 3) / r : 0;
+  (void)data;
+  c.samples++;
+  *energy = of_charges ? screened : repulsion(p, r);
+  *slope = of_charges ? screened * (1 + r / 3) / r2
+                      : (p->c[1] * wall - 6 * p->c[2] / pow(r, 7) + 8 * p->c[3] / pow(r, 9)) / r;
+}
+
+/* Turns Born's form into tables, which start at `inner`. */
+static void tabulate(double inner, bool with_charges) {
+  for (int n = 0; n < TYPES * TYPES; n++)
+    c.sampled[n] = (ace_type_pair){{inner}, c.pair[n].cutoff};
+  c.options.van_der_waals = (ace_van_der_waals){.form = ACE_FORM_TABLE, TYPES, c.sampled};
+  c.options.accuracy = fmax(c.options.accuracy, 2e-8); /* see too_many_functions */
+  c.options.sampler = (ace_sampler){sample_terms, NULL, with_charges, 100};
+  for (size_t i = 0; i < c.atoms.count && c.options.cutoff == 0; i++)
+    c.q[i] = uniform(-1, 1);
+}
+
 static void add_pair(size_t i, size_t j, double w_coulomb, double w_other) {
   static const int axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}};
   const ace_pairs_options *o = &c.options;
@@ -70,7 +98,10 @@ static void add_pair(size_t i, size_t j, double w_coulomb, double w_other) {
   const double r = hypot(d[0], hypot(d[1], d[2])), qq = o->prefactor * c.q[i] * c.q[j];
   const ace_type_pair *p = &c.pair[c.type[i] * TYPES + c.type[j]];
   double other = 0, force = 0, coulomb = r < o->special_cutoff ? qq * (w_coulomb - 1) / r : 0;
-  if (o->van_der_waals.form && r < p->cutoff)
+  const bool is_table = o->van_der_waals.form == ACE_FORM_TABLE;
+  const bool has_term =
+      r < p->cutoff && !(is_table && (w_coulomb != 1 || w_other != 1 || c.is_close[i][j]));
+  if (o->van_der_waals.form && has_term)
     van_der_waals(p, r, &other, &force);
   coulomb += r < o->cutoff ? qq * erfc(o->g * r) / r : 0;
   force = w_other * force + coulomb / r +
@@ -79,6 +110,10 @@ static void add_pair(size_t i, size_t j, double w_coulomb, double w_other) {
     const ace_radial correction = ace_split_correction(&c.kernel, r);
     coulomb -= qq * correction.value;
     force -= qq * correction.slope * r;
+  }
+  if (is_table && has_term && o->sampler.charge > 0 && r < 0.8 * p->cutoff) {
+    coulomb += c.q[i] * c.q[j] * exp(-r / 3) / r;
+    force += c.q[i] * c.q[j] * exp(-r / 3) * (1 / r + 1.0 / 3) / r;
   }
   for (size_t side = 0, n = i; side < 2; side++, n = j) {
     if (n >= c.atoms.own && c.atoms.topology.ghosts_twice)
@@ -125,13 +160,14 @@ static void choose_terms(int form, int types) {
         p = (ace_type_pair){{5e3 * depth, uniform(2.5, 4), 50 * depth, 70 * depth}, p.cutoff};
       c.pair[i * TYPES + j] = c.pair[j * TYPES + i] = p;
     }
-  c.options.van_der_waals =
-      (ace_van_der_waals){form, TYPES, c.pair, 0.8 * cutoff, !is_switched && uniform(0, 1) < 0.5};
+  c.options.van_der_waals = (ace_van_der_waals){
+      form, TYPES, c.pair, 0.8 * cutoff, !is_switched && uniform(0, 1) < 0.5, NULL};
 }
 
 /* A loose grid, so that no two come very close. The last layers are ghosts. */
 static void choose_case(int number) {
-  const int types = number % 4 ? 2 + number % 3 : TYPES, form = number % ACE_FORM_COUNT;
+  const int types = number % 4 ? 2 + number % 3 : TYPES,
+            form = number < FIRST_TABLE ? number % ACE_FORM_TABLE : ACE_FORM_BORN;
   const double cutoff = form && number % 5 == 0 ? 0 : uniform(5, 8), far = number % 7 ? 0 : 1e5;
   c.options = (ace_pairs_options){.accuracy = number % 3 == 1 ? 1e-9 : 1e-5,
                                   .precision = number % 9 == 1 ? ACE_DOUBLE : ACE_AUTO,
@@ -185,6 +221,14 @@ static double compare(ace_pairs *pairs, int level) {
     return NAN;
   }
   got.precision = results.precision;
+  got.closes = results.closes;
+  memset(c.is_close, 0, sizeof c.is_close);
+  for (const ace_special_pair *p = results.close; p < results.close + results.closes; p++) {
+    const double *x = c.x[p->first], *y = c.x[p->second];
+    c.is_close[p->first][p->second] = c.is_close[p->second][p->first] = true;
+    got.farthest_close =
+        fmax(got.farthest_close, hypot(x[0] - y[0], hypot(x[1] - y[1], x[2] - y[2])));
+  }
   sum_all_pairs();
   const double count = (double)c.atoms.count;
   const double error[] = {rms(got.force, exact.force, 3 * c.atoms.count),
@@ -228,14 +272,17 @@ static void make_colloids(int number) {
 
 static void random_cases(void) {
   ace_pairs *pairs = ace_pairs_create(); /* one for all, so that it must notice every change */
-  for (int number = 0; number < 58; number++) {
+  for (int number = 0; number < CASES; number++) {
     choose_case(number);
-    if (number >= 42)
+    if (number >= FIRST_TABLE)
+      tabulate(number % 3 ? 0 : 2.1, number % 4 < 2);
+    else if (number >= FIRST_COLLOID)
       make_colloids(number);
     double worst = ace_pairs_configure(pairs, &c.options) == ACE_OK ? 0 : NAN;
     for (int step = 0; step < 13; step++) {
       const double error = compare(pairs, step % 4 % 3);
       worst = error <= worst || isnan(worst) ? worst : error;
+      worst = got.farthest_close < 2.25 ? worst : NAN; /* a fit starts within 7% of its limit */
       move(step);
     }
     check_below(worst, 1, "case %d, form %d, in %s", number, c.options.van_der_waals.form,
@@ -311,11 +358,64 @@ static void atoms_that_collide(void) {
   ace_pairs_destroy(pairs);
 }
 
+static long samples_to_configure(ace_pairs *pairs) {
+  c.samples = 0;
+  check(ace_pairs_configure(pairs, &c.options) == ACE_OK, "the tables are fitted");
+  return c.samples;
+}
+
+static void each_function_is_fitted_once(void) {
+  const long probes = 50L * TYPES * (TYPES + 1) / 2; /* those of all pairs, which tell them apart */
+  ace_pairs *pairs = ace_pairs_create();
+  choose_case(60);
+  for (int n = 0; n < TYPES * TYPES; n++)
+    c.pair[n] = (ace_type_pair){{30, 3, 0.3, 0.4}, 7};
+  tabulate(0, false);
+  const long one = samples_to_configure(pairs) - probes;
+  check(one > 0 && one < 4 * probes, "equal functions take one fit");
+  check(samples_to_configure(pairs) <= probes, "and none when nothing has changed");
+  c.pair[1].c[0] = c.pair[TYPES].c[0] = 29;
+  check(samples_to_configure(pairs) - probes < 3 * one / 2, "a new function takes one more");
+  check_below(compare(pairs, 2), 1, "the sums with it");
+  ace_pairs_destroy(pairs);
+}
+
+static void too_many_functions(void) {
+  ace_pairs *pairs = ace_pairs_create();
+  choose_case(64);
+  tabulate(0, true);
+  c.options.accuracy = 1e-9;
+  check(ace_pairs_configure(pairs, &c.options) == ACE_UNSUPPORTED &&
+            strstr(ace_pairs_message(pairs), "too many"),
+        "156 functions with the finest pieces are refused");
+  ace_pairs_destroy(pairs);
+}
+
+static void sample_steps(void *data, int i, int j, bool of_charges, double r2, double *energy,
+                         double *slope) {
+  sample_terms(data, i, j, of_charges, r2 < 9 ? ceil(r2 * 20) / 20 : r2, energy, slope);
+}
+
+/* As a lookup table, within r = 3. */
+static void a_rough_function_is_handed_back(void) {
+  ace_pairs *pairs = ace_pairs_create();
+  choose_case(66);
+  tabulate(0, false);
+  c.options.sampler.sample = sample_steps;
+  ace_pairs_configure(pairs, &c.options);
+  check_below(compare(pairs, 2), 1, "the sums of the other pairs");
+  check(got.closes > 100 && got.farthest_close < 3.25, "the pairs on the steps are the caller's");
+  ace_pairs_destroy(pairs);
+}
+
 int main(int argc, char **argv) {
   select_cases(argc, argv);
   CASE(random_cases());
   CASE(lists_persist());
   CASE(far_ghosts());
   CASE(atoms_that_collide());
+  CASE(each_function_is_fitted_once());
+  CASE(too_many_functions());
+  CASE(a_rough_function_is_handed_back());
   return verdict();
 }
