@@ -62,7 +62,7 @@ bool tolerates_float(LAMMPS *lmp) {
 }
 
 double expected_steps(LAMMPS *lmp) {
-  const int usual_iterations = 100; // a minimisation usually ends long before its limit
+  const int usual_iterations = 30; // a minimisation usually ends long before its limit
   const LAMMPS_NS::Update &update = *lmp->update;
   return !update.whichflag
              ? 0

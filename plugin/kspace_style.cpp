@@ -99,6 +99,7 @@ void KSpaceAce::set_up() {
   const int precision = update->whichflag || !options.size ? precision_now() : options.precision;
   options = options_of(lmp, *this, given);
   options.precision = precision;
+  options.evaluations = update->whichflag || plan.info().is_direct ? options.evaluations : 0;
   options.cutoff = split_cutoff(lmp, notes, options.kappa > 0, gewaldflag);
 
   check_commands(lmp, notes, is_split());
@@ -192,6 +193,11 @@ void KSpaceAce::compute(int eflag, int vflag) {
       split.freeze(options);
     plan.configure(options);
     is_prepared = false;
+  }
+  if (!update->whichflag &&
+      options.evaluations > 0) { // as dynamical_matrix, which does not say how many
+    options.evaluations = 0;
+    plan.configure(options);
   }
   if (!std::exchange(is_prepared, true)) {
     plan.prepare(atoms);

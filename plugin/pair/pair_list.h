@@ -10,8 +10,11 @@ class PairList {
 public:
   explicit PairList(LAMMPS *lammps) : lmp(lammps) {}
 
-  void clear() { pairs.clear(); }
-  bool is_empty() const { return pairs.empty(); }
+  void clear() {
+    runs.clear();
+    neighbours.clear();
+  }
+  size_t size() const { return neighbours.size(); }
 
   // At least one of the two is an owned atom.
   void add(int i, int j);
@@ -25,18 +28,19 @@ public:
   void write_to(LAMMPS_NS::NeighList &list, const int *is_skipped);
 
   size_t bytes() const {
-    return sizeof(Entry) * pairs.capacity() + sizeof(int) * sorted.capacity();
+    return sizeof(Run) * runs.capacity() +
+           sizeof(int) * (neighbours.capacity() + sorted.capacity());
   }
 
 private:
-  bool is_listed_here(int own, int ghost) const;
+  void add_all(int i, const int *first, const int *end); // i is owned
 
-  struct Entry {
-    int atom, neighbour;
+  struct Run { // so many neighbours in a row are those of this atom
+    int atom, count;
   };
   LAMMPS *lmp;
-  std::vector<Entry> pairs;
-  std::vector<int> sorted;
+  std::vector<Run> runs;
+  std::vector<int> neighbours, sorted;
 };
 
 // The number of bonds between an owned atom and its special partner j; or zero.

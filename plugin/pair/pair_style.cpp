@@ -188,8 +188,7 @@ void PairAce::init_style() {
   if (summed_by != this)
     notes.note(
         text("pair style %s/ace shares a pass with %s/ace", source.name, summed_by->source.name));
-  if (force->pair != this)
-    keep_stock_lists_small(lmp);
+  speed_up_stock_lists(lmp);
 }
 
 // Also after fix adapt and compute fep have changed a coefficient.

@@ -1,13 +1,14 @@
-// The neighbour lists of a hybrid's stock sub-styles. LAMMPS picks each out of a list of all atoms,
-// out to the longest cutoff. Beside /ace styles nothing else needs that list, and it can take half
-// of a run. So an internal fix builds the small lists directly.
+// The neighbour lists of stock code beside the /ace styles, which can take half of a run. An
+// internal fix fills two kinds of them in LAMMPS's place:
+//   - those of a hybrid's sub-styles, which LAMMPS would pick out of a list of all atoms;
+//   - those of computes that are called at regular steps, for which its search is the faster.
 #pragma once
 
 #include "host.h"
 
 namespace ace_plugin {
 
-// Adds that fix before a run, unless it is there. It may be called from init_style.
-void keep_stock_lists_small(LAMMPS *lmp);
+// Adds that fix before a run that may have such lists. It may be called from init_style.
+void speed_up_stock_lists(LAMMPS *lmp);
 
 } // namespace ace_plugin

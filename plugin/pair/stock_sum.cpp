@@ -43,7 +43,7 @@ void StockSum::add_to(ace_pairs_results &results, bool hides_charges) {
       (results.flags & ACE_ENERGY ? ENERGY_GLOBAL : 0) | (arrays.energy ? ENERGY_ATOM : 0);
   const int vflag =
       (results.flags & ACE_VIRIAL ? VIRIAL_PAIR : 0) | (arrays.virial ? VIRIAL_ATOM : 0);
-  if (pairs.is_empty() && !(eflag && list->inum))
+  if (!pairs.size() && !(eflag && list->inum))
     return;
   const auto count = static_cast<size_t>(atom.nlocal) + static_cast<size_t>(atom.nghost);
   no_charges.resize(hides_charges ? count : 0);

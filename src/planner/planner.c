@@ -163,10 +163,9 @@ bool ace_planner_is_direct(const ace_planner *p) {
   return p->is_ready && p->choice.backend == &ace_direct_backend;
 }
 
-/* More evaluations may come than were announced. A plan is made once they have cost as much. */
 static bool has_outgrown_direct_sum(ace_planner *p, bool may_choose_g) {
   p->request.g_is_free = may_choose_g && p->request.options.g == 0;
-  return !ace_prefers_direct_sum(p, fmax(p->request.options.evaluations, p->evaluations));
+  return !ace_prefers_direct_sum(p);
 }
 
 static ace_status review(ace_planner *p, ace_system *system, bool may_choose_g) {

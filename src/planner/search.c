@@ -26,7 +26,7 @@ static const double share_when_grown = 0.975;
  * for the energy and the pressure too. */
 static const double share_of_direct_sum = 0.01;
 /* The nanoseconds that a search takes, and so many more for each point, on an AMD Zen 5. */
-static const double cost_of_search = 3e6, cost_of_search_at_a_point = 5e3;
+static const double cost_of_search = 2e6, cost_of_search_at_a_point = 5e3;
 
 typedef struct {
   ace_planner *planner;
@@ -223,8 +223,12 @@ static ace_kernel split_for_direct_sum(const ace_planner *p) {
              : p->choice.kernel;
 }
 
-bool ace_prefers_direct_sum(const ace_planner *p, double evaluations) {
+/* More evaluations may come than were announced, and a plan is made once they have cost as much.
+ * But results in double may go into small differences, which that change would spoil. */
+bool ace_prefers_direct_sum(const ace_planner *p) {
   const ace_request *r = &p->request;
+  const double evaluations =
+      fmax(r->options.evaluations, r->options.precision == ACE_DOUBLE ? 0 : p->evaluations);
   return r->may_sum_directly && r->system->lattice.periodic == 3 &&
          r->options.expected_charge == 0 && r->options.accuracy > rounding_of_forces(r->system) &&
          evaluations * ace_direct_cost(r->system, split_for_direct_sum(p).g,
@@ -249,7 +253,7 @@ ace_status ace_search(ace_planner *p, ace_system *system) {
   ACE_SCRATCH(scratch, p->context);
   const ace_request *r = &p->request;
   search s = {p, r, &p->choice, .reference = {&scratch, .request = r}};
-  const bool is_direct = ace_prefers_direct_sum(p, fmax(r->options.evaluations, p->evaluations));
+  const bool is_direct = ace_prefers_direct_sum(p);
   p->choice = (ace_choice){is_direct ? &ace_direct_backend : r->backend,
                            r->g_is_free ? r->kernel : p->choice.kernel, p->choice.cutoff,
                            !ace_is_split(r), .screening = 1};

@@ -15,8 +15,8 @@ enum { ACE_FEWEST_TO_SCREEN = 1000, ACE_ATTEMPTS = 8 };
  * keeps its split and its cutoff. */
 ace_status ace_search(ace_planner *planner, ace_system *system);
 
-/* Whether a direct sum serves so many evaluations for less than it takes to make a plan. */
-bool ace_prefers_direct_sum(const ace_planner *planner, double evaluations);
+/* Whether a direct sum serves the evaluations to come for less than it takes to make a plan. */
+bool ace_prefers_direct_sum(const ace_planner *planner);
 
 /* Collective: the first step of a search. It sets the split, the cutoff and the request's density,
  * and measures the real-space error. `allowance` gets the larger of that and its estimate. */

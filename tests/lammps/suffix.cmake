@@ -21,7 +21,7 @@ printed(1 "cutoff stays as given, since gewald is set")
 printed(1 "G vector [^\n]*= 0.35, cutoff = 9\n")
 
 # Whatever the kspace style, and with none.
-foreach(KSPACE "ewald 1e-7" none)
+foreach(KSPACE "ewald/disp 1e-7" none)
   set(INPUT "@SALT@\n@MOVE@\nrun 8\nwrite_dump all custom @name@.dump id fx fy fz modify sort id format float %.16g")
   set(name stock)
   run("@INPUT@")
@@ -38,15 +38,10 @@ function(runs_stock reason input)
   printed(1 "runs the stock code, since [^\n]*${reason}")
   set(output "${output}" PARENT_SCOPE)
 endfunction()
-runs_stock(respa "@SALT@\n@MOVE@\nrun_style respa 2 4 inner 1 4 5 outer 2\nkspace_modify gewald 0.46\nrun 3\nrun 3")
-runs_stock("mode multi" [[
+runs_stock("reduce/multi" [[
   @SALT@
-  pair_style hybrid lj/cut/coul/long 9 nm/cut/coul/long 9
-  pair_coeff * * nm/cut/coul/long 0.1 3.5 12 6
-  pair_coeff 1 2 lj/cut/coul/long 0.1 3
-  @FINE_TABLE@
   neighbor 2 multi
-  comm_modify mode multi
+  comm_modify mode multi reduce/multi
   run 0]])
 # This shows only after the solver has fitted its split, which the stock code does not know.
 same_physics("an overflow" [[
@@ -59,14 +54,15 @@ same_physics("an overflow" [[
   run 0]] MODES suffix OURS 1e-5 FORCES 3.32e-3 VALUES "pe < 0.1")
 printed(1 "runs the stock code, since [^\n]*overflow")
 printed(1 "with a fitted split")
-runs_stock(scale [[
+same_physics("a scale on both ranges" [[
   @SALT@
   pair_style coul/long 9
   pair_coeff * *
   @FINE_TABLE@
   variable half equal 0.5
   fix weaken all adapt 1 pair coul/long scale * * v_half kspace v_half
-  run 1]])
+  run 1]] MODES suffix VALUES "pe < 5e-3" "pxy < 0.1")
+printed(1 "own near lists")
 host_has(pe/tally has_tally)
 if(has_tally)
   runs_stock(tally [[

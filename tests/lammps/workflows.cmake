@@ -67,6 +67,31 @@ set(SHAPE "block 0 4 0 4 0 5")
 compare_cases(RANKS 2 BY_NAME)
 printed(3 "without a list of all atoms")
 
+# So do computes, unless they have a cutoff of their own.
+foreach(NEWTON on off)
+  as_stock("analysis, newton ${NEWTON}" [[
+    @CHAINS@
+    pair_style lj/cut/coul/long 8
+    @LJ@
+    kspace_style pppm 1e-4
+    neigh_modify every 1 delay 0 check yes exclude type 4 4
+    comm_modify cutoff 13
+    variable vx atom 0.05*sin(mol)
+    variable zero atom 0
+    fix move all move variable NULL NULL NULL v_vx v_zero v_zero
+    timestep 4
+    compute half all rdf 4 1 * 2 3
+    compute long all rdf 4 cutoff 10.5
+    compute full all coord/atom cutoff 7.9
+    compute sum all reduce sumsq c_full
+    variable all equal c_half[1][3]+c_half[4][3]+c_half[4][5]+c_long[4][3]+c_sum/atoms
+    fix mean all ave/time 3 20 60 v_all
+    run 60]] "f_mean < 1e-9")
+endforeach()
+set(NEWTON on)
+compare_cases(RANKS 2)
+printed(2 "by a faster search")
+
 # ---- rRESPA's ranges ----
 
 # The stock lj/charmm/coul/long counts a middle range twice, so it is no reference for that.

@@ -72,6 +72,13 @@ static void when_a_plan_pays(void) {
   sum_both_ranges(plan);
   check_close(&got, &exact, 1e-5, "that plan");
   ace_destroy(plan);
+
+  plan = plan_for(
+      (ace_options){.accuracy = 1e-5, .cutoff = 8, .evaluations = 1, .precision = ACE_DOUBLE});
+  for (int n = 0; n < 200; n++)
+    evaluate(plan, &s, &got);
+  check(got.info.is_direct, "but not in double, where results must not jump");
+  ace_destroy(plan);
 }
 
 int main(int argc, char **argv) {
