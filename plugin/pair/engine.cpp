@@ -119,7 +119,7 @@ std::string Engine::start(std::vector<bool> served) {
     else
       pass.reset();
   find_apart_types();
-  tip4p.init(source.stock);
+  tip4p.init(source.is_tabulated() ? nullptr : source.stock); // a table may have the flag alone
   return "";
 }
 
@@ -166,6 +166,9 @@ bool Engine::take_over(const Engine &other, bool must_gain) {
 }
 
 void Engine::find_apart_types() {
+  if (source.leaves_pairs())
+    notes.note(text("pair style %s/ace leaves the pairs of types with %s to the stock code",
+                    source.name, source.is_soft ? "a soft core" : "a scale of their own"));
   topology.init(apart_types(*whole[0]));
 }
 

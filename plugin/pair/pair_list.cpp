@@ -1,7 +1,6 @@
 #include "pair/pair_list.h"
 
 #include "pair/exclusions.h"
-#include "pair/source.h"
 
 #include <algorithm>
 #include <numeric>

@@ -2,7 +2,7 @@
 // its marks for special pairs.
 #pragma once
 
-#include "host.h"
+#include "pair/source.h"
 
 namespace ace_plugin {
 
@@ -41,6 +41,22 @@ private:
   LAMMPS *lmp;
   std::vector<Run> runs;
   std::vector<int> neighbours, sorted;
+};
+
+// One of LAMMPS's lists, with what it takes to fill it.
+struct OwnList {
+  OwnList(LAMMPS *lmp, LAMMPS_NS::NeighList &its_list, PairList::Kind its_kind)
+      : list(&its_list), kind(its_kind), reach(place_of_types(lmp, lmp->atom->ntypes + 1, 0)),
+        pairs(lmp) {}
+  void find_pairs() {
+    pairs.clear();
+    pairs.add_within(reach, kind);
+  }
+
+  LAMMPS_NS::NeighList *list;
+  PairList::Kind kind;
+  std::vector<double> reach;
+  PairList pairs;
 };
 
 // The number of bonds between an owned atom and its special partner j; or zero.

@@ -9,6 +9,7 @@
 #include "ranges.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace ace_plugin {
 
@@ -68,6 +69,28 @@ double shared_cutoff(LAMMPS_NS::Pair *pair) {
   return static_cast<PairAce *>(pair)->shared_cutoff();
 }
 
+// Commands that look for the exact stock name then find the style, and files get that name. The
+// styles that release 1.1.0 had keep /ace, since inputs may name them so.
+void PairAce::take_plain_name() {
+  const bool is_newer = source.is_tabulated() || source.is_soft || source.has_damping ||
+                        matches(source.name, {"^lj/class2$"});
+  has_plain_name = is_newer && must_gain && force->pair == this;
+  if (has_plain_name)
+    force->pair_style[std::strlen(source.name)] = '\0';
+}
+
+// LAMMPS keeps a style whose name is given again, also after `suffix off`.
+void PairAce::settings(int count, char **word) {
+  is_turned_off = has_plain_name && !is_suffix_on(lmp);
+  PairWrapper::settings(count, word);
+  take_plain_name();
+}
+
+void PairAce::read_restart(FILE *file) {
+  PairWrapper::read_restart(file);
+  take_plain_name();
+}
+
 bool PairAce::will_follow_split() {
   return source.has_short_range() && !source.may_leave_pairs() && why_stock().empty();
 }
@@ -103,6 +126,8 @@ std::vector<bool> PairAce::served_types() const {
 }
 
 std::string PairAce::why_stock() {
+  if (is_turned_off)
+    return "the suffix was off when it was defined";
   if (const char *style = find_compute(lmp, {"/tally"}))
     return text("compute %s listens to each pair", style);
   if (nextra && find_compute(lmp, {"^pair$"}))

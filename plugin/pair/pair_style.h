@@ -10,6 +10,8 @@ class PairAce : public PairWrapper {
 public:
   PairAce(LAMMPS *lammps, const char *stock_name, const Form &form);
 
+  void settings(int count, char **word) override;
+  void read_restart(FILE *file) override;
   void init_style() override;
   double init_one(int i, int j) override;
   void compute(int eflag, int vflag) override;
@@ -33,6 +35,7 @@ public:
   double shared_cutoff();
 
 private:
+  void take_plain_name();
   std::vector<bool> served_types() const;
   // Why the coming run needs the stock code; or nothing. The first needs no init_style.
   std::string why_stock();
@@ -45,6 +48,7 @@ private:
   PairAce *summed_by =
       nullptr;    // itself, an earlier sub-style of a hybrid, or null for the stock code
   bool must_gain; // it came by the suffix, and not by its name
+  bool has_plain_name = false, is_turned_off = false;
   bool can_take_any_split = false, has_failed_check = false;
 };
 

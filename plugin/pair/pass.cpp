@@ -138,7 +138,7 @@ void Pass::list_left_pairs(Part &part) const {
   const Source &source = part.source;
   const double skin = lmp->neighbor->skin * (lmp->neighbor->ago ? 2 : 1);
   part.left.clear();
-  if (std::find(source.is_left.begin(), source.is_left.end(), true) == source.is_left.end())
+  if (!source.leaves_pairs())
     return;
   std::vector<double> reach(source.cutoff.size());
   for (size_t place = 0; place < reach.size(); place++)
@@ -165,8 +165,7 @@ void Pass::list_rest(Part &part, const ace_topology &topology,
 
 void Pass::add_rest(const ace_topology &topology, ace_pairs_results &results) {
   const LAMMPS_NS::Atom &atom = *lmp->atom;
-  const std::vector<bool> &is_left = sources[0]->is_left; // such a style shares no pass
-  if (!is_tabulated() && std::find(is_left.begin(), is_left.end(), true) == is_left.end())
+  if (!is_tabulated() && !sources[0]->leaves_pairs()) // such a style shares no pass
     return;
   const int *const types_end = atom.type + atom.nlocal + atom.nghost;
   const bool is_new = std::exchange(listed_version, topology.version) != topology.version ||

@@ -4,6 +4,8 @@
 
 #include "pair/form.h"
 
+#include <algorithm>
+
 namespace ace_plugin {
 
 inline size_t place_of_types(LAMMPS *lmp, int i, int j) {
@@ -35,6 +37,9 @@ public:
   // Once they are, they stay so for the run. The second call returns whether there are new ones.
   bool may_leave_pairs() const;
   bool find_left_pairs();
+  bool leaves_pairs() const {
+    return std::find(is_left.begin(), is_left.end(), true) != is_left.end();
+  }
   bool is_summed(size_t place) const { return cutoff[place] > 0 && !is_left[place]; }
 
   LAMMPS *lmp;

@@ -1,8 +1,7 @@
 #include "pair/stock_lists.h"
 
 #include "commands.h"
-#include "pair/pair_list.h"
-#include "pair/source.h"
+#include "pair/compute_list.h"
 
 #include <algorithm>
 #include <optional>
@@ -14,8 +13,8 @@ namespace {
 using LAMMPS_NS::Neighbor;
 using LAMMPS_NS::NeighList;
 
-const char *const style_of_fix =
-    "ACE_STOCK_LISTS"; // LAMMPS lists no style that starts with a capital
+// LAMMPS lists no style that starts with a capital.
+const char *const style_of_fix = "ACE_STOCK_LISTS";
 
 // Gives access to the lists that LAMMPS builds at each reneighbouring, and to their methods.
 struct Builds : Neighbor {
@@ -31,18 +30,6 @@ bool is_parent(const NeighList *list) {
   return list && list->requestor_type == NeighList::NONE && !list->occasional;
 }
 
-struct OwnList {
-  NeighList *list;
-  PairList::Kind kind;
-  std::vector<double> reach;
-  PairList pairs;
-
-  void find_pairs() {
-    pairs.clear();
-    pairs.add_within(reach, kind);
-  }
-};
-
 // The kind of list that one of LAMMPS's methods builds, if it is a plain half or full one.
 std::optional<PairList::Kind> kind_of(const char *method) {
   if (matches(method, {"ghost", "size", "respa", "ssa", "intel", "kk", "multi"}))
@@ -55,11 +42,6 @@ std::optional<PairList::Kind> kind_of(const char *method) {
                                       : PairList::Kind::HALF_NEWTON_ON;
 }
 
-OwnList empty_list(LAMMPS *lmp, NeighList &list, PairList::Kind kind) {
-  return {&list, kind, std::vector<double>(place_of_types(lmp, lmp->atom->ntypes + 1, 0)),
-          PairList(lmp)};
-}
-
 // Nothing unless the list is a plain one of a pair style, picked out of a parent.
 std::optional<OwnList> small_list_for(LAMMPS *lmp, NeighList &list) {
   const Neighbor &neighbor = *lmp->neighbor;
@@ -69,7 +51,7 @@ std::optional<OwnList> small_list_for(LAMMPS *lmp, NeighList &list) {
   if (!kind || !matches(Builds::method(neighbor, list),
                         {"^skip$", "^skip/trim$", "^skip/omp$", "^skip/trim/omp$"}))
     return {};
-  OwnList small = empty_list(lmp, list, *kind);
+  OwnList small(lmp, list, *kind);
   // The style's own cutoffs are enough, as they are outside a hybrid, unless it says otherwise.
   const auto *pair = static_cast<const LAMMPS_NS::Pair *>(list.requestor);
   bool may_trim = true;
@@ -93,66 +75,6 @@ double work_of(LAMMPS *lmp, const OwnList &small) {
          std::pow(*std::max_element(small.reach.begin(), small.reach.end()), 3);
 }
 
-// LAMMPS builds a compute's list when it is first used after a reneighbouring. The last two calls
-// of the compute show when that will be, and this fills the list just before.
-class ComputeList {
-public:
-  ComputeList(LAMMPS *lammps, NeighList &list, PairList::Kind kind)
-      : lmp(lammps), own(empty_list(lmp, list, kind)) {
-    for_each_type_pair(lmp, [&](int i, int j, size_t place) {
-      own.reach[place] = own.reach[place_of_types(lmp, j, i)] =
-          std::sqrt(lmp->neighbor->cutneighsq[i][j]);
-    });
-  }
-
-  // Collective, at each step, after the forces. Returns whether it has filled the list.
-  bool watch() {
-    const auto &compute = *static_cast<const LAMMPS_NS::Compute *>(own.list->requestor);
-    const LAMMPS_NS::bigint call =
-        std::max({compute.invoked_scalar, compute.invoked_vector, compute.invoked_array,
-                  compute.invoked_peratom, compute.invoked_local});
-    period = call > last_call && last_call >= 0 ? call - last_call : period;
-    last_call = call;
-    const LAMMPS_NS::Neighbor &neighbor = *lmp->neighbor;
-    if (!is_the_same && period > 0 && neighbor.ago == 0 &&
-        lmp->update->laststep - call >= fewest_calls * period)
-      is_the_same = is_as_in_lammps();
-    if (!is_the_same.value_or(false) || lmp->update->ntimestep != call + period ||
-        call >= neighbor.lastcall)
-      return false;
-    {
-      // LAMMPS builds it for no atoms, and then takes it for up to date.
-      const Swapped ghosts(lmp->atom->nghost, lmp->atom->nlocal + lmp->atom->nghost);
-      const Swapped owned(lmp->atom->nlocal, 0);
-      lmp->neighbor->build_one(own.list);
-    }
-    own.find_pairs();
-    own.pairs.write_to(*own.list,
-                       std::vector<int>(static_cast<size_t>(lmp->atom->ntypes) + 1).data());
-    return true;
-  }
-
-private:
-  static constexpr int fewest_calls = 4; // that repay the check
-
-  // The compute may have asked for a cutoff of its own, which only the length of its list shows.
-  bool is_as_in_lammps() {
-    const NeighList &list = *own.list;
-    lmp->neighbor->build_one(own.list);
-    own.find_pairs();
-    double pairs = 0;
-    for (int n = 0; n < list.inum; n++)
-      pairs += list.numneigh[list.ilist[n]];
-    const double all = sum_over_ranks(lmp, pairs);
-    return std::fabs(sum_over_ranks(lmp, static_cast<double>(own.pairs.size())) - all) < 1e-4 * all;
-  }
-
-  LAMMPS *lmp;
-  OwnList own;
-  LAMMPS_NS::bigint last_call = -1, period = 0;
-  std::optional<bool> is_the_same;
-};
-
 // Before LAMMPS builds its lists, this fills the small ones, and hides them and their parents from
 // it. It gives them back at once. So a build that it does not hear of is LAMMPS's own.
 class FixStockLists : public LAMMPS_NS::Fix {
@@ -167,7 +89,6 @@ public:
   void init() override {
     give_back();
     is_chosen = false;
-    of_computes.clear();
   }
   void setup_pre_neighbor() override { pre_neighbor(); }
   void min_pre_neighbor() override { pre_neighbor(); }
@@ -187,9 +108,10 @@ public:
 private:
   void choose();
   void give_back() {
-    std::copy(order.begin(), order.end(), Builds::order(*neighbor));
-    Builds::count(*neighbor) =
-        order.empty() ? Builds::count(*neighbor) : static_cast<int>(order.size());
+    if (!order.empty() && neighbor->lists == hidden_among) { // or LAMMPS has made new ones since
+      std::copy(order.begin(), order.end(), Builds::order(*neighbor));
+      Builds::count(*neighbor) = static_cast<int>(order.size());
+    }
     order.clear();
   }
 
@@ -198,20 +120,23 @@ private:
   std::vector<OwnList> small_lists;
   std::vector<ComputeList> of_computes;
   std::vector<int> order; // LAMMPS's own, while some lists are hidden
+  NeighList **hidden_among = nullptr;
 };
 
 // All lists that come from a parent must be small ones, or the parent has to be built anyway.
 void FixStockLists::choose() {
   const double worth_it = 0.5; // of the work for the parent
   small_lists.clear();
+  std::vector<ComputeList> earlier = std::exchange(of_computes, {});
+  // These have lists of other pairs, or edit them.
   bool can = atom->molecular != LAMMPS_NS::Atom::TEMPLATE && !neighbor->includegroup &&
              !comm->mode && !matches(force->pair_style, {"^hybrid/molecular"}) &&
              !find_fix(lmp, {"^UPDATE_SPECIAL"});
   for (int n = 0; n < neighbor->nlist && can; n++) {
     NeighList &list = *neighbor->lists[n];
     const auto kind = kind_of(Builds::method(*neighbor, list));
-    if (kind && list.occasional && list.requestor_type == NeighList::COMPUTE && !list.listfull)
-      of_computes.emplace_back(lmp, list, *kind);
+    if (kind && ComputeList::can_serve(list))
+      of_computes.emplace_back(lmp, list, *kind).keep_pairs_from(earlier);
   }
   double surplus = -worth_it * atom->nlocal * std::pow(neighbor->cutneighmax, 3);
   for (int n = 0; n < neighbor->nlist && can; n++) {
@@ -241,6 +166,7 @@ void FixStockLists::pre_neighbor() {
   }
   int *first = Builds::order(*neighbor), *end = first + Builds::count(*neighbor);
   order.assign(first, end);
+  hidden_among = neighbor->lists;
   end = std::remove_if(first, end, [&](int n) {
     NeighList *list = neighbor->lists[n];
     list->inum = is_parent(list) ? 0 : list->inum;

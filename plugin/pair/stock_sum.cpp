@@ -16,10 +16,12 @@ void StockSum::take(PairList chosen, bool lists_all) {
     is_skipped[static_cast<size_t>(type)] = !source.serves(type);
   pairs = std::move(chosen);
   pairs.write_to(*list, lists_all ? is_skipped.data() : nullptr);
+  is_list_new = true;
 }
 
 // One list serves each range. The polynomial for erfc beats the table, which rRESPA also alters.
-void StockSum::run(NeighList &neighbours, int eflag, int vflag) {
+void StockSum::run(int eflag, int vflag) {
+  NeighList &neighbours = *list;
   LAMMPS_NS::Pair &stock = *source.stock;
   neighbours.inum_inner = neighbours.inum_middle = neighbours.inum;
   neighbours.ilist_inner = neighbours.ilist_middle = neighbours.ilist;
@@ -48,7 +50,9 @@ void StockSum::add_to(ace_pairs_results &results, bool hides_charges) {
   const auto count = static_cast<size_t>(atom.nlocal) + static_cast<size_t>(atom.nghost);
   no_charges.resize(hides_charges ? count : 0);
   const Swapped charges(atom.q, hides_charges ? no_charges.data() : atom.q);
-  run(*list, eflag, vflag);
+  // The TIP4P styles look for their molecules only right after a reneighbouring.
+  const Swapped age(lmp->neighbor->ago, std::exchange(is_list_new, false) ? 0 : lmp->neighbor->ago);
+  run(eflag, vflag);
   if (range != Range::WHOLE)
     return;
 
@@ -86,7 +90,7 @@ StockSum::Term StockSum::run_dimer(int i, int j, double r2, double charge, int n
     term.energy = count ? source.stock->single(0, 1, i, j, r2, 1, 1, term.slope) : 0;
     return term;
   }
-  run(*list, LAMMPS_NS::ENERGY_GLOBAL, 0);
+  run(LAMMPS_NS::ENERGY_GLOBAL, 0);
   return {range == Range::WHOLE ? source.stock->eng_vdwl + source.stock->eng_coul : 0, f[0][0] / r};
 }
 

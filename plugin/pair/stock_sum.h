@@ -47,7 +47,7 @@ public:
   size_t bytes() const;
 
 private:
-  void run(LAMMPS_NS::NeighList &neighbours, int eflag, int vflag);
+  void run(int eflag, int vflag);
   Term run_dimer(int i, int j, double r2, double charge, int neighbours);
 
   const Source &source;
@@ -56,6 +56,7 @@ private:
   PairList pairs;
   std::unique_ptr<LAMMPS_NS::NeighList> list;
   std::vector<double> no_charges;
+  bool is_list_new = false;
 };
 
 } // namespace ace_plugin

@@ -13,9 +13,12 @@ set(names analysis cells charges control defects differences errors fallbacks fe
 if(ACE_LAMMPS_EXAMPLES)
   list(APPEND names stock)
 endif()
+if(NOT ACE_MPIEXEC MATCHES "oversubscribe") # MPICH spins when ranks outnumber cores
+  set(ranks -DMOST_RANKS=2)
+endif()
 foreach(name IN LISTS names)
   ace_script_test(lammps/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake
-                  -DCOMPARE=$<TARGET_FILE:compare> -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins})
+                  -DCOMPARE=$<TARGET_FILE:compare> -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins} ${ranks})
 endforeach()
 # The short test for further builds of LAMMPS: each pair style once.
 ace_script_test(lammps/short ${CMAKE_CURRENT_SOURCE_DIR}/features.cmake LONG

@@ -63,7 +63,7 @@ foreach(case RANGE ${FIRST} ${last})
     continue()
   endif()
   pick(ranks 1 1 2 3)
-  if(ranks GREATER MOST_RANKS) # MPICH spins when ranks outnumber cores
+  if(ranks GREATER MOST_RANKS)
     set(ranks ${MOST_RANKS})
   endif()
   pick(NEWTON on on off "off on")

@@ -12,7 +12,6 @@ set(inputs
   "^buck6d|0.9 0.9 8 9|400 3.3 E 100 0.7"
   "^buck/mdf|6 8|400 0.3 E"
   "^buck|8|400 0.3 E"
-  "^colloid|8|E 3 0 0"
   "^cosine/squared|6|E 2 6 wca"
   "^coul/.*/soft|2 10 8|L"
   "^coul/diel|8|78 3 L"

@@ -135,6 +135,28 @@ if(has_fep)
   printed(3 "soft/ace runs on its own near lists")
 endif()
 
+# The soft core comes between two reneighbourings.
+host_has(lj/cut/tip4p/long/soft has_soft_water)
+if(has_soft_water)
+  set(OF_ATOM 0)
+  set(SPEED 0.002)
+  set(stock_solver "pppm/tip4p 1e-7\nkspace_modify order 7")
+  steps_as_stock("four-site water that softens" [[
+    @MOLECULES@
+    pair_style lj/cut/tip4p/long/soft 1 2 1 1 0.15 2 0.5 10 8
+    pair_coeff * * 0 1 1
+    pair_coeff 1 1 0.16 3.15 1
+    @COULOMB@
+    kspace_modify gewald 0.45
+    variable lambda equal 1-0.1*(step>14)
+    fix soften all adapt 1 pair lj/cut/tip4p/long/soft lambda 1 1 v_lambda]] ${limit})
+  compare_cases(RANKS 2)
+  printed(1 "leaves the pairs of types with a soft core")
+  set(OF_ATOM 1)
+  set(SPEED 0.015)
+  set(stock_solver "ewald 1e-10")
+endif()
+
 foreach(types "* *" "1 2")
   steps_as_stock("the scale of types ${types}" [[
     @CHAINS@
@@ -173,6 +195,18 @@ endforeach()
 compare_cases(BY_NAME)
 printed(2 "own near lists")
 printed(1 "table/ace runs the stock code, since it is too rough")
+
+# Under the suffix such a style has the stock name, for other commands and in files.
+set(MORSE "pair_style morse 14\npair_coeff * * 0.1 1 2.5")
+run("@CHAINS@\n@MORSE@\nrun 1000 post no\nwrite_restart morse.restart\nprint \"variable before equal $(pe)\" file before
+     suffix off\nvariable depth equal 0.1\nfix depth all adapt 0 pair morse d0 * * v_depth\nunfix depth\n@MORSE@\nrun 1000 post no" FLAGS -sf ace)
+printed(1 "own near lists")
+printed(1 "morse/ace runs the stock code, since the suffix was off")
+file(STRINGS ${WORK}/morse.restart names REGEX "morse")
+string(REGEX MATCH "/ace" has_suffix "${names}")
+string(COMPARE EQUAL "${has_suffix}" "" is_plain)
+verdict(${is_plain} "the restart file has the plain name")
+run("read_restart morse.restart\nrun 0\ninclude before\nexpect it continues without the suffix: pe-v_before < 1e-3")
 
 # An atom flies into another, past the start of the table.
 set(ACE /ace)

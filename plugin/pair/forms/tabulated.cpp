@@ -8,14 +8,15 @@ namespace ace_plugin {
 namespace {
 
 // No other part of LAMMPS casts to the class of these, and they read no other property of an atom.
+// colloid is missing, since its code stops LAMMPS at the distances of an overlap.
 bool can_be_tabulated(const char *name) {
-  return matches(name,
-                 {"^beck",      "^born",       "^buck",         "^colloid",     "^cosine/squared",
-                  "^coul/cut",  "^coul/debye", "^coul/diel$",   "^coul/dsf",    "^coul/slater",
-                  "^coul/wolf", "^gauss",      "^harmonic/cut", "^lennard/mdf", "^lj/",
-                  "^lj96/",     "^mie/",       "^mm3/",         "^momb",        "^morse",
-                  "^nm/",       "^pedone",     "^soft",         "^table$",      "^thole",
-                  "^ufm",       "^wf/",        "^yukawa$",      "^zbl"}) &&
+  return matches(name, {"^beck",        "^born",       "^buck",       "^cosine/squared",
+                        "^coul/cut",    "^coul/debye", "^coul/diel$", "^coul/dsf",
+                        "^coul/slater", "^coul/wolf",  "^gauss",      "^harmonic/cut",
+                        "^lennard/mdf", "^lj/",        "^lj96/",      "^mie/",
+                        "^mm3/",        "^momb",       "^morse",      "^nm/",
+                        "^pedone",      "^soft",       "^table$",     "^thole",
+                        "^ufm",         "^wf/",        "^yukawa$",    "^zbl"}) &&
          !matches(name, {"/dielectric", "/dipole", "/sphere", "/tip4p", "/msm", "/esp", "^lj/long",
                          "^buck/long", "/ace$", "/omp$", "/opt$", "/gpu$", "/intel$", "/kk"});
 }
