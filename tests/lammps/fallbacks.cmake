@@ -111,16 +111,15 @@ printed(1 "own near lists")
 
 run([[
   @MOLECULES@
-  comm_modify vel yes
-  pair_style hybrid/overlay dpd 0 3 1 coul/long 8 zero 3
-  pair_coeff * * dpd 0.01 0
+  pair_style hybrid/overlay colloid 3 coul/long 8 zero 3
+  pair_coeff * * colloid 0.01 1 0 0
   pair_coeff * * coul/long
   pair_coeff * * zero
   kspace_style ewald/disp 1e-4
   run 0
   minimize 0 0 1 1
-  pair_style dpd 0 3 1
-  pair_coeff * * 0.01 0
+  pair_style colloid 3
+  pair_coeff * * 0.01 1 0 0
   kspace_style none
   run 0
   suffix off
@@ -129,7 +128,7 @@ run([[
   suffix on
   kspace_style pppm 1e-8
   run 1]] FLAGS -sf ace)
-foreach(part "kspace style ewald/disp" "pair style dpd" "bond style harmonic" "angle style harmonic")
+foreach(part "kspace style ewald/disp" "pair style colloid" "bond style harmonic" "angle style harmonic")
   printed(1 "${part} runs the stock code, since it has no /ace version")
 endforeach()
 printed(1 "pair style lj/cut/coul/long runs the stock code, since the suffix was off")

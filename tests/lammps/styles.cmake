@@ -73,7 +73,7 @@ string(REGEX REPLACE "\n" " " known " ${output}")
 
 file(WRITE ${WORK}/dipoles.mol "# two cores with their Drude particles\n\n4 atoms\n3 bonds\n\nCoords\n\n1 0 0 0\n2 0.3 0.3 0\n3 2 0 0.4\n4 2 -0.3 0.7\n
 Types\n\n1 1\n2 2\n3 3\n4 4\n\nCharges\n\n1 1.5\n2 -1.1\n3 0.5\n4 -0.9\n\nBonds\n\n1 1 1 2\n2 1 1 3\n3 1 3 4\n")
-string(REPLACE "chain.mol" "dipoles.mol" DIPOLES "${CHAINS}fix drude all drude C D C D")
+string(REPLACE "chain.mol" "dipoles.mol" DIPOLES "${CHAINS}special_bonds lj/coul 0 0 0.5\nfix drude all drude C D C D")
 string(REPLACE "set group all type v_kind" "" DIPOLES "${DIPOLES}")
 
 set(count 0)
@@ -114,7 +114,8 @@ foreach(style IN LISTS styles)
     set(stock_solver "pppm/tip4p 1e-7\nkspace_modify order 7")
   elseif(style MATCHES "thole")
     set(SYSTEM "@DIPOLES@")
-    set(SPECIAL "lj/coul 0 0 0.5")
+  elseif(style STREQUAL "lj/cubic") # in 2021 the stock style gives NaN for two types
+    set(SYSTEM "@CHAINS@set group all type 1")
   endif()
   if(style MATCHES "/long")
     set(kspace "kspace_style @SOLVER@")

@@ -208,7 +208,7 @@ function(compare_cases)
     string(REGEX MATCH "(.*)=(.*)" case "${case}")
     set(file ${CMAKE_MATCH_1})
     set(limit ${CMAKE_MATCH_2})
-    compare_dumps(${file}-stock.dump ${file}-our.dump ${limit} "${file}")
+    compare_dumps(${file}-stock.21 ${file}-our.21 ${limit} "${file}")
   endforeach()
   set(dumped_cases "" PARENT_SCOPE)
   set(output "${output}" PARENT_SCOPE)
@@ -268,8 +268,8 @@ variable energy atom @OF_ATOM@*c_e/3
 variable stress atom @OF_ATOM@*(c_s[1]+c_s[6])/68568.415/20
 variable totals atom (pe+evdwl)/atoms/3+(pxx+pyz)*vol/68568.415/atoms/10
 thermo_style custom step pe evdwl pxx pyz
-dump last all custom 21 @file@-@side@.dump id f_plain[1] f_plain[2] f_plain[3] v_energy v_stress v_totals
-dump_modify last sort id format float %.16g delay 21
+dump last all custom 21 @file@-@side@.* id f_plain[1] f_plain[2] f_plain[3] v_energy v_stress v_totals
+dump_modify last sort id format float %.16g
 run 21 post no]])
 set(OF_ATOM 1)
 set(SPEED 0.015)

@@ -198,7 +198,7 @@ printed(1 "table/ace runs the stock code, since it is too rough")
 
 # Under the suffix such a style has the stock name, for other commands and in files.
 set(MORSE "pair_style morse 14\npair_coeff * * 0.1 1 2.5")
-run("@CHAINS@\n@MORSE@\nrun 1000 post no\nwrite_restart morse.restart\nprint \"variable before equal $(pe)\" file before
+run("@CHAINS@\n@MORSE@\nrun 1000 post no\nprint \"variable before equal $(pe)\" file before\nwrite_restart morse.restart
      suffix off\nvariable depth equal 0.1\nfix depth all adapt 0 pair morse d0 * * v_depth\nunfix depth\n@MORSE@\nrun 1000 post no" FLAGS -sf ace)
 printed(1 "own near lists")
 printed(1 "morse/ace runs the stock code, since the suffix was off")
