@@ -274,7 +274,8 @@ std::vector<SubStyle> read_hybrid(LAMMPS *lmp, std::vector<SubStyle> members) {
 Coefficients read_coefficients(LAMMPS *lmp, LAMMPS_NS::Pair *pair, size_t count) {
   const std::string heading = written_by([&](FILE *file) { pair->write_restart_settings(file); });
   Coefficients found{};
-  std::memcpy(found.settings.data(), heading.data(), std::min(heading.size(), sizeof found.settings));
+  std::memcpy(found.settings.data(), heading.data(),
+              std::min(heading.size(), sizeof found.settings));
   Record record(written_by([&](FILE *file) { pair->write_restart(file); }));
   record.skip(heading.size());
   bool fits = true;

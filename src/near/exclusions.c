@@ -36,8 +36,8 @@ ace_status ace_exclusions_find(ace_pool *pool, ace_exclusions *e, const ace_clus
       const uint32_t label = topology->label[point[lane]];
       const uint64_t any = label ? UINT64_MAX : 0;
       found.label = label == found.label ? label : mixed_labels;
-      found.has |= e->is_tabled ? (uint64_t)1 << label : any;
-      found.excludes |= e->is_tabled ? e->excludes[label] : any;
+      found.has |= e->is_tabled ? (uint64_t)1 << label % ACE_TABLED_LABELS : any;
+      found.excludes |= e->is_tabled ? e->excludes[label % ACE_TABLED_LABELS] : any;
     }
     e->of_cluster[cluster] = found;
   }
