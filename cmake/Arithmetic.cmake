@@ -15,5 +15,10 @@ endif()
 include(CheckSymbolExists)
 check_symbol_exists(__INTEL_LLVM_COMPILER "" ACE_IS_ICX)
 if(ACE_IS_ICX)
-  add_compile_options("$<$<COMPILE_LANGUAGE:C>:SHELL:-mllvm -loopopt=0>" -Wno-pass-failed)
+  add_compile_options("$<$<COMPILE_LANGUAGE:C>:SHELL:-mllvm -loopopt=0>")
+endif()
+
+# `omp simd` is a hint. LLVM warns where it cannot follow one, as for a maximum that may meet a NaN.
+if(ACE_IS_ICX OR CMAKE_C_COMPILER_ID MATCHES Clang)
+  add_compile_options(-Wno-pass-failed)
 endif()
