@@ -16,6 +16,7 @@ Source::Source(LAMMPS *lammps, LAMMPS_NS::Pair *its_stock, const char *its_name,
 void Source::serve(const std::vector<bool> &served) {
   cutoff.assign(served.size(), 0);
   is_left.assign(served.size(), false);
+  has_left_pairs = false;
   const Swapped tail(stock->tail_flag, 0); // which counts all atoms for each pair
   for_each_type_pair(lmp, [&](int i, int j, size_t place) {
     if (served[place])
@@ -66,6 +67,7 @@ bool Source::find_left_pairs() {
     if (is_summed(place) && factor[i][j] != scale)
       is_left[place] = is_left[place_of_types(lmp, j, i)] = are_new = true;
   });
+  has_left_pairs |= are_new;
   return are_new;
 }
 

@@ -37,9 +37,7 @@ public:
   // Once they are, they stay so for the run. The second call returns whether there are new ones.
   bool may_leave_pairs() const;
   bool find_left_pairs();
-  bool leaves_pairs() const {
-    return std::find(is_left.begin(), is_left.end(), true) != is_left.end();
-  }
+  bool leaves_pairs() const { return has_left_pairs; }
   bool is_summed(size_t place) const { return cutoff[place] > 0 && !is_left[place]; }
 
   LAMMPS *lmp;
@@ -58,6 +56,7 @@ private:
   double *const *factors() const;
 
   const bool has_plain_erfc;
+  bool has_left_pairs = false; // each step asks, and there may be many types
 };
 
 } // namespace ace_plugin
