@@ -84,7 +84,7 @@ foreach(case RANGE ${FIRST} ${last})
   set(kspace pppm)
   set(tight "ewald 1e-10")
   set(pin "")
-  set(speed 0.015)
+  set(SPEED 0.015)
   set(energy c_e)
 
   if(style MATCHES "charmm")
@@ -95,7 +95,7 @@ foreach(case RANGE ${FIRST} ${last})
   if(style MATCHES "tip4p")
     set(SYSTEM "@MOLECULES@")
     set(energy "") # the stock share of oxygen and hydrogen in it depends on g
-    set(speed 0.004)
+    set(SPEED 0.004)
     set(kspace pppm/tip4p)
     set(tight "pppm/tip4p 1e-8\nkspace_modify order 7")
     set(PAIR "pair_style ${style} 1 2 1 1 0.15 ${cutoffs}\npair_coeff * *")
@@ -166,17 +166,9 @@ foreach(case RANGE ${FIRST} ${last})
     kspace_style @KSPACE@
     @pin@
     @extra@
-    neigh_modify every 1 delay 0 check yes
-    variable vx atom @speed@*sin(mol)
-    variable vy atom @speed@*cos(3*mol)
-    variable zero atom 0
-    fix move all move variable NULL NULL NULL v_vx v_vy v_zero
-    timestep 4
-    compute e all pe/atom
-    compute s all stress/atom NULL virial
+    @SLIDE@
     variable xx atom c_s[1]/68568.415
     variable yz atom c_s[6]/68568.415
-    fix plain all store/state 17 fx fy fz
     dump each all custom 20 @name@-each.* id @energy@ v_xx v_yz
     dump_modify each sort id format float %.16g
     @PART@

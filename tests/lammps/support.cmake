@@ -254,7 +254,7 @@ set(MOVE "velocity all create 1000 5 loop geom\nfix move all nve\ntimestep 2")
 
 # Molecules slide past each other. A step with output asks for energies, and so takes another kernel
 # than nearly all steps do. So fix store/state keeps the forces of a plain one.
-set(PLAIN_STEPS [[
+set(SLIDE [[
 neigh_modify every 1 delay 0 check yes
 variable vx atom @SPEED@*sin(mol)
 variable vy atom @SPEED@*cos(3*mol)
@@ -263,7 +263,9 @@ fix move all move variable NULL NULL NULL v_vx v_vy v_zero
 timestep 4
 compute e all pe/atom
 compute s all stress/atom NULL virial
-fix plain all store/state 17 fx fy fz
+fix plain all store/state 17 fx fy fz]])
+set(PLAIN_STEPS [[
+@SLIDE@
 variable energy atom @OF_ATOM@*c_e/3
 variable stress atom @OF_ATOM@*(c_s[1]+c_s[6])/68568.415/20
 variable totals atom (pe+evdwl)/atoms/3+(pxx+pyz)*vol/68568.415/atoms/10
