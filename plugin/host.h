@@ -35,6 +35,7 @@ template <typename... Args, typename... Given> format_args make_args_checked(con
 #include <array>
 #include <cmath>
 #include <cstdio>
+#include <optional>
 #include <set>
 #include <string>
 #include <type_traits>
@@ -143,18 +144,19 @@ template <typename T> const T *extract(LAMMPS_NS::Pair *pair, const char *name) 
 // Tells whether LAMMPS may have renumbered its atoms, or changed their bonds, since the last call.
 class Reneighbouring {
 public:
-  void forget() { count = -1; }
+  void forget() { last_seen.reset(); }
   bool has_happened(const LAMMPS_NS::Neighbor &neighbor) {
+    const std::optional<Build> before = std::exchange(last_seen, std::nullopt);
+    if (neighbor.ago < 0) // Until the first build, the count is whatever that memory held.
+      return true;
+    last_seen = {neighbor.ncalls, neighbor.lastcall};
     // Each set-up, and each frame of a rerun, counts from zero again.
-    const bool happened = count != neighbor.ncalls || step != neighbor.lastcall ||
-                          (neighbor.ncalls == 0 && neighbor.ago == 0);
-    count = neighbor.ncalls;
-    step = neighbor.lastcall;
-    return happened;
+    return last_seen != before || (neighbor.ncalls == 0 && neighbor.ago == 0);
   }
 
 private:
-  LAMMPS_NS::bigint count = -1, step = -1;
+  using Build = std::pair<LAMMPS_NS::bigint, LAMMPS_NS::bigint>; // its number, and its step
+  std::optional<Build> last_seen;
 };
 
 // The place of an atom or a ghost, or -1. A deleted partner's ID may lie beyond LAMMPS's map.

@@ -1,5 +1,6 @@
 add_executable(compare compare.c)
 target_link_libraries(compare PRIVATE m)
+add_library(dirty MODULE dirty.c)
 
 if(TARGET aceperiodicplugin)
   ace_add_plugin(stranger 20220623) # one that was built for another release
@@ -18,7 +19,8 @@ if(NOT ACE_MPIEXEC MATCHES "oversubscribe") # MPICH spins when ranks outnumber c
 endif()
 foreach(name IN LISTS names)
   ace_script_test(lammps/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake
-                  -DCOMPARE=$<TARGET_FILE:compare> -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins} ${ranks})
+                  -DCOMPARE=$<TARGET_FILE:compare> -DDIRTY=$<TARGET_FILE:dirty>
+                  -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins} ${ranks})
 endforeach()
 # The short test for further builds of LAMMPS: each pair style once.
 ace_script_test(lammps/short ${CMAKE_CURRENT_SOURCE_DIR}/features.cmake LONG

@@ -25,6 +25,7 @@ endfunction()
 
 # run(INPUT [RANKS n] [MAY_FAIL] [IN folder] [FLAGS ...]) sets `output` and `status`.
 # A line "expect WHAT: EXPRESSION < LIMIT" checks the size of a LAMMPS expression.
+# Several ranks run with dirty.c, which fills their fresh memory differently.
 function(run input)
   cmake_parse_arguments(PARSE_ARGV 1 arg MAY_FAIL "RANKS;IN" FLAGS)
   foreach(depth RANGE 5)
@@ -37,7 +38,7 @@ function(run input)
     set(arg_IN ${WORK})
   endif()
   if(arg_RANKS GREATER 1 AND MPIEXEC)
-    set(launcher ${MPIEXEC} -n ${arg_RANKS})
+    set(launcher ${MPIEXEC} -n ${arg_RANKS} env LD_PRELOAD=${DIRTY})
   endif()
   file(WRITE ${arg_IN}/in.test "${input}\n")
   execute_process(COMMAND ${launcher} ${LMP} -in in.test -log none -nocite ${arg_FLAGS}
