@@ -35,6 +35,10 @@ extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *l
     add("pair", style.name, style.name, style.make);
   for (const ComputeStyle &style : compute_styles)
     add("compute", style.name, style.description, style.make);
-  if (mismatch.empty())
-    report_stock_parts_before_runs(lmp);
+  if (!mismatch.empty())
+    return;
+  for (const BondedStyle &style : bonded_styles(lmp))
+    add(style.kind, style.name, style.name, style.make);
+  watch_for_shake(lmp);
+  report_stock_parts_before_runs(lmp);
 }

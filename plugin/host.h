@@ -17,11 +17,13 @@ template <typename... Args, typename... Given> format_args make_args_checked(con
 #include "citeme.h"
 #include "comm.h"
 #include "compute.h"
+#include "dihedral.h"
 #include "domain.h"
 #include "error.h"
 #include "fix.h"
 #include "force.h"
 #include "group.h"
+#include "improper.h"
 #include "input.h"
 #include "kspace.h"
 #include "library.h"
@@ -169,6 +171,10 @@ inline bool is_suffix_on(LAMMPS *lmp) {
   return lmp->suffix_enable && (is_ours(lmp->suffix) || is_ours(lmp->suffix2));
 }
 
+// A reason why a style is not ours
+inline constexpr char suffix_was_off[] =
+    "the suffix was off, or another came first, when it was defined";
+
 // The end of a piece of advice.
 inline const char *or_use_suffix(LAMMPS *lmp) {
   return is_suffix_on(lmp) ? "" : ", or run with -sf ace";
@@ -195,6 +201,18 @@ template <typename T, typename Use>
 void if_it_compiles([[maybe_unused]] T *object, [[maybe_unused]] Use use) {
   if constexpr (std::is_invocable_v<Use, T *>)
     use(object);
+}
+
+// Copies a pair style's, or a fix's, own values to the ghosts.
+template <typename Style> void forward_comm(LAMMPS *lmp, Style *style) {
+  if_it_compiles(lmp->comm,
+                 [&](auto *c) -> decltype(c->forward_comm(style)) { c->forward_comm(style); });
+  if_it_compiles(lmp->comm, [&](auto *c) -> decltype(c->forward_comm_pair(style)) {
+    c->forward_comm_pair(style);
+  });
+  if_it_compiles(lmp->comm, [&](auto *c) -> decltype(c->forward_comm_fix(style)) {
+    c->forward_comm_fix(style);
+  });
 }
 
 inline double max_over_ranks(LAMMPS *lmp, double mine) {

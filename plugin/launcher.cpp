@@ -14,6 +14,9 @@ __attribute__((visibility("default"))) void LAMMPS_NS::LAMMPS::post_create() {
     (*force->pair_map)[style.name] = style.make;
   for (const ace_plugin::ComputeStyle &style : ace_plugin::compute_styles)
     (*modify->compute_map)[style.name] = style.make;
+  for (const ace_plugin::BondedStyle &style : ace_plugin::bonded_styles(this))
+    style.enter(this, style);
+  ace_plugin::watch_for_shake(this);
   ace_plugin::report_stock_parts_before_runs(this);
   void *original = dlsym(RTLD_NEXT, "_ZN9LAMMPS_NS6LAMMPS11post_createEv");
   reinterpret_cast<void (*)(LAMMPS *)>(original)(this);

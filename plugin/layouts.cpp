@@ -1,5 +1,6 @@
 #include "layouts.h"
 
+#include "record.h"
 #include "substyles.h"
 
 #include <algorithm>
@@ -57,26 +58,6 @@ struct TableStyle : LAMMPS_NS::Pair {
 struct DrudeFix : LAMMPS_NS::Fix {
   int *kind;
   LAMMPS_NS::tagint *partner;
-};
-
-// Reads a restart record from front to back. Reading past its end gives zeros.
-class Record {
-public:
-  explicit Record(std::string written) : bytes(std::move(written)) {}
-  template <typename T> T next() {
-    T value{};
-    if (at + sizeof value <= bytes.size())
-      std::memcpy(&value, bytes.data() + at, sizeof value);
-    at += sizeof value;
-    return value;
-  }
-  void skip(size_t count) { at += count; }
-  bool is_overrun() const { return at > bytes.size(); }
-  bool is_used_up() const { return at == bytes.size(); }
-
-private:
-  std::string bytes;
-  size_t at = 0;
 };
 
 } // namespace
@@ -214,19 +195,6 @@ DrudeArrays read_drude_arrays(LAMMPS *lmp, LAMMPS_NS::Fix *fix) {
   if (lmp->atom->nlocal && (!drude.partner || drude.partner[0] != id))
     return {};
   return {drude.kind, drude.partner};
-}
-
-std::string written_by(const std::function<void(FILE *)> &write) {
-  char *buffer = nullptr;
-  size_t size = 0;
-  FILE *stream = open_memstream(&buffer, &size);
-  if (!stream)
-    throw std::bad_alloc();
-  write(stream);
-  (void)std::fclose(stream);
-  std::string bytes(buffer, size);
-  std::free(buffer);
-  return bytes;
 }
 
 // The record has the count, a flag for each, and then for each its name, its settings, and its own

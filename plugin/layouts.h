@@ -4,7 +4,6 @@
 
 #include "host.h"
 
-#include <functional>
 #include <optional>
 
 namespace ace_plugin {
@@ -48,10 +47,7 @@ struct DrudeArrays {
 };
 DrudeArrays read_drude_arrays(LAMMPS *lmp, LAMMPS_NS::Fix *fix);
 
-// ---- Restart records, whose format outlasts the layout of the classes ----
-
-// The bytes that `write` puts into a file.
-std::string written_by(const std::function<void(FILE *)> &write);
+// ---- Restart records ----
 
 // Puts the sub-styles of the present hybrid into its order, with their shares and weights.
 struct SubStyle;

@@ -114,6 +114,30 @@ struct FixProbe : Fix {
   }
 };
 
+template <typename Style> struct BondedProbe : Style {
+  using Style::Style;
+  void compute(int, int) override {}
+  void coeff(int, char **) override {}
+  void write_restart(FILE *) override {}
+  void read_restart(FILE *) override {}
+  bool fits() const {
+    return this->allocated == 0 && !this->setflag && !this->eatom && !this->vatom &&
+           this->copymode == 0 && this->maxeatom == 0 && this->maxvatom == 0;
+  }
+};
+
+struct BondProbe : BondedProbe<Bond> {
+  using BondedProbe::BondedProbe;
+  double equilibrium_distance(int) override { return 0; }
+  double single(int, double, int, int, double &) override { return 0; }
+};
+
+struct AngleProbe : BondedProbe<Angle> {
+  using BondedProbe::BondedProbe;
+  double equilibrium_angle(int) override { return 0; }
+  double single(int, int, int, int) override { return 0; }
+};
+
 struct NeighborProbe : Neighbor {
   using Neighbor::Neighbor;
   bool fits() const {
@@ -157,6 +181,11 @@ std::string find_mismatch(LAMMPS *lmp) {
                  "another layout",
                  built_for, name);
   return cause.empty() ? cause : cause + "; rebuild the plugin against this LAMMPS";
+}
+
+bool have_bonded_classes_their_layout(LAMMPS *lmp) {
+  return fits<BondProbe>(lmp) && fits<AngleProbe>(lmp) && fits<BondedProbe<Dihedral>>(lmp) &&
+         fits<BondedProbe<Improper>>(lmp);
 }
 
 void check_host(LAMMPS *lmp) {

@@ -1,6 +1,8 @@
 // The factories of all styles, for the plugin's entry point and for the launcher.
 #pragma once
 
+#include "bonded/shake.h"
+#include "bonded/styles.h"
 #include "computes.h"
 #include "kspace_style.h"
 #include "mismatch.h"

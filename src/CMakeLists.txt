@@ -22,6 +22,7 @@ foreach(isa IN LISTS instruction_sets)
     target_compile_options(${target} PRIVATE ${flags_${isa}} -Wno-psabi)
     list(APPEND objects $<TARGET_OBJECTS:${target}>)
   endforeach()
+  target_sources(ace_kernels_${isa}_8 PRIVATE simd/bonded_kernels.c)
 endforeach()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)

@@ -1,8 +1,6 @@
 #include "pair/dihedrals.h"
 
-#include "layouts.h"
-
-#include "dihedral.h"
+#include "record.h"
 
 #include <typeinfo>
 

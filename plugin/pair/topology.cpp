@@ -43,11 +43,7 @@ void Topology::halve_ghosts(LAMMPS_NS::Pair *pair) {
   if (topology.ghosts_twice)
     return;
   home.assign(count, lmp->comm->me);
-  if_it_compiles(lmp->comm, [&](auto *c) -> decltype(c->forward_comm_pair(pair)) {
-    c->forward_comm_pair(pair);
-  });
-  if_it_compiles(lmp->comm,
-                 [&](auto *c) -> decltype(c->forward_comm(pair)) { c->forward_comm(pair); });
+  forward_comm(lmp, pair);
   for (size_t i = own; i < count; i++)
     ignored[i] = home[i] < lmp->comm->me;
 }

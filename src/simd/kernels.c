@@ -11,6 +11,7 @@
 
 extern const ace_simd_near NAME_FOR_ISA(ace_simd_near_);
 extern const ace_simd_taylor NAME_FOR_ISA(ace_simd_taylor_);
+extern const struct ace_simd_bonded NAME_FOR_ISA(ace_simd_bonded_);
 
 const ace_simd NAME_FOR_ISA(ace_simd_) = {
     .name = QUOTE(ACE_ISA),
@@ -18,6 +19,9 @@ const ace_simd NAME_FOR_ISA(ace_simd_) = {
     .lanes = LANES,
     .near = &NAME_FOR_ISA(ace_simd_near_),
     .taylor = &NAME_FOR_ISA(ace_simd_taylor_),
+#if ACE_PRECISION == 8
+    .bonded = &NAME_FOR_ISA(ace_simd_bonded_),
+#endif
     .sweep_block = sweep_block,
     .contract = contract,
     .multiply = multiply,

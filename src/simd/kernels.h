@@ -88,6 +88,7 @@ typedef struct {
   int lanes;
   const struct ace_simd_near *near;
   const struct ace_simd_taylor *taylor;
+  const struct ace_simd_bonded *bonded; /* in double alone */
 
   /* For i < 4 and m < 64, with sums over the terms and their rows j,
    *     s = sum of (in[j][m] + mirror[-j][m]) op[j][i],        out[m][i] (+)= s + d,
