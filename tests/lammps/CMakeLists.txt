@@ -9,7 +9,7 @@ endif()
 find_path(ACE_LAMMPS_EXAMPLES peptide/in.peptide PATH_SUFFIXES share/lammps/examples
           HINTS ${LAMMPS_SOURCE_DIR}/examples)
 
-set(names analysis cells charges control defects differences errors fallbacks features memory molecules
+set(names analysis bonded cells charges control defects differences errors fallbacks features memory molecules
           pressure ranges seams solvers styles suffix workflows)
 if(ACE_LAMMPS_EXAMPLES)
   list(APPEND names stock)

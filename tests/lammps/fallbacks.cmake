@@ -128,11 +128,11 @@ run([[
   suffix on
   kspace_style pppm 1e-8
   run 1]] FLAGS -sf ace)
-foreach(part "kspace style ewald/disp" "pair style colloid" "bond style harmonic" "angle style harmonic")
+foreach(part "kspace style ewald/disp" "pair style colloid")
   printed(1 "${part} runs the stock code, since it has no /ace version")
 endforeach()
 printed(1 "pair style lj/cut/coul/long runs the stock code, since the suffix was off")
-printed(5 "runs the stock code")
+printed(3 "runs the stock code")
 printed(1 "WARNING[^\n]*table limits the accuracy")
 printed(0 "-sf ace")
 set(KSPACE "ewald 1e-4")
@@ -162,7 +162,11 @@ if(has_omp AND EXISTS ${EXAMPLES}/peptide/data.peptide)
   set(ENV{OMP_NUM_THREADS} 2)
   set(ENV{OMP_WAIT_POLICY} passive)
   compare_cases(FLAGS -sf hybrid ace omp)
+  printed(1 "dihedral style charmm runs on vector kernels")
+  as_stock("energies of atoms with charmm/omp" "${PEPTIDE}\nrun 0\nrun 1" "c_sum[1]+c_sum[2]/68568 < 0.5")
+  string(REPLACE "dihedral_style charmm\n" "dihedral_style charmm/omp\n" our_cases "${our_cases}")
+  compare_cases(FLAGS -sf hybrid ace omp)
   printed(1 "dihedral style charmm runs without threads")
-  refused("charmm/omp needs" "${PEPTIDE}\ndihedral_style hybrid charmm\ndihedral_coeff * charmm 0.2 1 180 1\nrun 0"
+  refused("charmm/omp needs" "${PEPTIDE}\ndihedral_style hybrid charmm/omp\ndihedral_coeff * charmm/omp 0.2 1 180 1\nrun 0"
           FLAGS -sf hybrid ace omp)
 endif()

@@ -14,7 +14,7 @@ if(ACE_SANITIZE) # high orders take minutes there, and run no other code
   set(cases_of_ranks kappa ACE_EWALD ".levels = 2" "1e-5, .levels = 3")
 endif()
 
-foreach(name accuracy bias cells constants defects derivatives direct edges expansions fitted
+foreach(name accuracy bias bonded cells constants defects derivatives direct edges expansions fitted
              gaussians invalid kernels large memory molecules pairs properties rebuilds sources
              spline taylor uneven waves yukawa)
   library_test(${name})
@@ -23,7 +23,7 @@ endforeach()
 set_tests_properties(library/accuracy library/waves PROPERTIES COST 100) # the longest start first
 
 foreach(isa baseline avx2) # whole sums on the instruction sets that are not the default here
-  foreach(name molecules pairs)
+  foreach(name bonded molecules pairs)
     add_test(NAME library/${name}-${isa} COMMAND test_${name})
     set_tests_properties(library/${name}-${isa} PROPERTIES ENVIRONMENT ACE_PERIODIC_ISA=${isa}
                          SKIP_REGULAR_EXPRESSION "one that this processor has")
