@@ -23,7 +23,7 @@ typedef struct {
   share *share;
   size_t count;
   ace_special_pair pair[BATCH];
-  double d[3][BATCH], r2[BATCH], q[2][BATCH];
+  double d[3][BATCH], r2[BATCH], q[2][BATCH], weight[2][BATCH]; /* for Coulomb, and van der Waals */
   double coulomb[BATCH], coulomb_slope[BATCH], other[BATCH], other_slope[BATCH];
 } batch;
 
@@ -53,6 +53,16 @@ static ace_status refuse_pair(const ace_engine *e, const ace_topology *t,
                     a < b ? a : b, a < b ? b : a, what);
 }
 
+/* Lists the n < count with value[n] != 0. A branch on that would often be mispredicted. */
+static size_t pick_nonzero(const double *value, size_t count, size_t *place) {
+  size_t picked = 0;
+  for (size_t n = 0; n < count; n++) {
+    place[picked] = n;
+    picked += fabs(value[n]) > 0;
+  }
+  return picked;
+}
+
 /* Sets the term that brings each pair's total to its weight times the full kernel. */
 static void find_coulomb(const ace_engine *e, const ace_simd *exact, bool with_energies, batch *b) {
   const ace_engine_settings *s = &e->settings;
@@ -60,21 +70,26 @@ static void find_coulomb(const ace_engine *e, const ace_simd *exact, bool with_e
   const double farthest = s->special_cutoff / e->length;
   const ace_kernel kernel = ace_kernel_scaled(s->kernel, e->length);
   find_long_range(e, exact, with_energies, b);
+  double weights[BATCH];
+#pragma omp simd
   for (size_t n = 0; n < b->count; n++) {
-    const ace_special_pair *pair = &b->pair[n];
     const bool is_within = b->r2[n] < outer * outer;
-    const double weight =
-        is_within ? pair->coulomb : (b->r2[n] < farthest * farthest ? pair->coulomb - 1 : 0);
-    b->coulomb[n] = is_within ? -b->coulomb[n] : 0;
-    b->coulomb_slope[n] = is_within ? -b->coulomb_slope[n] : 0;
-    if (weight == 0)
-      continue;
+    const double beyond = b->r2[n] < farthest * farthest ? b->weight[0][n] - 1 : 0;
+    const double energy = -b->coulomb[n], slope = -b->coulomb_slope[n], own = b->weight[0][n];
+    weights[n] = is_within ? own : beyond;
+    b->coulomb[n] = is_within ? energy : 0;
+    b->coulomb_slope[n] = is_within ? slope : 0;
+  }
+  size_t place[BATCH];
+  for (size_t k = 0, count = pick_nonzero(weights, b->count, place); k < count; k++) {
+    const size_t n = place[k];
+    const double weight = weights[n];
     if (b->r2[n] >= ace_square(ace_same_spot)) {
       const ace_radial full = ace_full_kernel(kernel, sqrt(b->r2[n]));
       b->coulomb[n] += weight * full.value;
       b->coulomb_slope[n] += weight * full.slope;
     } else if (b->q[0][n] != 0 && b->q[1][n] != 0) {
-      b->share->refused = *pair;
+      b->share->refused = b->pair[n];
       b->share->reason = "are charged and";
     } /* an uncharged point just leaves that charge out */
   }
@@ -86,9 +101,8 @@ static void find_van_der_waals(const ace_engine *e, const ace_simd *exact,
   const void *record[BATCH];
   double r2[BATCH], energy[BATCH], slope[BATCH];
   size_t place[BATCH], count = 0;
-  for (size_t n = 0; n < b->count; n++) {
-    if (b->pair[n].van_der_waals == 0)
-      continue;
+  for (size_t m = 0, weighted = pick_nonzero(b->weight[1], b->count, place); m < weighted; m++) {
+    const size_t n = place[m];
     const int types = k->of_type[ace_type_of(points, b->pair[n].first)] * k->count +
                       k->of_type[ace_type_of(points, b->pair[n].second)];
     const double *found = k->exact_record + (size_t)types * ACE_RECORD;
@@ -127,17 +141,25 @@ static deposit deposit_of(const ace_engine *e, const ace_near_points *points, co
 static void add_forces(const ace_engine *e, const ace_near_points *points, const batch *b) {
   const deposit to = deposit_of(e, points, b->share);
   const ace_near_sums out = b->share->sums;
-  const double per_length = 1 / e->length;
+  const double per_length = 1 / e->length, per_q = out.per_charge, own_q = !out.per_charge;
+  double force[2][3][BATCH];
+#pragma omp simd
   for (size_t n = 0; n < b->count; n++) {
-    const size_t end[2] = {b->pair[n].first, b->pair[n].second};
     const double coulomb = to.per_q2 * b->coulomb_slope[n], other = to.energy * b->other_slope[n];
-    const double d[3] = {per_length * b->d[0][n], per_length * b->d[1][n], per_length * b->d[2][n]};
-    for (int side = 0; side < 2; side++) {
-      const double slope = (out.per_charge ? 1 : b->q[side][n]) * b->q[!side][n] * coulomb + other;
-      double *force = out.force + end[side] * out.stride[0];
-      for (size_t a = 0; a < 3 && end[side] - to.from < to.count; a++)
-        force[a] += (side ? -slope : slope) * d[a];
+    const double q[2] = {b->q[0][n], b->q[1][n]};
+    const double first = per_length * ((per_q + own_q * q[0]) * q[1] * coulomb + other);
+    const double second = per_length * ((per_q + own_q * q[1]) * q[0] * coulomb + other);
+    for (size_t a = 0; a < 3; a++) {
+      force[0][a][n] = first * b->d[a][n];
+      force[1][a][n] = second * b->d[a][n];
     }
+  }
+  for (size_t n = 0; n < b->count; n++) {
+    const size_t i = b->pair[n].first, j = b->pair[n].second;
+    for (size_t a = 0; a < 3 && i - to.from < to.count; a++)
+      out.force[i * out.stride[0] + a] += force[0][a][n];
+    for (size_t a = 0; a < 3 && j - to.from < to.count; a++)
+      out.force[j * out.stride[0] + a] -= force[1][a][n];
   }
 }
 
@@ -164,18 +186,26 @@ static void add_to_points(const ace_engine *e, const ace_near_points *points, co
 static void add_totals(const ace_engine *e, const ace_near_points *points, const batch *b) {
   const deposit to = deposit_of(e, points, b->share);
   const size_t last = points->topology->ghosts_twice ? points->own : points->count;
-  ace_near_sums out = b->share->sums;
+  double part[BATCH], coulomb = 0, other = 0, xx = 0, yy = 0, zz = 0, xy = 0, xz = 0, yz = 0;
+  for (size_t n = 0; n < b->count; n++)
+    part[n] = is_in(b->share, b->pair[n].first) ? (b->pair[n].second < last ? 1 : 0.5) : 0;
+#pragma omp simd reduction(+ : coulomb, other, xx, yy, zz, xy, xz, yz)
   for (size_t n = 0; n < b->count; n++) {
-    const double part = is_in(b->share, b->pair[n].first) * (b->pair[n].second < last ? 1 : 0.5);
-    const double charges = part * to.per_q2 * b->q[0][n] * b->q[1][n], other = part * to.energy;
-    const double slope = charges * b->coulomb_slope[n] + other * b->other_slope[n];
-    out.coulomb += charges * b->coulomb[n];
-    out.van_der_waals += other * b->other[n];
-    for (int c = 0; c < 6; c++)
-      out.total_virial[c] +=
-          slope * b->d[ace_tensor_axes[c][0]][n] * b->d[ace_tensor_axes[c][1]][n];
+    const double charges = part[n] * to.per_q2 * b->q[0][n] * b->q[1][n],
+                 energy = part[n] * to.energy;
+    const double slope = charges * b->coulomb_slope[n] + energy * b->other_slope[n];
+    const double x = b->d[0][n], y = b->d[1][n], z = b->d[2][n];
+    coulomb += charges * b->coulomb[n];
+    other += energy * b->other[n];
+    xx += slope * x * x, yy += slope * y * y, zz += slope * z * z;
+    xy += slope * x * y, xz += slope * x * z, yz += slope * y * z;
   }
-  b->share->sums = out;
+  ace_near_sums *out = &b->share->sums;
+  const double virial[6] = {xx, yy, zz, xy, xz, yz};
+  out->coulomb += coulomb;
+  out->van_der_waals += other;
+  for (int c = 0; c < 6; c++)
+    out->total_virial[c] += virial[c];
 }
 
 /* Fills a batch with the next pairs that have an end in its share. Returns how many it has read. */
@@ -198,6 +228,8 @@ static size_t fill(const ace_near_points *given, double per_length, const ace_sp
     b->r2[n] = r2;
     b->q[0][n] = ace_charge_of(&points, taken.first);
     b->q[1][n] = ace_charge_of(&points, taken.second);
+    b->weight[0][n] = taken.coulomb;
+    b->weight[1][n] = taken.van_der_waals;
     b->other[n] = b->other_slope[n] = 0;
     b->pair[n++] = taken;
   }

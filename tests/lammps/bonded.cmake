@@ -61,7 +61,8 @@ compute s all stress/atom NULL virial
 compute c all centroid/stress/atom NULL bond angle dihedral improper pair
 compute of_pair all pressure NULL pair
 fix plain all store/state 17 fx fy fz
-variable pressure atom (c_thermo_press[1]+c_thermo_press[5]+c_of_pair[4])/1e3
+variable components equal (c_thermo_press[1]+c_thermo_press[5]+c_of_pair[4])/1e3
+variable pressure atom v_components
 fix wants_virial all ave/time 19 1 19 c_thermo_press c_of_pair
 fix pressure all store/state 19 v_pressure
 variable stress atom (c_s[1]+2*c_s[2]+3*c_s[3]+c_s[4]+2*c_s[5]+3*c_s[6])/1e6
