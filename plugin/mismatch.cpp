@@ -126,12 +126,6 @@ template <typename Style> struct BondedProbe : Style {
   }
 };
 
-struct BondProbe : BondedProbe<Bond> {
-  using BondedProbe::BondedProbe;
-  double equilibrium_distance(int) override { return 0; }
-  double single(int, double, int, int, double &) override { return 0; }
-};
-
 struct AngleProbe : BondedProbe<Angle> {
   using BondedProbe::BondedProbe;
   double equilibrium_angle(int) override { return 0; }
@@ -184,7 +178,7 @@ std::string find_mismatch(LAMMPS *lmp) {
 }
 
 bool have_bonded_classes_their_layout(LAMMPS *lmp) {
-  return fits<BondProbe>(lmp) && fits<AngleProbe>(lmp) && fits<BondedProbe<Dihedral>>(lmp) &&
+  return fits<AngleProbe>(lmp) && fits<BondedProbe<Dihedral>>(lmp) &&
          fits<BondedProbe<Improper>>(lmp);
 }
 

@@ -11,7 +11,8 @@ extern const int built_for; // the release, as 20250722
 // How this LAMMPS differs from the one that the plugin was built for, and the cure; or nothing.
 std::string find_mismatch(LAMMPS *lmp);
 
-// Whether the four classes of bonded styles fit too. If not, those styles stay stock.
+// Whether the classes of angle, dihedral and improper styles fit too. If not, those styles stay
+// stock.
 bool have_bonded_classes_their_layout(LAMMPS *lmp);
 
 // Refuses such a LAMMPS. Every factory calls it first.

@@ -37,6 +37,7 @@ void report(LAMMPS *lmp, const std::string &shake_is_stock) {
   for (const SubStyle &style : members_of_pair_style(lmp))
     if (!is_ace_style(style.pair))
       note("pair", style.name, force.pair_map->count(plain_name(style.name) + "/ace") > 0);
+  note("bond", force.bond_style, false);
   for (const StockStyle &style : stock_bonded_styles(lmp))
     note(style.kind, style.name.c_str(), has_bonded_version({style.kind, plain_name(style.name)}));
   if (!shake_is_stock.empty())

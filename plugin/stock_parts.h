@@ -5,7 +5,8 @@
 
 namespace ace_plugin {
 
-// Such an input may create none of our styles, so run, minimize and rerun make the report.
+// Such an input may create none of our styles, so the commands that start a run make the report.
+// They also give fix shake its helper.
 void report_stock_parts_before_runs(LAMMPS *lmp);
 
 } // namespace ace_plugin

@@ -20,8 +20,6 @@ WATER = water(4, "lj/cut 3") + "\npair_modify compute no"
 
 # The coefficients of all types. A semicolon starts another line.
 STYLES = {
-    "bond harmonic": "300 1.3",
-    "bond class2": "1.3 300 -500 700",
     "angle harmonic": "50 110",
     "angle charmm": "50 110 20 2.2",
     "angle class2": "110 50 -9 -7; bb 3 1.3 1.3; ba 20 11 1.3 1.3",
@@ -37,7 +35,6 @@ STYLES = {
     "improper class2": "10 0; aa 1 2 3 110 110 110",
 }
 
-# The bonds of nylon that end in a hydrogen make stars of two and three atoms.
 SHAKE = {
     "`fix shake`, water": (WATER, "b 1 a 1"),
     "`fix shake`, hydrogens of nylon": (NYLON + "\nbond_style zero\nbond_coeff * 1.1", "m 1.0"),

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: examples/benchmarks/run.sh [steps] [jobs] [solvers] [costs] [ranks] [paper] [defects]
+# Usage: examples/benchmarks/run.sh [steps] [bonded] [jobs] [solvers] [costs] [ranks] [paper] [defects]
 # Regenerates the manual's figures on the system host, into build/benchmarks. The default is all.
 set -euo pipefail
 
@@ -23,12 +23,20 @@ steps() {
   "$python" "$examples/benchmarks/steps.py" "$out"
 }
 
-jobs() ( # on the wheel, since Debian's LAMMPS lacks the packages FEP and DRUDE
+on_wheel() ( # Debian's LAMMPS lacks the packages FEP, DRUDE and EXTRA-MOLECULE
   "$root/cmake/setup.sh" wheel
   # shellcheck source=/dev/null
   . "$root/build/wheel/env.sh"
-  "$python" "$examples/benchmarks/jobs.py" "$out"
+  "$python" "$examples/benchmarks/$1.py" "$out"
 )
+
+bonded() {
+  on_wheel bonded
+}
+
+jobs() {
+  on_wheel jobs
+}
 
 solvers() {
   "$python" "$examples/benchmarks/benchmark.py" "$out"
@@ -63,11 +71,11 @@ defects() {
   "$python" "$examples/defect/plot.py" "$out" mgo rutile slab
 }
 
-(($#)) || set -- steps jobs solvers costs ranks paper defects
+(($#)) || set -- steps bonded jobs solvers costs ranks paper defects
 for part; do
   case $part in
-  steps | jobs | solvers | costs | ranks | paper | defects) "$part" ;;
-  *) echo "Unknown part '$part': choose steps, jobs, solvers, costs, ranks, paper or defects" >&2 && exit 2 ;;
+  steps | bonded | jobs | solvers | costs | ranks | paper | defects) "$part" ;;
+  *) echo "Unknown part '$part': choose steps, bonded, jobs, solvers, costs, ranks, paper or defects" >&2 && exit 2 ;;
   esac
 done
 echo "Tables and plots are in $out"

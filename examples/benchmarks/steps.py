@@ -14,14 +14,14 @@ RIGID_WATER = """fix rigid all shake 1e-4 20 0 b 1 a 1
     velocity all create 300 1
     timestep 2"""
 
-CONSTANT_ENERGY = """fix rigid all shake 1e-10 200 0 b 1 a 1
+CONSTANT_ENERGY = """fix rigid all shake 1e-10 200 0 {rigid}
     fix move all nve
     velocity all create 300 {seed}
     timestep 2
     run 200
     thermo 10
     fix energy all print 10 "$(etotal/atoms:%.12g)" file energy screen no
-    run 50000"""
+    run {steps}"""
 
 
 @dataclass(frozen=True)
@@ -97,21 +97,21 @@ NYLON = f"""units real
     improper_style class2
     read_data {STOCK_EXAMPLES}/PACKAGES/reaction/nylon,6-6_melt/large_nylon_melt.data.gz"""
 
+PEPTIDE = f"""units real
+    atom_style full
+    pair_style lj/charmm/coul/long 8 10
+    bond_style harmonic
+    angle_style charmm
+    dihedral_style charmm
+    improper_style harmonic
+    read_data {STOCK_EXAMPLES}/peptide/data.peptide"""
+
 
 def inputs() -> list[Input]:
     lammps(molten_salt() + "write_data melt.data nocoeff")
     ions = (EXAMPLES / "salt/ions.lmp").read_text().splitlines()
     salt = "units metal\natom_style charge\nread_data melt.data\nreplicate 4 4 4\n"
     salt += "\n".join(["pair_style born/coul/long 10", *(x for x in ions if "pair_coeff" in x)])
-    peptide = f"""units real
-        atom_style full
-        pair_style lj/charmm/coul/long 8 10
-        bond_style harmonic
-        angle_style charmm
-        dihedral_style charmm
-        improper_style harmonic
-        read_data {STOCK_EXAMPLES}/peptide/data.peptide
-        replicate 2 2 4"""
     return [
         Input("SPC/E water", water(4), RIGID_WATER),
         Input(
@@ -122,7 +122,7 @@ def inputs() -> list[Input]:
         ),
         Input(
             "peptide in water, CHARMM",
-            peptide,
+            PEPTIDE + "\nreplicate 2 2 4",
             """fix rigid all shake 1e-4 20 0 m 1.008 a 31
             fix move all nvt temp 275 275 100
             timestep 2""",
@@ -195,12 +195,12 @@ def growth() -> None:
         print_row(f"{648 * copies**3:,}", f"{time / first:.1f}", f"{memory:.0f}", stock)
 
 
-def drift_of(accuracy: str, flags: str) -> None:
-    """Over 100 ps at constant energy, from two starts"""
+def drift_of(case: Input, steps: int, accuracy: str, flags: str) -> None:
+    """At constant energy, from two starts. The dynamics of `case` are the arguments of SHAKE."""
     slopes, scatters = [], []
     for seed in (1, 2):
-        case = Input("", water(1, "lj/cut/coul/long 9") + "\npair_modify shift yes", "")
-        lammps(case.text(f"pppm {accuracy}") + CONSTANT_ENERGY.format(seed=seed), flags)
+        dynamics = CONSTANT_ENERGY.format(rigid=case.dynamics, seed=seed, steps=steps)
+        lammps(case.text(f"pppm {accuracy}") + dynamics, flags)
         energy = [float(line) for line in (WORK / "energy").read_text().splitlines()[1:]]
         time = [2e-5 * n for n in range(len(energy))]
         slope, start = statistics.linear_regression(time, energy)
@@ -208,14 +208,16 @@ def drift_of(accuracy: str, flags: str) -> None:
         scatters.append(
             statistics.pstdev(e - start - slope * t for e, t in zip(energy, time, strict=True))
         )
-    print_row(accuracy, flags, ", ".join(slopes), f"{statistics.mean(scatters):.1e}")
+    print_row(case.name, accuracy, flags, ", ".join(slopes), f"{statistics.mean(scatters):.1e}")
 
 
 def drift() -> None:
-    print_heading("accuracy", "flags", "drift, kcal/mol per atom and ns", "RMS about it")
-    for accuracy in "1e-4", "1e-5":
-        drift_of(accuracy, "-sf opt")
-        drift_of(accuracy, "-sf ace")
+    print_heading("system", "accuracy", "flags", "drift, kcal/mol per atom and ns", "RMS about it")
+    rigid = Input("water", water(1, "lj/cut/coul/long 9") + "\npair_modify shift yes", "b 1 a 1")
+    peptide = Input("peptide", PEPTIDE, "m 1.008 a 31")
+    for case in (rigid, 50000, "1e-4"), (rigid, 50000, "1e-5"), (peptide, 10000, "1e-5"):
+        drift_of(*case, "-sf opt")
+        drift_of(*case, "-sf ace")
 
 
 def speeds() -> None:

@@ -27,15 +27,16 @@ private:
 double Clusters::cosine_of(int type) {
   std::optional<double> &known = cosine[static_cast<size_t>(type)];
   if (!known)
-    known = std::cos(lmp->force->angle->equilibrium_angle(type));
+    known = lmp->force->angle ? std::cos(lmp->force->angle->equilibrium_angle(type)) : 0;
   return *known;
 }
 
+// A missing style is for the stock fix to report, which may come later.
 void Clusters::read_lengths(LAMMPS_NS::Fix &shake) {
   const LAMMPS_NS::Atom &atom = *lmp->atom;
   length.assign(1, 0);
   for (int type = 1; type <= atom.nbondtypes; type++)
-    length.push_back(lmp->force->bond->equilibrium_distance(type));
+    length.push_back(lmp->force->bond ? lmp->force->bond->equilibrium_distance(type) : 0);
   longest = *std::max_element(length.begin(), length.end());
 
   std::vector<int> here(static_cast<size_t>(atom.nangletypes) + 1), anywhere(here.size());

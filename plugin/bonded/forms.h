@@ -30,8 +30,6 @@ Row from_charmm(const Row &numbers);
 Row from_class2(const Row &numbers);
 
 inline constexpr BondedForm bonded_forms[] = {
-    {"bond", "harmonic", ACE_BOND_HARMONIC, "dd", nullptr},
-    {"bond", "class2", ACE_BOND_QUARTIC, "dddd", nullptr},
     {"angle", "harmonic", ACE_ANGLE_HARMONIC, "dd", nullptr},
     {"angle", "charmm", ACE_ANGLE_CHARMM, "dddd", nullptr},
     {"angle", "class2", ACE_ANGLE_CLASS2, "ddddddddddd", nullptr},

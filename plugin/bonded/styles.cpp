@@ -1,6 +1,5 @@
 #include "bonded/styles.h"
 
-#include "bonded/shake.h"
 #include "bonded/wrapper.h"
 #include "mismatch.h"
 
@@ -18,8 +17,8 @@ using namespace LAMMPS_NS;
 #kind, atoms, &Force::kind, &Force::kind##_style, &Force::new_##kind, &Force::kind##_match,    \
         &Force::kind##_map, &Atom::n##kind##types, &Neighbor::n##kind##list, &Neighbor::kind##list \
   }
-constexpr std::tuple kinds = {KIND(Bond, bond, 2), KIND(Angle, angle, 3),
-                              KIND(Dihedral, dihedral, 4), KIND(Improper, improper, 4)};
+constexpr std::tuple kinds = {KIND(Angle, angle, 3), KIND(Dihedral, dihedral, 4),
+                              KIND(Improper, improper, 4)};
 
 template <typename Visit> void for_each_kind(Visit visit) {
   std::apply([&](const auto &...kind) { (visit(kind), ...); }, kinds);
@@ -27,7 +26,6 @@ template <typename Visit> void for_each_kind(Visit visit) {
 
 // LAMMPS passes a factory no name, so each form needs a function of its own.
 template <typename Style, size_t n> Style *make(LAMMPS *lmp) {
-  watch_for_shake(lmp); // `clear` has given LAMMPS a new table of fixes
   return new BondedAce<Style>(lmp, std::get<Kind<Style>>(kinds), bonded_forms[n]);
 }
 

@@ -1,4 +1,5 @@
-// The /ace versions of the bond, angle, dihedral and improper styles.
+// The /ace versions of the angle, dihedral and improper styles. Bonds have none: they are mostly
+// loads and stores, which vectors do not halve.
 #pragma once
 
 #include "host.h"
@@ -13,7 +14,7 @@ struct BondedStyle {
 // Those whose stock style this LAMMPS has.
 std::vector<BondedStyle> bonded_styles(LAMMPS *lmp);
 
-// The present bonded styles and sub-styles that are not ours.
+// The present styles and sub-styles of those kinds that are not ours.
 struct StockStyle {
   const char *kind;
   std::string name;

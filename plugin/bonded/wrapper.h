@@ -68,18 +68,12 @@ public:
   // Also after fix adapt has changed a coefficient.
   void init_style() override {
     stock->init_style();
-    is_fast = false;
-    if (!this->allocated)
-      return;
-    const std::vector<bool> is_set(this->setflag, this->setflag + atom->*kind.types + 1);
-    const std::string reason = engine.start(record(is_set), is_set);
-    is_fast = reason.empty();
-    notes.note(is_fast ? text("%s style %s runs on vector kernels", kind.name, form.name)
-                       : text("%s style %s runs the stock code, since %s", kind.name, form.name,
-                              reason.c_str()));
+    take_coefficients();
   }
 
   void compute(int eflag, int vflag) override {
+    if (has_new_coefficients) // run ... pre no
+      take_coefficients();
     this->ev_init(eflag, vflag);
     if (!is_fast)
       return add_stock(eflag, vflag);
@@ -106,7 +100,7 @@ private:
   // Copies the members that LAMMPS reads directly, and takes the stock name. Commands that look for
   // that name then find this style, and files do not depend on the plugin.
   void mirror() {
-    engine.forget_check();
+    has_new_coefficients = true;
     this->allocated = stock->allocated;
     this->setflag = this->allocated ? stock->setflag : nullptr;
     this->writedata = stock->writedata;
@@ -121,6 +115,20 @@ private:
     });
     if (force->*kind.present == this)
       (force->*kind.present_name)[std::strlen(form.name)] = '\0';
+  }
+
+  void take_coefficients() {
+    if (std::exchange(has_new_coefficients, false))
+      engine.forget_check();
+    if (!this->allocated)
+      return;
+    std::vector<bool> is_set = {false}; // types count from 1
+    is_set.insert(is_set.end(), this->setflag + 1, this->setflag + atom->*kind.types + 1);
+    const std::string reason = engine.start(record(is_set), is_set);
+    is_fast = reason.empty();
+    notes.note(is_fast ? text("%s style %s runs on vector kernels", kind.name, form.name)
+                       : text("%s style %s runs the stock code, since %s", kind.name, form.name,
+                              reason.c_str()));
   }
 
   // In a hybrid, the types of other sub-styles have no count of terms, and the stock code would
@@ -144,8 +152,7 @@ private:
     to.virial = this->vflag_global ? style.virial : nullptr;
     to.atom_energy = this->eflag_atom && has_atoms ? style.eatom : nullptr;
     to.atom_virial = this->vflag_atom && has_atoms ? style.vatom[0] : nullptr;
-    if constexpr (!std::is_same_v<Style, LAMMPS_NS::Bond>)
-      to.centroid_virial = this->cvflag_atom && has_atoms ? style.cvatom[0] : nullptr;
+    to.centroid_virial = this->cvflag_atom && has_atoms ? style.cvatom[0] : nullptr;
     return to;
   }
 
@@ -169,7 +176,7 @@ private:
   Notes notes;
   TermList list;
   BondedEngine engine;
-  bool is_fast = false;
+  bool is_fast = false, has_new_coefficients = false;
 };
 
 // What each kind has besides. Dihedrals and impropers have the same.
@@ -186,17 +193,6 @@ template <> struct BondedAce<LAMMPS_NS::Angle> : BondedWrapper<LAMMPS_NS::Angle>
   double single(int type, int i, int j, int k) override { return stock->single(type, i, j, k); }
   void born_matrix(int type, int i, int j, int k, double &first, double &second) {
     stock_born_matrix(type, i, j, k, first, second);
-  }
-};
-
-template <> struct BondedAce<LAMMPS_NS::Bond> : BondedWrapper<LAMMPS_NS::Bond> {
-  using BondedWrapper::BondedWrapper;
-  double equilibrium_distance(int type) override { return stock->equilibrium_distance(type); }
-  double single(int type, double r2, int i, int j, double &slope) override {
-    return stock->single(type, r2, i, j, slope);
-  }
-  void born_matrix(int type, double r2, int i, int j, double &first, double &second) {
-    stock_born_matrix(type, r2, i, j, first, second);
   }
 };
 

@@ -1,5 +1,6 @@
 #include "pair/pair_style.h"
 
+#include "bonded/shake.h"
 #include "commands.h"
 #include "kspace_style.h"
 #include "mismatch.h"
@@ -36,6 +37,8 @@ bool offer(const char *name, LAMMPS_NS::Pair *(*make)(LAMMPS *)) noexcept {
 
 LAMMPS_NS::Pair *make_pair(LAMMPS *lmp, const char *stock_name, const Form &form) {
   check_host(lmp);
+  watch_for_shake(
+      lmp); // `clear` may have restored the plugin's styles without calling its entry point
   return new PairAce(lmp, stock_name, form);
 }
 

@@ -16,8 +16,6 @@ extern "C" {
  * P(d) = k2 d^2 + k3 d^3 + k4 d^4. C(a) = a[0] cos(phi) + a[1] cos(2 phi) + a[2] cos(3 phi).
  * Bonds and angles are numbered along the atoms, and phi is zero for cis. */
 typedef enum {
-  ACE_BOND_HARMONIC,  /* k d^2:                                       k, r0 */
-  ACE_BOND_QUARTIC,   /* P(d):                                        r0, k2, k3, k4 */
   ACE_ANGLE_HARMONIC, /* k d^2:                                       k, theta0 */
   ACE_ANGLE_CHARMM,   /* that, and a harmonic bond between the ends:  k, theta0, k, r0 */
   /* P(d) + m d(r1) d(r2) + d (n1 d(r1) + n2 d(r2)):
@@ -56,7 +54,7 @@ typedef struct {
   const double *coefficient; /* [types][width] */
   size_t width;              /* an even number */
   const ace_one_four *pair;  /* or NULL */
-  const int *term;           /* [count]: 2, 3 or 4 atoms, and a type */
+  const int *term;           /* [count]: 3 or 4 atoms, and a type */
   size_t count;
 } ace_bonded_terms;
 

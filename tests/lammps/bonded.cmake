@@ -33,8 +33,8 @@ atom_style full
 atom_modify map array
 lattice sc 6.2 origin 0.5 0.5 0.5
 region box @SHAPE@
-create_box 4 box bond/types 3 angle/types 3 dihedral/types 3 improper/types 3 extra/bond/per/atom 4 &
-  extra/angle/per/atom 12 extra/dihedral/per/atom 24 extra/improper/per/atom 4 extra/special/per/atom 12
+create_box 4 box bond/types 3 angle/types 3 dihedral/types 3 improper/types 3 extra/bond/per/atom 6 &
+  extra/angle/per/atom 24 extra/dihedral/per/atom 80 extra/improper/per/atom 4 extra/special/per/atom 40
 special_bonds charmm
 molecule mixture mixture.mol
 create_atoms 0 box mol mixture 3
@@ -76,7 +76,6 @@ run 21 post no]])
 
 # A word a~b stands for a seeded number between those two, and a ; starts another command.
 set(bond_harmonic "200~400 1~1.5")
-set(bond_class2 "1~1.5 200~400 -500~0 0~700")
 set(angle_harmonic "30~80 100~120")
 set(angle_charmm "30~80 100~120 0~30 1.8~2.4")
 set(angle_class2 "100~120 30~80 -9~9 -9~9; bb -9~9 LENGTH 1.2; ba -9~9 -9~9 LENGTH 1.2")
@@ -131,7 +130,9 @@ function(bonded name)
     define(${part})
     string(APPEND input "\n${style}")
     list(LENGTH part words)
-    math(EXPR fast "${fast} + ${words} - 1")
+    if(NOT part MATCHES "^bond")
+      math(EXPR fast "${fast} + ${words} - 1")
+    endif()
   endforeach()
   steps_as_stock("${name}" "${input}\n${arg_THEN}" ${LIMIT})
   foreach(list stock_cases our_cases dumped_cases fast)
@@ -141,7 +142,7 @@ endfunction()
 
 function(compare_bonded ranks)
   compare_cases(BY_NAME RANKS ${ranks})
-  printed(${fast} "(bond|angle|dihedral|improper) style [a-z0-9]+ runs on vector kernels")
+  printed(${fast} "(angle|dihedral|improper) style [a-z0-9]+ runs on vector kernels")
   foreach(list stock_cases our_cases dumped_cases)
     set(${list} "" PARENT_SCOPE)
   endforeach()
@@ -158,8 +159,11 @@ if(has_fourier)
   list(APPEND dihedrals fourier)
   set(mixed_dihedrals "dihedral fourier charmm class2")
 endif()
+string(REGEX MATCH "Simulator - [0-9]+ [A-Za-z]+ ([0-9]+)" release "${help}")
+string(COMPARE GREATER "${CMAKE_MATCH_1}" 2022 can_adapt_angles)
+string(COMPARE GREATER "${CMAKE_MATCH_1}" 2024 can_adapt_dihedrals)
 set(all_kinds "bond harmonic" "angle charmm" "dihedral charmm" "improper harmonic")
-set(hybrids "bond harmonic class2" "angle harmonic charmm class2" "${mixed_dihedrals}" "improper harmonic cvff class2")
+set(hybrids "bond harmonic" "angle harmonic charmm class2" "${mixed_dihedrals}" "improper harmonic cvff class2")
 set(RIGID "fix rigid all shake 1e-12 200 0 b 2 3 a 3")
 if(NOT MOST_RANKS)
   set(MOST_RANKS 4)
@@ -167,7 +171,7 @@ endif()
 
 foreach(ranks 1 ${MOST_RANKS})
   set(SHAPE "block 0 3 0 3 0 3")
-  foreach(style "bond harmonic" "bond class2" "angle harmonic" "angle charmm" "angle class2" "improper harmonic"
+  foreach(style "angle harmonic" "angle charmm" "angle class2" "improper harmonic"
                 "improper cvff" "improper class2")
     bonded("${style}" "${style}")
   endforeach()
@@ -180,8 +184,16 @@ foreach(ranks 1 ${MOST_RANKS})
   bonded("charmmfsw, with a solver" "dihedral charmmfsw")
   set(PAIR "lj/charmm/coul/charmm 4 5")
   bonded("hybrids" ${hybrids})
-  bonded("fix adapt" "bond harmonic" THEN "variable r equal 1.3+step/100\nfix a all adapt 1 bond harmonic r0 1 v_r")
+  if(can_adapt_angles)
+    bonded("fix adapt" "angle harmonic" THEN "variable k equal 30+step\nfix a all adapt 1 angle harmonic k 1 v_k")
+  endif()
+  if(can_adapt_dihedrals)
+    bonded("fix adapt in a hybrid" "angle harmonic charmm" THEN "variable k equal 30+step\nfix a all adapt 2 angle charmm k 1 v_k")
+    bonded("fix adapt on four atoms" "dihedral opls" "improper cvff" THEN "variable k equal step/10
+           fix a all adapt 1 dihedral opls k2 1 v_k improper cvff k 1*2 v_k")
+  endif()
   bonded("bonds that break" ${all_kinds} THEN "fix b all bond/break 4 1 1.42")
+  bonded("bonds that form" ${all_kinds} THEN "fix b all bond/create 4 1 2 3.2 1 iparam 5 1 jparam 3 2 atype 1 dtype 2")
   bonded("SHAKE" ${all_kinds} THEN "${RIGID}")
   bonded("loose SHAKE on stars" ${all_kinds} THEN "fix rigid all shake 1e-3 2 0 b 2 3")
   bonded("SHAKE on some, with statistics" ${all_kinds} THEN "group some id 1:120\nfix rigid some shake 1e-12 200 5 m 1 2 a 3")
@@ -202,7 +214,7 @@ foreach(ranks 1 ${MOST_RANKS})
   set(MOTION "fix move all nve")
   compare_bonded(${ranks})
   printed(8 "fix shake runs on vector kernels")
-  printed(0 "(bond|angle|dihedral|improper|fix) style [^\n]* runs the stock code")
+  printed(0 "(angle|dihedral|improper|fix) style [^\n]* runs the stock code")
 endforeach()
 
 # Atoms in line, in a plane, or on one spot, where each stock style has its own rule. The stock angles
@@ -225,7 +237,7 @@ foreach(shape IN LISTS shapes)
          THEN "${flatten}")
 endforeach()
 set(PAIR "zero 5 nocoeff")
-bonded("on one spot" "bond harmonic class2" THEN "set group all x 1 y 2 z 3")
+bonded("on one spot" "dihedral harmonic charmm" THEN "set group all x 1 y 2 z 3")
 compare_bonded(1)
 set(LIMIT 1e-7)
 set(PAIR "lj/charmm/coul/charmm 4 5")
@@ -269,13 +281,24 @@ verdict(${holds} "files have no suffixed names")
 foreach(flags "" "-sf;ace")
   run("read_restart ours.restart\nthermo_style custom emol\nrun 0\ninclude right\nexpect a restart: emol-v_right < 1e-9" FLAGS ${flags})
 endforeach()
-printed(4 "runs on vector kernels")
+printed(3 "runs on vector kernels")
 
 # Where the two cross terms have different rest lengths, the stock force of 2021 is not the gradient
 # of the energy. The result must be the stock one all the same.
 set(angle_class2 "110 50 0 0; bb 5 1 1.1; ba 9 7 1.4 1.5")
 bonded("different rest lengths" "angle class2")
 compare_cases(BY_NAME)
+
+# Coefficients that change without a set-up
+define(angle harmonic)
+as_stock("run with pre no" "@MIXTURE@\n${style}\nfix move all nve\nthermo_style custom step eangle
+         run 6 pre no post no every 2 \"angle_coeff 1 90 100\"" "eangle < 1e-7")
+string(REPLACE "suffix ace" "" stock_cases "${stock_cases}")
+compare_cases(BY_NAME)
+
+# The stock fix names the missing style, also where the internal fix comes first.
+run("${everything}\n${RIGID}\nrun 0\nunfix rigid\n${RIGID}\nbond_style none\nrun 0" MAY_FAIL)
+printed(1 "ERROR[^\n]*Bond (potential|style) must be defined")
 
 # A multiplicity that the library lacks
 run("@MIXTURE@\ndihedral_style harmonic\ndihedral_coeff * 1 1 40\nrun 0")

@@ -128,11 +128,11 @@ run([[
   suffix on
   kspace_style pppm 1e-8
   run 1]] FLAGS -sf ace)
-foreach(part "kspace style ewald/disp" "pair style colloid")
+foreach(part "kspace style ewald/disp" "pair style colloid" "bond style harmonic")
   printed(1 "${part} runs the stock code, since it has no /ace version")
 endforeach()
 printed(1 "pair style lj/cut/coul/long runs the stock code, since the suffix was off")
-printed(3 "runs the stock code")
+printed(4 "runs the stock code")
 printed(1 "WARNING[^\n]*table limits the accuracy")
 printed(0 "-sf ace")
 set(KSPACE "ewald 1e-4")

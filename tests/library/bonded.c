@@ -84,10 +84,6 @@ static double class2_improper(const double *c, point x[4]) {
 static double energy_of(const ace_bonded_terms *t, const double *c, point x[4]) {
   const double r1 = distance(x[0], x[1]), r2 = distance(x[2], x[1]);
   switch (t->form) {
-  case ACE_BOND_HARMONIC:
-    return c[0] * pow(r1 - c[1], 2);
-  case ACE_BOND_QUARTIC:
-    return quartic(r1 - c[0], c + 1);
   case ACE_ANGLE_HARMONIC:
     return c[0] * pow(angle(x[0], x[1], x[2]) - c[1], 2);
   case ACE_ANGLE_CHARMM:
@@ -117,7 +113,7 @@ static double one_four_energy(const ace_one_four *p, int i, int j, double r) {
 }
 
 static int atoms_in(ace_bonded_form form) {
-  return form <= ACE_BOND_QUARTIC ? 2 : (form <= ACE_ANGLE_CLASS2 ? 3 : 4);
+  return form <= ACE_ANGLE_CLASS2 ? 3 : 4;
 }
 
 static double total_energy(const ace_bonded_terms *t, point *x) {
@@ -390,6 +386,27 @@ static void constraints(void) {
   check(isfinite(error) && results.overstretched > 50, "bonds that cannot be restored are counted");
 }
 
+/* Two atoms of a star on one spot make its equations singular. Infinite moves do not count as that.
+ */
+static void singular_clusters(void) {
+  point x[3] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, force[3] = {{0}};
+  double move[3][4] = {{0, 0, 0, 1}, {INFINITY, 0, 0, 1}, {0, 0, 0, 1}};
+  const ace_cluster cluster = {{0, 1, 2}, {1, 1, 1.4}, 0};
+  const ace_constraints c = {.cluster = {[ACE_STAR_2] = &cluster},
+                             .count = {[ACE_STAR_2] = 1},
+                             .move = move[0],
+                             .kick = 1,
+                             .most_iterations = 9};
+  ace_constraint_results results = {0};
+  ace_bonded *bonded = ace_bonded_create();
+  for (size_t singular = 0; singular < 2; singular++) {
+    ace_bonded_constrain(bonded, &c, &(ace_bonded_atoms){3, x[0], force[0], 1}, &results);
+    check(results.singular == singular, "singular clusters are counted");
+    move[1][0] = x[1][0] = 0;
+  }
+  ace_bonded_destroy(bonded);
+}
+
 int main(int argc, char **argv) {
   select_cases(argc, argv);
   seed(1);
@@ -397,5 +414,6 @@ int main(int argc, char **argv) {
   CASE(left_terms());
   CASE(nearly_straight());
   CASE(constraints());
+  CASE(singular_clusters());
   return verdict();
 }

@@ -125,7 +125,8 @@ INLINE void iterate(const ace_cluster_shape shape, const ace_constraints *limits
       linear[b][e] = 2 * dot(s, shift[b][e]);
     }
   }
-  c->trouble = 1 - where_less(splat(0), magnitude(invert(bonds, linear, inverse)), splat(1));
+  /* Not for NaN: Monte Carlo meets infinite forces, and rejects that trial. */
+  c->trouble = (vec)((ivec)splat(1) & (invert(bonds, linear, inverse) == 0));
   vec goes_on = splat(1);
   for (int round = 0; round < limits->most_iterations && lanes_less(splat(0), goes_on); round++) {
     vec rest[3], change = {0}, size = {0};
@@ -174,7 +175,7 @@ INLINE in_plane mix(vec p, in_plane a, vec q, in_plane b) {
 /* SETTLE (Miyamoto and Kollman, J. Comput. Chem. 13, 952), for any three masses and lengths.
  * The kicks lie in the present plane, so the next heights of the two bonds above it are known. With
  * the lengths, they fix the shadow e_1, e_2 of the triangle in that plane, but for a turn by alpha.
- * The kicks are M (e - s), with M the matrix of reduced masses. That they have no torque reads
+ * The kicks are M (e - s), with M the matrix of reduced masses. That they have no torque is (16):
  *
  *     A cos(alpha) + B sin(alpha) = C.
  *

@@ -41,16 +41,6 @@ INLINE void couple(term *t, vec k, vec d, vec e, vec *by_d, vec *by_e) {
   *by_e += k * d;
 }
 
-INLINE void add_bond(const ace_bonded_form form, coefficients from, term *t) {
-  vec c[4];
-  read_row(from, 0, form == ACE_BOND_HARMONIC ? 2 : 4, c);
-  const bond b = bond_of(t->x[0]);
-  pull(form == ACE_BOND_HARMONIC ? harmonic(t, b.length - c[1], c[0])
-                                 : quartic(t, b.length - c[0], c + 1),
-       b, &t->force[0]);
-  t->margin = b.square;
-}
-
 INLINE void add_angle(const ace_bonded_form form, coefficients from, term *t) {
   enum { BOND_BOND = 4, BOND_ANGLE = 7, ALL = 11 };
   vec c[ALL + 1];

@@ -70,7 +70,7 @@ INLINE void add_sums(const ace_tallies *to, const sums *sum) {
 }
 
 INLINE int atoms_in(const ace_bonded_form form) {
-  return form < ACE_ANGLE_HARMONIC ? 2 : (form < ACE_DIHEDRAL_SERIES ? 3 : 4);
+  return form < ACE_DIHEDRAL_SERIES ? 3 : 4;
 }
 
 /* Neighbours in a list share atoms, so each lane takes a part of its own. The last parts start
@@ -142,9 +142,7 @@ INLINE void apply_form(const ace_bonded_form form, const ace_bonded_terms *terms
     if (k != 1)
       put(&t.x[k], g->term.x[k]);
   }
-  if (atoms == 2)
-    add_bond(form, from, &t);
-  else if (atoms == 3)
+  if (atoms == 3)
     add_angle(form, from, &t);
   else if (form == ACE_DIHEDRAL_SERIES)
     add_series(terms->order, from, &t);
@@ -234,8 +232,6 @@ INLINE size_t add_form(const ace_bonded_form form, const ace_bonded_terms *terms
 static size_t add_terms(const ace_bonded_terms *terms, ace_bonded_share share,
                         const ace_bonded_results *results, uint32_t *left) {
   switch (terms->form) {
-    FORM_CASE(ACE_BOND_HARMONIC);
-    FORM_CASE(ACE_BOND_QUARTIC);
     FORM_CASE(ACE_ANGLE_HARMONIC);
     FORM_CASE(ACE_ANGLE_CHARMM);
     FORM_CASE(ACE_ANGLE_CLASS2);
