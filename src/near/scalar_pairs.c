@@ -100,7 +100,7 @@ static void find_van_der_waals(const ace_engine *e, const ace_simd *exact,
   const ace_vdw_terms *k = &e->vdw;
   const void *record[BATCH];
   double r2[BATCH], energy[BATCH], slope[BATCH];
-  size_t place[BATCH], count = 0;
+  size_t place[BATCH] = {0}, count = 0;
   for (size_t m = 0, weighted = pick_nonzero(b->weight[1], b->count, place); m < weighted; m++) {
     const size_t n = place[m];
     const int types = k->of_type[ace_type_of(points, b->pair[n].first)] * k->count +

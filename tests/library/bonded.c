@@ -294,7 +294,8 @@ static void left_terms(void) {
  */
 static void nearly_straight(void) {
   const double coefficient[2] = {50, PI};
-  for (double bend = 0.5; bend > 1e-3; bend /= 2) {
+  for (int halvings = 1; halvings < 10; halvings++) {
+    const double bend = ldexp(1, -halvings);
     point x[ATOMS] = {{2, 0, 0}, {0, 0, 0}, {-cos(bend), sin(bend), 0}};
     const outcome o = sum_terms(
         &(ace_bonded_terms){ACE_ANGLE_HARMONIC, 0, coefficient, 2, NULL, (int[]){0, 1, 2, 0}, 1}, x,
