@@ -114,7 +114,8 @@ ace_status ace_bonded_evaluate(ace_bonded *b, const ace_bonded_terms *terms,
             redirected(results->pairs, &own->pair_energy, &own->pair_coulomb, own->pair_virial)};
     own->lefts = b->simd->bonded->terms(terms, share, &to, b->left + share.first);
   }
-  collect_forces(b, atoms, threads);
+  if (threads > 1)
+    collect_forces(b, atoms, threads);
   results->left = b->left;
   results->lefts = 0;
   for (int thread = 0; thread < threads; thread++) {

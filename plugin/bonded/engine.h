@@ -11,6 +11,17 @@ namespace ace_plugin {
 using Bonded = std::unique_ptr<ace_bonded, void (*)(ace_bonded *)>;
 Bonded make_bonded(LAMMPS *lmp);
 
+// A call of the library costs as much as some tens of terms. The answer is the same on all ranks.
+inline bool has_few_atoms(LAMMPS *lmp) {
+  return lmp->atom->natoms < LAMMPS_NS::bigint{64} * lmp->comm->nprocs;
+}
+
+// How a style or a fix that has found no obstacle runs.
+inline const char *how_it_runs(LAMMPS *lmp) {
+  return has_few_atoms(lmp) ? "runs the stock code while that is the faster, for so few atoms"
+                            : "runs on vector kernels";
+}
+
 // One of LAMMPS's lists of terms. Each row has the atoms, and then the type.
 struct TermList {
   int &count;

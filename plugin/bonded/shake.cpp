@@ -80,7 +80,7 @@ public:
     Calls::replace(
         *modify, place_of_shake(lmp),
         static_cast<int>(std::find(modify->fix, modify->fix + modify->nfix, this) - modify->fix));
-    notes.note("fix shake runs on vector kernels");
+    notes.note(text("fix shake %s", how_it_runs(lmp)));
   }
   void pre_neighbor() override { are_clusters_known = false; }
   void post_force(int vflag) override;
@@ -122,7 +122,8 @@ bool FixShakeAce::needs_stock(int vflag) const {
   for (size_t a = 0; a < 3; a++)
     is_narrow |= domain->periodicity[a] && least_width * least_width * over_width2[a] > 1;
   const LAMMPS_NS::bigint step = update->ntimestep, every = shake.statistics_every;
-  return is_narrow || (every != 0 && step % every == 0) || update->eflag_atom == step ||
+  return is_narrow || has_few_atoms(lmp) || (every != 0 && step % every == 0) ||
+         update->eflag_atom == step ||
          vflag & (LAMMPS_NS::VIRIAL_ATOM | LAMMPS_NS::VIRIAL_CENTROID);
 }
 

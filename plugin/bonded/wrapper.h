@@ -43,6 +43,7 @@ public:
   void settings(int count, char **word) override {
     stock->settings(count, word);
     mirror();
+    take_plain_name();
   }
   void coeff(int count, char **word) override {
     stock->coeff(count, word);
@@ -51,6 +52,7 @@ public:
   void read_restart(FILE *file) override {
     stock->read_restart(file);
     mirror();
+    take_plain_name();
   }
   void read_restart_settings(FILE *file) override { stock->read_restart_settings(file); }
   void write_restart(FILE *file) override { stock->write_restart(file); }
@@ -75,7 +77,7 @@ public:
     if (has_new_coefficients) // run ... pre no
       take_coefficients();
     this->ev_init(eflag, vflag);
-    if (!is_fast)
+    if (!is_fast || has_few_atoms(this->lmp))
       return add_stock(eflag, vflag);
     std::vector<int *> left = engine.add(tallies_of(*this));
     if (left.empty())
@@ -97,8 +99,7 @@ protected:
   std::unique_ptr<Style> stock;
 
 private:
-  // Copies the members that LAMMPS reads directly, and takes the stock name. Commands that look for
-  // that name then find this style, and files do not depend on the plugin.
+  // Copies the members that LAMMPS reads directly.
   void mirror() {
     has_new_coefficients = true;
     this->allocated = stock->allocated;
@@ -113,6 +114,11 @@ private:
     if_it_compiles(stock.get(), [this](auto *s) -> decltype(void(s->symmatoms)) {
       std::copy_n(s->symmatoms, 4, static_cast<decltype(s)>(this)->symmatoms);
     });
+  }
+
+  // Commands that look for the stock name then find this style, and files do not depend on the
+  // plugin. It is too early in the constructor, where LAMMPS may still point to a deleted style.
+  void take_plain_name() {
     if (force->*kind.present == this)
       (force->*kind.present_name)[std::strlen(form.name)] = '\0';
   }
@@ -126,7 +132,7 @@ private:
     is_set.insert(is_set.end(), this->setflag + 1, this->setflag + atom->*kind.types + 1);
     const std::string reason = engine.start(record(is_set), is_set);
     is_fast = reason.empty();
-    notes.note(is_fast ? text("%s style %s runs on vector kernels", kind.name, form.name)
+    notes.note(is_fast ? text("%s style %s %s", kind.name, form.name, how_it_runs(this->lmp))
                        : text("%s style %s runs the stock code, since %s", kind.name, form.name,
                               reason.c_str()));
   }

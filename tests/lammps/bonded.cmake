@@ -252,7 +252,7 @@ compare_bonded(1)
 set(ENV{OMP_NUM_THREADS} 1)
 
 # These find the stock fix, or need its own code.
-set(SHAPE "block 0 2 0 2 0 2")
+set(SHAPE "block 0 3 0 2 0 2")
 bonded("rattle" ${all_kinds} THEN "fix move all nve\nfix rigid all rattle 1e-12 200 0 b 2 3 a 3")
 bonded("ehex" ${all_kinds} THEN "${RIGID}\nfix heat all ehex 1 0.1 constrain com")
 bonded("respa" ${all_kinds} THEN "${RIGID}\nrun_style respa 2 2 bond 1 angle 1 dihedral 2 pair 2")
@@ -287,6 +287,7 @@ printed(3 "runs on vector kernels")
 # of the energy. The result must be the stock one all the same.
 set(angle_class2 "110 50 0 0; bb 5 1 1.1; ba 9 7 1.4 1.5")
 bonded("different rest lengths" "angle class2")
+bonded("styles that replace their like" "dihedral opls" "dihedral opls" "dihedral charmm" "improper cvff" "improper class2")
 compare_cases(BY_NAME)
 
 # Coefficients that change without a set-up
@@ -299,6 +300,11 @@ compare_cases(BY_NAME)
 # The stock fix names the missing style, also where the internal fix comes first.
 run("${everything}\n${RIGID}\nrun 0\nunfix rigid\n${RIGID}\nbond_style none\nrun 0" MAY_FAIL)
 printed(1 "ERROR[^\n]*Bond (potential|style) must be defined")
+
+set(SHAPE "block 0 2 0 1 0 2")
+run("${everything}\n${RIGID}\nrun 1")
+printed(4 "runs the stock code while that is the faster")
+set(SHAPE "block 0 2 0 2 0 2")
 
 # A multiplicity that the library lacks
 run("@MIXTURE@\ndihedral_style harmonic\ndihedral_coeff * 1 1 40\nrun 0")
