@@ -12,16 +12,18 @@ enum { BACKENDS = sizeof backends / sizeof *backends };
 
 void ace_options_to_request(const ace_options *options, ace_request *request) {
   request->options = *options;
-  request->kernel = (ace_kernel){options->kappa, options->background && options->kappa > 0, .g = 0};
+  request->kernel = (ace_kernel){options->kappa, options->background && options->kappa > 0,
+                                 .is_dispersion = options->dispersion};
   request->backend = backends[options->backend];
   request->tight_backend = backends[ACE_SEPARABLE];
   request->exact_backend = backends[ACE_EWALD];
   request->may_sum_directly = options->backend == ACE_SEPARABLE && options->cutoff > 0 &&
-                              options->evaluations > 0 && !options->order && !options->levels;
+                              options->evaluations > 0 && !options->order && !options->levels &&
+                              !options->dispersion;
 }
 
 typedef struct {
-  ace_limits of[18];
+  ace_limits of[21];
 } table;
 
 /* Every option that shapes the result, with its range. */
@@ -46,7 +48,10 @@ static table table_of(const ace_options *o) {
                   {"fitted_split", o->fitted_split != 0, 0, 1},
                   {"g", o->g, 0, 1e100},
                   {"expected_charge", fabs(o->expected_charge), 0, 1e50},
-                  {"expected_density", o->expected_density, 0, 1e100}}};
+                  {"expected_density", o->expected_density, 0, 1e100},
+                  {"dispersion", o->dispersion != 0, 0, 1},
+                  {"cutoff_accuracy", o->cutoff_accuracy, 0, 1e300},
+                  {"plan_for_expected", o->plan_for_expected != 0, 0, 1}}};
 }
 enum { ROWS = sizeof(table) / sizeof(ace_limits) };
 
@@ -56,6 +61,10 @@ static ace_status check(ace_context *context, const ace_options *o) {
   const ace_limits others[] = {{"threads", o->threads, 0, 1024},
                                {"evaluations", o->evaluations, 0, INFINITY}};
   ACE_TRY(ace_check_limits(context, others, 2));
+  if (o->dispersion && (o->kappa > 0 || o->fitted_split))
+    return ACE_FAIL(context, ACE_UNSUPPORTED, "dispersion takes neither kappa nor a fitted split");
+  if (o->dispersion && o->backend == ACE_TAYLOR)
+    return ACE_FAIL(context, ACE_UNSUPPORTED, "backend taylor cannot sum dispersion; use another");
   if (o->cutoff > 0 && o->kappa > 0)
     return ACE_FAIL(context, ACE_UNSUPPORTED, "Yukawa needs whole mode: give no cutoff");
   if (o->cutoff == 0 && o->g > 0)

@@ -42,6 +42,7 @@ ace_status ace_pairs_configure(ace_pairs *pairs, const ace_pairs_options *given)
       {"the skin", given->skin, 0, 1e100},
       {"the Coulomb cutoff", given->cutoff, 0, 1e100},
       {"g", given->g, 0, 1e100},
+      {"dispersion's g", given->dispersion_g, 0, 1e100},
       {"the Coulomb constant", given->prefactor, given->cutoff > 0 ? 1e-300 : 0, 1e300}};
   ACE_TRY(ace_check_limits(&pairs->context, limits, sizeof limits / sizeof *limits));
   pairs->kernel = (ace_kernel){.g = given->g};
@@ -61,6 +62,12 @@ ace_status ace_pairs_configure(ace_pairs *pairs, const ace_pairs_options *given)
     ACE_RESERVE(&pairs->pool, pairs->pair, types * types);
     pairs->options.van_der_waals.pair =
         memcpy(pairs->pair, terms->pair, types * types * sizeof *terms->pair);
+  }
+  if ((pairs->options.van_der_waals.g = given->dispersion_g) > 0) {
+    ACE_ASSERT((terms->form == ACE_FORM_LJ_12_6 || terms->form == ACE_FORM_BORN) &&
+               !terms->shifted);
+    pairs->options.van_der_waals.form =
+        terms->form == ACE_FORM_BORN ? ACE_FORM_BUCKINGHAM_SCREENED : ACE_FORM_LJ_SCREENED;
   }
   if (terms->form != ACE_FORM_TABLE)
     return ACE_OK;

@@ -3,6 +3,7 @@
 #include "options.h"
 #include "planner/planner.h"
 #include "system/sources.h"
+#include "system/types.h"
 
 #include <stdlib.h>
 
@@ -96,6 +97,12 @@ static ace_status load(ace_plan *plan, const ace_cell *given_cell, const ace_ato
   ACE_TRY(ace_read_struct(context, "atoms", given_atoms, &plan->atoms, sizeof plan->atoms));
   if (ace_is_split(&plan->planner.request) && !needs_special_pairs)
     plan->atoms.special_first = NULL; /* the caller's short range has the special pairs */
+  if (plan->planner.request.kernel.is_dispersion && selection != ACE_POSITIONS_ALONE) {
+    ACE_TRY(ace_types_read(&plan->pool, &plan->system.types, &plan->atoms));
+    selection = ACE_CHARGED_ATOMS;
+  } else {
+    plan->system.types.count = 0;
+  }
   return ace_system_load(&plan->pool, &plan->system, &cell, &plan->atoms, selection);
 }
 
@@ -109,6 +116,10 @@ ace_status ace_prepare(ace_plan *plan, const ace_cell *cell, const ace_atoms *at
   return begin(plan, PREPARE) ? finish(plan, prepare(plan, cell, atoms)) : ACE_BAD_INPUT;
 }
 
+static double sign_of_kernel(const ace_plan *plan) {
+  return plan->planner.request.kernel.is_dispersion ? -1 : 1;
+}
+
 ace_status ace_short_range_at(ace_plan *plan, double r, double *energy, double *slope) {
   if (!plan)
     return ACE_BAD_INPUT;
@@ -120,8 +131,8 @@ ace_status ace_short_range_at(ace_plan *plan, double r, double *energy, double *
   if (!planner->is_ready && planner->choice.kernel.g == 0)
     return ACE_REFUSE(&plan->context, "the plan has no split yet; call ace_prepare");
   const ace_radial u = ace_short_range(planner->choice.kernel, r);
-  *energy = u.value;
-  *slope = u.slope;
+  *energy = sign_of_kernel(plan) * u.value;
+  *slope = sign_of_kernel(plan) * u.slope;
   return ACE_OK;
 }
 
@@ -176,6 +187,8 @@ static ace_status apply(ace_plan *plan, const ace_sources *given_sources, ace_re
   ACE_TRY(read_results(&plan->context, given, &results));
   ACE_TRY(ace_read_struct(&plan->context, "sources", given_sources, &sources, sizeof sources));
   ACE_TRY(ace_system_set_sources(&plan->pool, &plan->system, &sources));
+  for (int c = 0; c < plan->system.channels; c++)
+    plan->system.channel[c].sign *= sign_of_kernel(plan);
   return solve(plan, results, given);
 }
 
@@ -271,7 +284,8 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
   const ace_context *context = &plan->context;
   const ace_planner *planner = &plan->planner;
   const ace_system *system = &plan->system;
-  const bool has_charges = system->channels && system->selection != ACE_POSITIONS_ALONE;
+  const bool has_charges =
+      system->channels && system->selection != ACE_POSITIONS_ALONE && !system->types.count;
   ace_info info = {.g = planner->choice.kernel.g,
                    .cutoff = planner->choice.cutoff,
                    .net_charge = has_charges ? system->channel[0].net : 0,
@@ -294,7 +308,8 @@ void ace_describe(const ace_plan *plan, ace_info *given) {
                    .virial_accuracy = planner->request.virial_accuracy,
                    .is_fitted = ace_is_fitted(&planner->choice.kernel),
                    .is_direct = ace_planner_is_direct(planner),
-                   .has_bounds = planner->measured.has_bounds};
+                   .has_bounds = planner->measured.has_bounds,
+                   .channels = system->charges > 0 ? system->channels : 0};
   ace_solver_describe(&planner->solver, system, &info);
   ace_write_struct(&info, sizeof info, given);
 }

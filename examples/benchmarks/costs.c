@@ -80,9 +80,15 @@ static void fill(contender *c) {
       c->ids[n + 2 * i + k] = c->ids[i] + (int64_t)((i + k + 1) % 3) - (int64_t)(i % 3);
     c->special_first[i + 1] = 2 * (i + 1);
   }
-  c->atoms =
-      (ace_atoms){sizeof c->atoms,  n,          c->numbers,         c->numbers + 3 * n, c->ids,
-                  c->special_first, c->ids + n, c->numbers + 4 * n, ACE_IMAGES_NEAREST};
+  c->atoms = (ace_atoms){sizeof c->atoms,
+                         n,
+                         c->numbers,
+                         c->numbers + 3 * n,
+                         c->ids,
+                         c->special_first,
+                         c->ids + n,
+                         c->numbers + 4 * n,
+                         .special_images = ACE_IMAGES_NEAREST};
 }
 
 static double seconds_to_prepare(contender *c) {

@@ -308,7 +308,7 @@ static bool compare_errors(void) {
       mesh.curvature = ace_spline_curvature(mesh.order, usual_g * 58 / 40);
     const ace_force_spectrum spectrum = ace_estimate_spectrum(&request.density, choice.kernel);
     const double estimate = ace_estimate_mesh(&spectrum, &mesh, 58.0 / 40);
-    mesh.tolerance = ace_estimate_tolerance(&request.density, usual_g, estimate);
+    mesh.tolerance = ace_estimate_tolerance(&request.density, choice.kernel, estimate);
     choice = choice_for(mesh, 40);
     choice.budget = estimate;
     must(ace_solver_init(&context, &solver, &choice, &charges));
@@ -320,13 +320,13 @@ static bool compare_errors(void) {
     holds &= is_near(name, found.own.force, estimate * sqrt(2 - ldexp(1, 1 - mesh.levels)), 0.5);
   }
   holds &= is_near("long-range force", found.long_range,
-                   ace_estimate_force(&request.density, usual_g), 0.7);
+                   ace_estimate_force(&request.density, choice.kernel), 0.7);
   choice = choice_for(direct(8, 1), 96);
   choice.budget = 1e-9;
   must(ace_solver_init(&context, &solver, &choice, &charges));
   must(ace_measure_solver(&reference, &solver, &found));
   holds &= is_near("rounding", found.own.force,
-                   ace_estimate_rounding(&request.density, usual_cutoff), 0.03);
+                   ace_estimate_rounding(&request.density, choice.kernel, usual_cutoff), 0.03);
   return holds;
 }
 

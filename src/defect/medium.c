@@ -25,6 +25,9 @@ static ace_status find_root(ace_context *context, ace_host *host) {
 ace_status ace_host_read(ace_context *context, ace_kernel kernel, const ace_cell *cell,
                          const ace_medium *medium, ace_host *host) {
   *host = (ace_host){.kernel = kernel};
+  if (kernel.is_dispersion)
+    return ACE_FAIL(context, ACE_UNSUPPORTED,
+                    "this call is for charges, and the plan for dispersion");
   ACE_TRY(ace_read_struct(context, "cell", cell, &host->cell, sizeof host->cell));
   ACE_TRY(ace_read_struct(context, "medium", medium, &host->medium, sizeof host->medium));
   ace_medium *m = &host->medium;

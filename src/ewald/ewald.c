@@ -23,15 +23,22 @@ typedef struct {
   double u, w;
 } radial;
 
-static radial bare(double kappa, double r) {
+static radial bare(const ace_kernel *kernel, double r) {
+  const double kappa = kernel->kappa;
+  if (kernel->is_dispersion)
+    return (radial){pow(r, -6), 6 * pow(r, -8)};
   return (radial){exp(-kappa * r) / r, exp(-kappa * r) * (1 + kappa * r) / (r * r * r)};
 }
 
 /* The part s > eta of the kernel. */
-static radial screened(double kappa, double eta, double r) {
+static radial screened(const ace_kernel *kernel, double eta, double r) {
   if (eta == 0)
-    return bare(kappa, r);
-  const double y = kappa / (2 * eta);
+    return bare(kernel, r);
+  if (kernel->is_dispersion) {
+    const double a = 1 / ace_square(eta * r), fall = pow(eta, 6) * a * exp(-1 / a);
+    return (radial){fall * (0.5 + a * (1 + a)), fall * eta * eta * (1 + a * (3 + 6 * a * (1 + a)))};
+  }
+  const double kappa = kernel->kappa, y = kappa / (2 * eta);
   const double up = eta * r + y < 26 ? exp(kappa * r) * erfc(eta * r + y) : 0;
   const double down = kappa > 0 ? exp(-kappa * r) * erfc(eta * r - y) : up;
   const double u = (up + down) / (2 * r);
@@ -39,15 +46,29 @@ static radial screened(double kappa, double eta, double r) {
   return (radial){u, (u + kappa * (down - up) / 2 + peak) / (r * r)};
 }
 
-/* The part s < eta. The difference cancels near r = 0, where two terms of the series do better. */
-static radial smooth(double kappa, double eta, double r) {
+/* The part s < eta of dispersion, by the Taylor series of each Gaussian. */
+static radial smooth_dispersion(double eta, double r) {
+  radial sum = {0, 0};
+  double term = pow(eta, 6);
+  for (int n = 0; n < 20; n++) {
+    sum = (radial){sum.u + term / (2 * n + 6), sum.w + term * eta * eta / (n + 4)};
+    term *= -ace_square(eta * r) / (n + 1);
+  }
+  return sum;
+}
+
+/* The part s < eta. The difference cancels near r = 0, where a series does better. */
+static radial smooth(const ace_kernel *kernel, double eta, double r) {
+  if (kernel->is_dispersion && eta * r < 1)
+    return smooth_dispersion(eta, r);
   if (eta * r > 2e-3) {
-    const radial all = bare(kappa, r), rest = screened(kappa, eta, r);
+    const radial all = bare(kernel, r), rest = screened(kernel, eta, r);
     return (radial){all.u - rest.u, all.w - rest.w};
   }
   if (eta == 0)
     return (radial){0, 0};
-  const double y = kappa / (2 * eta), peak = 2 * eta / ACE_SQRT_PI * exp(-y * y);
+  const double kappa = kernel->kappa, y = kappa / (2 * eta),
+               peak = 2 * eta / ACE_SQRT_PI * exp(-y * y);
   const double m0 = peak - kappa * erfc(y), m1 = (peak * eta * eta - kappa * kappa * m0 / 2) / 3;
   const double m2 = (peak * pow(eta, 4) - kappa * kappa * m1 / 2) / 5;
   return (radial){m0 - m1 * r * r, 2 * (m1 - m2 * r * r)};
@@ -63,17 +84,17 @@ static void add_radial(ace_source_term *term, double factor, radial f, const dou
 
 /* The real-space term of one image, whose bare kernel has the factor `weight`. */
 static void add_image(const ewald *e, const double r[3], double weight, ace_source_term *term) {
-  const double distance = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]),
-               kappa = e->choice->kernel.kappa;
+  const double distance = sqrt(r[0] * r[0] + r[1] * r[1] + r[2] * r[2]);
+  const ace_kernel *kernel = &e->choice->kernel;
   if (weight == 1 && e->choice->has_short_range) {
-    add_radial(term, 1, screened(kappa, e->eta, distance), r);
+    add_radial(term, 1, screened(kernel, e->eta, distance), r);
     return;
   }
-  add_radial(term, -1, smooth(kappa, e->eta, distance), r);
+  add_radial(term, -1, smooth(kernel, e->eta, distance), r);
   if (!e->choice->has_short_range)
-    add_radial(term, weight, smooth(kappa, e->choice->kernel.g, distance), r);
+    add_radial(term, weight, smooth(kernel, kernel->g, distance), r);
   else if (weight != 0)
-    add_radial(term, weight, bare(kappa, distance), r);
+    add_radial(term, weight, bare(kernel, distance), r);
 }
 
 /* r is the nearest image, and alone takes the weight. */
@@ -108,7 +129,7 @@ static void add_special_images(const ewald *e, const double r[3], double weight,
   add_images(e, r, 1, term);
   for (int n = 0; n < images.count; n++) {
     const double *image = images.r[n], distance = hypot(image[0], hypot(image[1], image[2]));
-    add_radial(term, weight - 1, bare(e->choice->kernel.kappa, distance), image);
+    add_radial(term, weight - 1, bare(&e->choice->kernel, distance), image);
   }
 }
 
@@ -193,7 +214,7 @@ ace_status ace_ewald_add(ace_context *context, const ace_choice *choice, const a
   if (mu == 3)
     ACE_TRY(ace_ewald_bulk(&scratch, choice, e.eta, system, fields));
   if (mu == 1 || mu == 2) {
-    ACE_TRY(ace_ewald_layer_init(&scratch, &e.layer, system, choice->kernel.kappa, e.eta));
+    ACE_TRY(ace_ewald_layer_init(&scratch, &e.layer, system, &choice->kernel, e.eta));
     ace_ewald_layer_add_constant(&e.layer, system, fields);
   }
   return add_pairs(&scratch, &e, fields);

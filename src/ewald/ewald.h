@@ -38,7 +38,7 @@ typedef struct {
 enum { ACE_EWALD_MOST_NODES = 1024 };
 
 ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ace_system *system,
-                                double kappa, double eta);
+                                const ace_kernel *kernel, double eta);
 void ace_ewald_layer_add(const ace_ewald_layer *layer, const double r[3], ace_source_term *term);
 void ace_ewald_layer_add_constant(const ace_ewald_layer *layer, const ace_system *system,
                                   ace_fields *fields);

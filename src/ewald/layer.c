@@ -3,7 +3,8 @@
  *     2 pi^((mu - 1)/2)/A * sum over k of cos(k.r) *
  *         integral of s^-mu exp(-(k^2 + kappa^2)/(4 s^2) - s^2 rho^2) ds,
  *
- * where rho is the open part of r. For k = 0, the value at rho = 0 is split off as a constant. */
+ * where rho is the open part of r. For k = 0, the value at rho = 0 is split off as a constant.
+ * Dispersion has the further factor sqrt(pi)/2 s^5 in the integral. */
 #include "ewald/ewald.h"
 
 #include "base/quadrature.h"
@@ -12,9 +13,9 @@
 enum { PANEL = 14, MOST_PANELS = ACE_EWALD_MOST_NODES / PANEL };
 
 ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ace_system *system,
-                                double kappa, double eta) {
+                                const ace_kernel *kernel, double eta) {
   const int mu = system->lattice.periodic;
-  const double measure = ace_lattice_measure(&system->lattice);
+  const double kappa = kernel->kappa, measure = ace_lattice_measure(&system->lattice);
   *layer = (ace_ewald_layer){.periodic = mu};
   ACE_TRY(
       ace_ewald_modes(pool, &system->lattice, 2 * eta * ACE_EWALD_DECAY, &layer->k, &layer->modes));
@@ -41,13 +42,16 @@ ace_status ace_ewald_layer_init(ace_pool *pool, ace_ewald_layer *layer, const ac
     for (size_t n = 0; n < layer->nodes; n++) {
       const double exponent = (k2 + kappa * kappa) / (4 * s[n] * s[n]);
       const double weight = (zero ? 2 : 4) / measure * pow(ACE_SQRT_PI / s[n], mu - 1) * ds[n] /
-                            s[n] * exp(-exponent);
+                            s[n] * exp(-exponent) *
+                            (kernel->is_dispersion ? ACE_SQRT_PI / 2 * pow(s[n], 5) : 1);
       layer->s2[n] = s[n] * s[n];
       layer->weight[m * layer->nodes + n] = weight;
       layer->used[m] = exponent < 45 ? n + 1 : layer->used[m];
     }
   }
-  if (kappa > 0) {
+  if (kernel->is_dispersion) {
+    layer->constant = pow(ACE_SQRT_PI, mu) * pow(eta, 6 - mu) / ((6 - mu) * measure);
+  } else if (kappa > 0) {
     layer->constant = (mu == 2 ? 2 * ACE_PI * erfc(x) / kappa : creal(ace_e1(x * x))) / measure;
   } else { /* the conventions: -2 pi |z|/A, and -(2/L) ln(rho/L) */
     layer->constant = mu == 2 ? -2 * ACE_SQRT_PI / (measure * eta)

@@ -27,14 +27,36 @@ static double phase(const double k[3], const double x[3]) {
   return k[0] * x[0] + k[1] * x[1] + k[2] * x[2];
 }
 
+/* The transform of the part of the kernel below eta, and minus twice its logarithm's slope by k^2
+ */
+typedef struct {
+  double size, fall;
+} wave;
+
+static wave wave_at(const ace_kernel *kernel, double eta, double k2) {
+  const double alpha2 = k2 + ace_square(kernel->kappa), b2 = alpha2 / (4 * eta * eta);
+  if (!kernel->is_dispersion)
+    return (wave){4 * ACE_PI * exp(-b2) / alpha2, 2 / alpha2 + 1 / (2 * eta * eta)};
+  const double rest = exp(-b2) - sqrt(ACE_PI * b2) * erfc(sqrt(b2)),
+               shape = exp(-b2) - 2 * b2 * rest;
+  return (wave){pow(ACE_SQRT_PI * eta, 3) / 3 * shape, 1.5 * rest / (eta * eta * shape)};
+}
+
+static double zero_wave(const ace_kernel *kernel, double eta) {
+  const double y2 = ace_square(kernel->kappa / (2 * eta));
+  if (kernel->is_dispersion)
+    return wave_at(kernel, eta, 0).size;
+  return ACE_PI / (eta * eta) * (y2 == 0 ? -1 : (kernel->background ? expm1(-y2) : exp(-y2)) / y2);
+}
+
 ace_status ace_ewald_bulk(ace_pool *pool, const ace_choice *choice, double eta,
                           const ace_system *system, ace_fields *fields) {
-  const double volume = ace_lattice_measure(&system->lattice),
-               kappa2 = ace_square(choice->kernel.kappa);
-  double(*k)[3] = NULL, (*factor)[2] = NULL, (*x)[3] = NULL;
+  const double volume = ace_lattice_measure(&system->lattice);
+  double(*k)[3] = NULL, (*factor)[2] = NULL, (*x)[3] = NULL, *fall = NULL;
   size_t modes;
   ACE_TRY(ace_ewald_modes(pool, &system->lattice, 2 * eta * ACE_EWALD_DECAY, &k, &modes));
   ACE_RESERVE(pool, factor, modes);
+  ACE_RESERVE(pool, fall, modes);
   ACE_RESERVE(pool, x, system->count);
   for (size_t i = 0; i < system->count; i++) {
     for (int a = 0; a < 3; a++)
@@ -43,8 +65,9 @@ ace_status ace_ewald_bulk(ace_pool *pool, const ace_choice *choice, double eta,
   }
   ACE_PARALLEL_FOR(pool->context->threads)
   for (size_t m = 0; m < modes; m++) {
-    const double alpha2 = phase(k[m], k[m]) + kappa2;
-    const double weight = 8 * ACE_PI / volume * exp(-alpha2 / (4 * eta * eta)) / alpha2;
+    const wave w = wave_at(&choice->kernel, eta, phase(k[m], k[m]));
+    const double weight = 2 * w.size / volume;
+    fall[m] = w.fall;
     for (size_t i = 0; i < system->count; i++) {
       factor[m][0] += weight * fields->source.q[i] * cos(phase(k[m], x[i]));
       factor[m][1] += weight * fields->source.q[i] * sin(phase(k[m], x[i]));
@@ -53,10 +76,7 @@ ace_status ace_ewald_bulk(ace_pool *pool, const ace_choice *choice, double eta,
   ACE_TRY(ace_agree(pool->context, NULL));
   ace_sum(pool->context, factor[0], 2 * modes);
 
-  const double y2 = kappa2 / (4 * eta * eta);
-  const double zero_mode =
-      kappa2 == 0 ? -1 : (choice->kernel.background ? expm1(-y2) : exp(-y2)) / y2;
-  const double uniform = ACE_PI / (eta * eta * volume) * zero_mode * fields->source.net;
+  const double uniform = zero_wave(&choice->kernel, eta) / volume * fields->source.net;
   for (size_t i = 0; i < system->count; i++) {
     if (!ace_is_sampled(pool->context, choice, i))
       continue;
@@ -65,13 +85,12 @@ ace_status ace_ewald_bulk(ace_pool *pool, const ace_choice *choice, double eta,
       const double c = cos(phase(k[m], x[i])), s = sin(phase(k[m], x[i]));
       const double even = c * factor[m][0] + s * factor[m][1];
       const double odd = s * factor[m][0] - c * factor[m][1];
-      const double fall = 2 / (phase(k[m], k[m]) + kappa2) + 1 / (2 * eta * eta);
       term.potential += even;
       for (int a = 0; a < 3; a++)
         term.field[a] += odd * k[m][a];
       for (int n = 0; n < 6; n++)
         term.virial[n] +=
-            even * ((n < 3) - fall * k[m][ace_tensor_axes[n][0]] * k[m][ace_tensor_axes[n][1]]);
+            even * ((n < 3) - fall[m] * k[m][ace_tensor_axes[n][0]] * k[m][ace_tensor_axes[n][1]]);
     }
     ace_fields_add(fields, i, 1, &term);
   }

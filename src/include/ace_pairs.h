@@ -41,6 +41,9 @@ typedef struct {
   ace_van_der_waals van_der_waals;
   bool is_fitted; /* the split that is fitted to g and the cutoff takes the place of erfc */
   ace_sampler sampler;
+  /* If not zero, the van der Waals term lacks the long range of 1/r^6 with this g. That is the
+   * solver's, for special pairs too, so within their cutoff these lose their share of it. */
+  double dispersion_g;
 } ace_pairs_options;
 
 /* The first atom is an own one. Each pair is listed once. */

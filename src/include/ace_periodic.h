@@ -1,4 +1,4 @@
-/* ace_periodic: Coulomb, Yukawa and Helmholtz lattice sums in O(N).
+/* ace_periodic: Coulomb, Yukawa, dispersion and Helmholtz lattice sums in O(N).
  * SPDX-License-Identifier: GPL-2.0-or-later
  *
  * Every struct starts with its size, and zero is the default of every other member:
@@ -45,7 +45,7 @@ typedef struct {
   double origin[3]; /* a point that moves with the cell when a barostat strains it */
 } ace_cell;
 
-/* ---- Moving charges: energy, forces and virial of the kernel exp(-kappa r)/r ---- */
+/* ---- Moving charges: energy, forces and virial of the kernel exp(-kappa r)/r, or -1/r^6 ---- */
 
 typedef struct ace_plan ace_plan;
 
@@ -94,6 +94,18 @@ typedef struct {
   /* How many evaluations are expected before the next ace_configure; 0: many. For a few, split mode
    * with the default backend may sum a small cell directly, which saves the making of a plan. */
   double evaluations;
+
+  /* The kernel is -1/r^6, and C6 takes the place of the product of two charges; see ace_atoms. A
+   * force is then in C6/length^7. In split mode the caller sums -exp(-x) (1 + x + x^2/2)/r^6, where
+   * x = (g r)^2. It excludes kappa, fitted_split and ACE_TAYLOR. */
+  int dispersion;
+  /* A bound on the RMS force error from the pairs beyond the cutoff, where g is the library's to
+   * choose; 0: that follows from the accuracy. */
+  double cutoff_accuracy;
+
+  /* Split mode: the whole plan suffices for the expected charges, and not only its g. It then lasts
+   * however weaker ones change, as those of an electrode do. */
+  int plan_for_expected;
 } ace_options;
 
 /* Which images of a special partner get its weight. If several tie, as they do half a period
@@ -120,6 +132,12 @@ typedef struct {
   const int64_t *special_id;
   const double *special_weight;
   int special_images; /* ACE_IMAGES_NEAREST or ACE_IMAGES_IN_BRICK */
+
+  /* Dispersion reads these in place of the charges. In its results each atom counts as a unit
+   * charge, so an atom's energy is half of its potential. */
+  int types;
+  const int *type;  /* [count], from 0 to types - 1 */
+  const double *c6; /* [types][types], symmetric, on all ranks; positive where they attract */
 } ace_atoms;
 
 enum {
@@ -167,9 +185,10 @@ typedef struct {
   int64_t raised; /* points of this rank that last entered the tree above its finest level */
   /* The error of PV per charge when last measured, with its sign, and the bound on its mean */
   double virial_error, virial_accuracy;
-  int is_fitted;  /* the split is fitted to the cutoff; otherwise the short range is erfc's */
-  int is_direct;  /* the long range is a direct sum; see `evaluations` */
-  int has_bounds; /* the force errors above are bounds, and nothing was measured */
+  int is_fitted;    /* the split is fitted to the cutoff; otherwise the short range is erfc's */
+  int is_direct;    /* the long range is a direct sum; see `evaluations` */
+  int has_bounds;   /* the force errors above are bounds, and nothing was measured */
+  int64_t channels; /* the passes of the long range in the last evaluation */
 } ace_info;
 
 /* Returns NULL if memory is short. The plan needs ace_configure before any other use. */

@@ -35,13 +35,3 @@ ace_radial ace_split_correction(const ace_kernel *kernel, double r);
 
 /* Its transform is pi/g^2 * exp(-(k^2 + kappa^2)/(4 g^2)) times this. */
 ace_spectral ace_split_series(const ace_kernel *kernel, double k2);
-
-/* The transform of the long range over that of the whole kernel, without the factor
- * exp(-(k^2 + kappa^2)/(4 g^2)). It is one for the Gaussian split. */
-static inline ace_spectral ace_split_factor(const ace_kernel *kernel, double k2) {
-  if (!ace_is_fitted(kernel))
-    return (ace_spectral){1, 0};
-  const ace_spectral series = ace_split_series(kernel, k2);
-  const double rate = 1 / ace_square(2 * kernel->g), x = rate * (k2 + ace_square(kernel->kappa));
-  return (ace_spectral){1 + x * series.value, rate * series.value + x * series.slope};
-}

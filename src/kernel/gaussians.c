@@ -27,7 +27,8 @@ static void place_nodes(ace_gaussians *self) {
 }
 
 /* Over the transform of the whole kernel, the long range is exp(-alpha^2/(4 g^2)), and a Gaussian
- * is its share times 2 y exp(-y), with y = alpha^2/(4 s^2). So one fit serves every kappa.
+ * is its share times 2 y exp(-y), with y = alpha^2/(4 s^2). So one fit serves every kappa, and
+ * with that dispersion, which is an integral over kappa.
  * The last rows keep the shares small, since each brings an error of the tolerance times itself. */
 static ace_status fit_shares(ace_context *context, ace_gaussians *self, double tolerance) {
   ACE_SCRATCH(scratch, context);
@@ -73,19 +74,29 @@ ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *self, ace_kern
   return ACE_OK;
 }
 
-ace_spectral ace_gaussians_remainder(const ace_gaussians *self, double k2) {
-  const double alpha2 = k2 + ace_square(self->kernel.kappa);
+/* Takes the levels' Gaussians from `left`. Each counts with (s/g)^5 if `is_steep`. */
+static ace_spectral less_levels(const ace_gaussians *self, ace_spectral left, double alpha2,
+                                bool is_steep) {
   const double of_all = 1 / ace_square(2 * self->kernel.g);
-  ace_spectral left = ace_split_factor(&self->kernel, k2);
   double per_level = 1;
   for (int l = 0; l < self->levels; l++, per_level *= 4)
     for (int n = 0; n < self->count; n++) {
       const double rate = per_level / ace_square(2 * self->s[n]), y = alpha2 * (rate - of_all);
-      const double taken = 2 * self->share[l][n] * rate * exp(-y);
+      const double weight = is_steep ? ace_square(of_all / rate) * sqrt(of_all / rate) : 1;
+      const double taken = 2 * weight * self->share[l][n] * rate * exp(-y);
       left.value -= taken * alpha2;
       left.slope -= taken * (1 - y);
     }
   return left;
+}
+
+ace_spectral ace_gaussians_remainder(const ace_gaussians *self, double k2) {
+  return less_levels(self, ace_split_factor(&self->kernel, k2), k2 + ace_square(self->kernel.kappa),
+                     self->kernel.is_dispersion);
+}
+
+ace_spectral ace_gaussians_remainder_of_yukawa(const ace_gaussians *self, double alpha2) {
+  return less_levels(self, (ace_spectral){1, 0}, alpha2, false);
 }
 
 ace_spectral ace_gaussians_transform(const ace_gaussians *self, int level, double k2) {
@@ -93,7 +104,8 @@ ace_spectral ace_gaussians_transform(const ace_gaussians *self, int level, doubl
     const double alpha2 = k2 + ace_square(self->kernel.kappa),
                  rate = 1 / ace_square(2 * self->kernel.g);
     const ace_spectral left = ace_gaussians_remainder(self, k2);
-    const double whole = 4 * ACE_PI * exp(-rate * alpha2) / alpha2;
+    const double whole =
+        4 * ACE_PI / alpha2 * exp(-rate * k2) * ace_gaussian_weight(self->kernel, self->kernel.g);
     return (ace_spectral){whole * left.value,
                           whole * (left.slope - left.value * (rate + 1 / alpha2))};
   }

@@ -25,8 +25,10 @@ int ace_gaussians_for(double tolerance);
 ace_status ace_gaussians_fit(ace_context *context, ace_gaussians *gaussians, ace_kernel kernel,
                              int levels, double tolerance);
 
-/* The share of a wave of the long range that is left to the coarsest grid. */
+/* What is left of ace_split_factor to the coarsest grid. */
 ace_spectral ace_gaussians_remainder(const ace_gaussians *gaussians, double k2);
+/* The same for any Yukawa kernel with these levels, at alpha2 = k^2 + kappa^2. */
+ace_spectral ace_gaussians_remainder_of_yukawa(const ace_gaussians *gaussians, double alpha2);
 /* The Fourier transform of what one level takes. The last level is the coarsest grid. */
 ace_spectral ace_gaussians_transform(const ace_gaussians *gaussians, int level, double k2);
 /* What a level below the coarsest gives a pair at the squared distance r2. */

@@ -1,8 +1,11 @@
 #include "kernel/kernel.h"
 
+#include "kernel/dispersion.h"
 #include "kernel/fitted_split.h"
 
 ace_radial ace_full_kernel(ace_kernel kernel, double r) {
+  if (kernel.is_dispersion)
+    return ace_dispersion_short_range(0, r);
   const double kappa = kernel.kappa, value = (kappa > 0 ? exp(-kappa * r) : 1) / r;
   return (ace_radial){value, value * (1 + kappa * r) / (r * r)};
 }
@@ -41,13 +44,27 @@ static ace_radial gaussian_long_range(ace_kernel kernel, double r) {
 }
 
 ace_radial ace_short_range(ace_kernel kernel, double r) {
+  if (kernel.is_dispersion)
+    return ace_dispersion_short_range(kernel.g, r);
   const ace_radial u = gaussian_short_range(kernel, r), more = ace_split_correction(&kernel, r);
   return (ace_radial){u.value - more.value, u.slope - more.slope};
 }
 
 ace_radial ace_long_range(ace_kernel kernel, double r) {
+  if (kernel.is_dispersion)
+    return ace_dispersion_long_range(kernel.g, r);
   const ace_radial u = gaussian_long_range(kernel, r), more = ace_split_correction(&kernel, r);
   return (ace_radial){u.value + more.value, u.slope + more.slope};
+}
+
+ace_spectral ace_split_factor(const ace_kernel *kernel, double k2) {
+  if (kernel->is_dispersion)
+    return ace_dispersion_factor(kernel->g, k2);
+  if (!ace_is_fitted(kernel))
+    return (ace_spectral){1, 0};
+  const ace_spectral series = ace_split_series(kernel, k2);
+  const double rate = 1 / ace_square(2 * kernel->g), x = rate * (k2 + ace_square(kernel->kappa));
+  return (ace_spectral){1 + x * series.value, rate * series.value + x * series.slope};
 }
 
 /* The transform of the long range is 4 pi S/alpha^2, with alpha^2 = k^2 + kappa^2. Summing its
@@ -56,13 +73,14 @@ ace_force_spectrum ace_force_spectrum_of(ace_kernel kernel) {
   enum { PARTS = 4 }; /* of the integral, between two nodes */
   const double last = ace_is_fitted(&kernel) ? ace_split_band(&kernel) : 12 * kernel.g;
   ace_force_spectrum spectrum = {last / ACE_SPECTRUM_NODES, {0}};
+  const double weight = ace_gaussian_weight(kernel, kernel.g);
   double integral = 0;
   for (int n = ACE_SPECTRUM_NODES - 1; n >= 0; n--) {
     for (int part = 0; part < PARTS; part++) {
       const double q = (n + 0.5 + (part + 0.5) / PARTS) * spectrum.step;
       const double alpha2 = q * q + ace_square(kernel.kappa);
       const double s =
-          exp(-alpha2 / ace_square(2 * kernel.g)) * ace_split_factor(&kernel, q * q).value;
+          weight * exp(-ace_square(q / (2 * kernel.g))) * ace_split_factor(&kernel, q * q).value;
       integral += ace_square(s / alpha2) * q * spectrum.step / PARTS;
     }
     spectrum.power[n] = 8 * ace_square((n + 0.5) * spectrum.step) * integral;
@@ -73,7 +91,9 @@ ace_force_spectrum ace_force_spectrum_of(ace_kernel kernel) {
 ace_constant_term ace_bulk_zero_mode(ace_kernel kernel, const ace_lattice *lattice) {
   const double g = kernel.g, kappa = kernel.kappa, volume = ace_lattice_measure(lattice);
   double mode = kernel.background ? -4 * ACE_PI / (kappa * kappa * volume) : 0;
-  if (g > 0) {
+  if (kernel.is_dispersion) {
+    mode = ace_dispersion_integral(g) / volume;
+  } else if (g > 0) {
     const double y2 = ace_square(kappa / (2 * g));
     const double screened = kernel.background ? expm1(-y2) : exp(-y2);
     mode = ACE_PI / (g * g * volume) *

@@ -2,6 +2,7 @@
  * folder knows their form. By equation (1) of docs/method.md the kernel is a sum of Gaussians:
  *
  *     exp(-kappa r)/r = 2/sqrt(pi) * integral over s > 0 of exp(-s^2 r^2 - kappa^2/(4 s^2)) ds
+ *                1/r^6 = integral over s > 0 of s^5 exp(-s^2 r^2) ds
  *
  * In the Gaussian split, which is Ewald's, the part s > g is the short range, and the part s < g is
  * the long range. A fitted split (fitted_split.h) corrects both. */
@@ -22,7 +23,18 @@ typedef struct {
   bool background; /* Yukawa with three periodic axes: subtract the zero mode */
   double g;        /* zero: the short range is the whole kernel */
   ace_split_fit fit;
+  bool is_dispersion; /* 1/r^6, with no kappa and no fit. Its minus sign is in the channels. */
 } ace_kernel;
+
+/* A length to this power, since the kernel is the inverse of that. */
+static inline double ace_to_the_power(ace_kernel kernel, double length) {
+  return kernel.is_dispersion ? ace_square(length * length * length) : length;
+}
+
+/* About the distance at which two unit sources have this force, if nothing screens them. */
+static inline double ace_distance_of_force(ace_kernel kernel, double force) {
+  return kernel.is_dispersion ? pow(force, -1.0 / 7) : 1 / sqrt(force);
+}
 
 static inline bool ace_is_fitted(const ace_kernel *kernel) {
   return kernel->fit.terms > 0;
@@ -36,7 +48,9 @@ static inline ace_kernel ace_without_fit(ace_kernel kernel) {
 
 /* The same kernel, with lengths measured in `unit`. */
 static inline ace_kernel ace_kernel_scaled(ace_kernel kernel, double unit) {
-  return (ace_kernel){kernel.kappa * unit, kernel.background, kernel.g * unit, kernel.fit};
+  kernel.kappa *= unit;
+  kernel.g *= unit;
+  return kernel;
 }
 
 /* The distance over which screening weakens the kernel by a factor e. Infinite if it never does. */
@@ -46,7 +60,8 @@ static inline double ace_screening_length(ace_kernel kernel) {
 
 /* The weight of the Gaussian exp(-s^2 r^2) in the kernel, over its weight in 1/r. */
 static inline double ace_gaussian_weight(ace_kernel kernel, double s) {
-  return exp(-ace_square(kernel.kappa / (2 * s)));
+  return kernel.is_dispersion ? ACE_SQRT_PI / 2 * s * ace_square(s * s)
+                              : exp(-ace_square(kernel.kappa / (2 * s)));
 }
 
 /* A potential u, and -u'(r)/r. The field is the slope times the vector from the source. */
@@ -63,6 +78,10 @@ ace_radial ace_long_range(ace_kernel kernel, double r);
 typedef struct {
   double value, slope;
 } ace_spectral;
+
+/* The transform of the long range is 4 pi/(k^2 + kappa^2) * exp(-k^2/(4 g^2)), times
+ * ace_gaussian_weight(g), times this. It is one for the Gaussian split of Coulomb and Yukawa. */
+ace_spectral ace_split_factor(const ace_kernel *kernel, double k2);
 
 /* For error estimates: the power spectrum of the long-range force along one axis, summed over the
  * other two axes and both signs of k. Node n is at the wavenumber (n + 1/2) * step. */

@@ -109,6 +109,7 @@ static ace_polynomial in_r2(double outer, double bare) {
 void ace_polynomial_fit_long_range(ace_polynomial *p, ace_kernel kernel, double outer,
                                    double tolerance) {
   *p = in_r2(outer, 1);
+  p->is_dispersion = kernel.is_dispersion;
   fit(p, kernel, tolerance);
 }
 

@@ -10,12 +10,13 @@ enum { ACE_MAX_DEGREE = 47 };
  *     IN_R2  bare/r - value(t),  force/r = bare/r^3 - slope(t),     t = scale r^2 + shift
  *     IN_R   bare/r - value(t),  force/r = (bare/r^2 - slope(t))/r, t = scale r + shift
  *
- * `bare` is one or zero. */
+ * `bare` is one or zero. Dispersion is IN_R2, with 1/r^6 for 1/r. */
 enum { ACE_NO_CHARGES, ACE_IN_R2, ACE_IN_R };
 typedef struct {
   int variable, degree; /* of the slope; the value has one more */
   double inner, outer, scale, shift, bare;
   double slope[ACE_MAX_DEGREE + 1], value[ACE_MAX_DEGREE + 2];
+  bool is_dispersion;
 } ace_polynomial;
 
 /* Fits it for inner <= r < outer, with the lowest degree whose force between unit charges has an

@@ -43,6 +43,16 @@ double ace_estimate_real_space(const ace_density *density, ace_kernel kernel, do
   return fmax(sqrt(density->squared_charge * t.squares), density->mean_q2 * t.most);
 }
 
+/* The integral of 2 pi/3 r^3 F beyond the cutoff. r^7 F falls at least as exp(-x) x^3, where x is
+ * (g r)^2, so the integrand falls over a distance of at most cutoff/(2 x - 2), or 1/3 of it. */
+double ace_estimate_real_space_bias(const ace_density *density, ace_kernel kernel, double cutoff) {
+  if (!kernel.is_dispersion || density->mean_q2 == 0)
+    return 0;
+  const double depth = cutoff / fmax(3, 2 * ace_square(kernel.g * cutoff) - 2);
+  return density->squared_charge / density->mean_q2 * 2 * ACE_PI / 3 * pow(cutoff, 4) * depth *
+         ace_short_range(kernel, cutoff).slope;
+}
+
 static double gaussian_g(const ace_density *density, ace_kernel kernel, double cutoff,
                          double error) {
   kernel.g = 0;
@@ -83,8 +93,15 @@ double ace_squared_charge_with_self(const ace_density *density, double g) {
 }
 
 /* By Parseval, the squared gradient of erf(g r)/r sums to 4 sqrt(2 pi) g over space. */
-double ace_estimate_force(const ace_density *density, double g) {
+static double coulomb_force(const ace_density *density, double g) {
   return sqrt(4 * sqrt(2 * ACE_PI) * g * ace_squared_charge_with_self(density, g));
+}
+
+/* Screening is not counted on. Dispersion has less than if all its Gaussians weighed as the last.
+ */
+double ace_estimate_force(const ace_density *density, ace_kernel kernel) {
+  kernel.kappa = 0;
+  return ace_gaussian_weight(kernel, kernel.g) * coulomb_force(density, kernel.g);
 }
 
 double ace_estimate_force_error_for(double energy_error, const ace_density *density, double g,
@@ -94,13 +111,14 @@ double ace_estimate_force_error_for(double energy_error, const ace_density *dens
   double own_energy = density->mean_q2 * g;
   for (int a = 0; a < lattice->periodic; a++)
     own_energy *= fmax(1, 1 / (g * lattice->vector[a][a]));
-  return energy_error / own_energy * ace_estimate_force(density, g);
+  return energy_error / own_energy * coulomb_force(density, g);
 }
 
 double ace_estimate_neighbours(const ace_density *density, double distance) {
   return 4 * ACE_PI / 3 * pow(distance, 3) * density->squared_charge / ace_square(density->mean_q2);
 }
 
-double ace_estimate_rounding(const ace_density *density, double cutoff) {
-  return float_error * ace_estimate_force(density, 3 / cutoff); /* a usual g */
+double ace_estimate_rounding(const ace_density *density, ace_kernel kernel, double cutoff) {
+  kernel.g = 3 / cutoff; /* a usual one */
+  return float_error * ace_estimate_force(density, kernel);
 }

@@ -16,6 +16,9 @@ static inline double ace_round_up_log(double x, double steps) {
 
 /* The real-space error, which comes from the pairs beyond the cutoff. */
 double ace_estimate_real_space(const ace_density *density, ace_kernel kernel, double cutoff);
+/* What those pairs add to PV per charge, where all of them attract; zero where they cancel. Their
+ * energy per charge is less than half of that. */
+double ace_estimate_real_space_bias(const ace_density *density, ace_kernel kernel, double cutoff);
 /* The split with the smallest g, possibly zero, whose real-space error is within `error`. It is a
  * fitted one if `may_fit`, unless no fit reaches that error. */
 ace_kernel ace_estimate_split(const ace_density *density, ace_kernel kernel, double cutoff,
@@ -24,7 +27,7 @@ ace_kernel ace_estimate_split(const ace_density *density, ace_kernel kernel, dou
 /* The density's squared_charge, plus a term for the error in a charge's own field. */
 double ace_squared_charge_with_self(const ace_density *density, double g);
 /* The long-range force itself. */
-double ace_estimate_force(const ace_density *density, double g);
+double ace_estimate_force(const ace_density *density, ace_kernel kernel);
 /* The force error that goes with this error of the energy per charge. It is small where the cutoff
  * is long, and smaller still where a charge's own images lie within the cutoff. */
 double ace_estimate_force_error_for(double energy_error, const ace_density *density, double g,
@@ -32,4 +35,4 @@ double ace_estimate_force_error_for(double energy_error, const ace_density *dens
 /* The number of charges within this distance of a charge. */
 double ace_estimate_neighbours(const ace_density *density, double distance);
 /* The error of the whole sum from rounding to float. */
-double ace_estimate_rounding(const ace_density *density, double cutoff);
+double ace_estimate_rounding(const ace_density *density, ace_kernel kernel, double cutoff);

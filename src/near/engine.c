@@ -113,17 +113,18 @@ static ace_status run_simd(ace_engine *e, const ace_polynomial *coulomb, int sum
 static bool is_float_enough(ace_engine *e, int sums, const ace_pair_statistics *statistics) {
   const double per_point =
       ace_square(e->energy / e->length) / fmax(1, (double)e->clusters.own_members);
+  const double of_charges =
+      e->settings.kernel.is_dispersion ? rounding_of_repulsion : rounding_of_coulomb;
   double rounding, squares = 0;
   for (int p = 0; p < e->lists.parts; p++)
     squares += e->lists.part[p].squared_forces;
   if (sums > ACE_SUM_COULOMB)
     rounding = e->rounding =
         sqrt(2 * per_point *
-             (ace_square(rounding_of_coulomb) * statistics->coulomb_squares +
+             (ace_square(of_charges) * statistics->coulomb_squares +
               ace_square(rounding_of_repulsion) * statistics->van_der_waals_squares));
   else
-    rounding =
-        sqrt(per_point * squares) * (e->vdw.form ? rounding_of_repulsion : rounding_of_coulomb);
+    rounding = sqrt(per_point * squares) * (e->vdw.form ? rounding_of_repulsion : of_charges);
   const double closest = sqrt(statistics->closest2);
   return closest > closest_in_float &&
          rounding * (1 + coarse_coordinates / closest) <= rounding_share * e->settings.accuracy;

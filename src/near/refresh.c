@@ -95,12 +95,13 @@ static double rms_charge(const ace_engine *e, const ace_near_points *points) {
 static void choose_units(ace_engine *e, double charge) {
   const double length = exp2(ceil(log2(e->reach)));
   const bool has_coulomb = ace_engine_has_charges(e);
+  const double inverse = ace_to_the_power(e->settings.kernel, length); /* of the kernel's unit */
   double energy = e->settings.accuracy * length;
   if (charge > 0) {
     charge = exp2(round(log2(charge)));
-    energy = has_coulomb ? e->settings.prefactor * charge * charge / length : energy;
+    energy = has_coulomb ? e->settings.prefactor * charge * charge / inverse : energy;
   } else {
-    charge = has_coulomb ? sqrt(energy * length / e->settings.prefactor) : 1;
+    charge = has_coulomb ? sqrt(energy * inverse / e->settings.prefactor) : 1;
   }
   e->is_tabulated &= length == e->length && energy == e->energy && charge == e->charge;
   e->length = length;
@@ -199,8 +200,9 @@ static ace_status tabulate(ace_engine *e, const ace_near_points *points, double 
                                      4 * ACE_PI / 3 * pow(s->cutoff, 3) * c->density);
     tolerance = exp2(floor(2 * log2(tolerance)) / 2);
   }
-  if (!e->is_tabulated || tolerance * ace_square(e->length) < e->fitted_for)
-    fit(e, tolerance * ace_square(e->length));
+  tolerance *= e->length * ace_to_the_power(s->kernel, e->length);
+  if (!e->is_tabulated || tolerance < e->fitted_for)
+    fit(e, tolerance);
   if (!e->is_tabulated)
     ACE_TRY(ace_vdw_tabulate(&e->pool, &e->vdw, e->simd,
                              &(ace_units){e->length, e->energy, e->charge}));

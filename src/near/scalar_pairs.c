@@ -95,6 +95,13 @@ static void find_coulomb(const ace_engine *e, const ace_simd *exact, bool with_e
   }
 }
 
+static const double *record_of(const ace_vdw_terms *k, const ace_near_points *points,
+                               const ace_special_pair *pair) {
+  const int types = k->of_type[ace_type_of(points, pair->first)] * k->count +
+                    k->of_type[ace_type_of(points, pair->second)];
+  return k->exact_record + (size_t)types * ACE_RECORD;
+}
+
 static void find_van_der_waals(const ace_engine *e, const ace_simd *exact,
                                const ace_near_points *points, batch *b) {
   const ace_vdw_terms *k = &e->vdw;
@@ -103,9 +110,7 @@ static void find_van_der_waals(const ace_engine *e, const ace_simd *exact,
   size_t place[BATCH] = {0}, count = 0;
   for (size_t m = 0, weighted = pick_nonzero(b->weight[1], b->count, place); m < weighted; m++) {
     const size_t n = place[m];
-    const int types = k->of_type[ace_type_of(points, b->pair[n].first)] * k->count +
-                      k->of_type[ace_type_of(points, b->pair[n].second)];
-    const double *found = k->exact_record + (size_t)types * ACE_RECORD;
+    const double *found = record_of(k, points, &b->pair[n]);
     if (b->r2[n] >= found[ACE_CUTOFF2])
       continue;
     if (b->r2[n] < ace_square(ace_same_spot)) {
@@ -124,6 +129,20 @@ static void find_van_der_waals(const ace_engine *e, const ace_simd *exact,
     const double weight = b->pair[place[n]].van_der_waals;
     b->other[place[n]] = weight * (energy[n] - ((const double *)record[n])[ACE_SHIFT]);
     b->other_slope[place[n]] = weight * slope[n];
+  }
+}
+
+/* The solver adds the long range of -C6/r^6 to every pair. This takes off what is too much. */
+static void correct_dispersion(const ace_vdw_terms *k, const ace_simd *exact,
+                               const ace_near_points *points, bool with_energies, batch *b) {
+  double energy[BATCH] = {0}, slope[BATCH];
+  exact->near->polynomial(&k->long_range, b->r2, BATCH, with_energies ? energy : NULL, slope);
+  for (size_t n = 0; n < b->count; n++) {
+    const double *record = record_of(k, points, &b->pair[n]);
+    const double c6 =
+        b->r2[n] < record[ACE_CUTOFF2] ? (1 - b->weight[1][n]) * ace_c6_of(k, record) : 0;
+    b->other[n] += c6 * energy[n];
+    b->other_slope[n] += c6 * slope[n];
   }
 }
 
@@ -247,6 +266,8 @@ static void add_share(const ace_engine *e, const ace_simd *exact, const ace_near
       find_coulomb(e, exact, out->wants_energies || out->energy, &b);
     if (e->vdw.form && !e->vdw.tables)
       find_van_der_waals(e, exact, points, &b);
+    if (e->vdw.form && e->vdw.g > 0)
+      correct_dispersion(&e->vdw, exact, points, out->wants_energies || out->energy, &b);
     add_forces(e, points, &b);
     if (out->energy || out->virial)
       add_to_points(e, points, &b);

@@ -4,12 +4,15 @@
 static const double largest_for_float = 1e20;
 /* As a share of the cutoff. In float, the force within a switch has an error like 1/width^2. */
 static const double narrowest_switch = 3e-3;
+/* Relative to its largest force. Only special pairs take it, so a high degree costs little. */
+static const double error_of_long_range = 1e-12;
 
 static ace_type_pair cleaned(const ace_van_der_waals *given, int i, int j) {
   const ace_type_pair pair = given->pair[i * given->types + j];
+  const bool has_rate = given->form == ACE_FORM_BORN || given->form == ACE_FORM_BUCKINGHAM_SCREENED;
   bool any = false;
   for (int k = 0; k < ACE_COEFFICIENTS; k++)
-    any |= pair.c[k] != 0 && !(given->form == ACE_FORM_BORN && k == 1); /* that one is a rate */
+    any |= pair.c[k] != 0 && !(has_rate && k == 1);
   return any && pair.cutoff > 0 ? pair : (ace_type_pair){{0}, 0};
 }
 
@@ -29,6 +32,7 @@ ace_status ace_vdw_merge_types(ace_pool *pool, ace_vdw_terms *k, const ace_van_d
   k->types = given->types;
   k->switch_from = given->switch_from;
   k->shifted = given->shifted;
+  k->g = given->g;
   k->tables = k->form == ACE_FORM_TABLE ? given->tables : NULL;
   k->longest = 0;
   k->count = 0;
@@ -84,13 +88,18 @@ ace_status ace_vdw_tabulate(ace_pool *pool, ace_vdw_terms *k, const ace_simd *si
                               .types = k->count,
                               .one_cutoff = k->one_cutoff,
                               .switch_from = k->switch_from / length,
-                              .outer = k->longest / length};
+                              .outer = k->longest / length,
+                              .g = k->g * length};
   k->exact = k->table;
   if (k->form == ACE_FORM_NONE)
     return ACE_OK;
   ACE_TRY(ace_simd_choose(pool->context, sizeof(double), &exact));
   ACE_RESERVE(pool, k->exact_record, count * count * ACE_RECORD);
   ACE_TRY(ace_reserve(pool, &k->record, count * count * ACE_RECORD, precision));
+  if (k->g > 0)
+    ace_polynomial_fit_long_range(&k->long_range,
+                                  (ace_kernel){.g = k->table.g, .is_dispersion = true},
+                                  k->table.outer, error_of_long_range * pow(k->table.g, 7));
   if (k->tables)
     ACE_TRY(ace_tables_lay_out(pool, k->tables, precision, unit, &k->pieces, &k->table.pieces));
   k->table.record = k->record;

@@ -10,7 +10,7 @@ typedef struct {
   int *of_type;        /* [types]: the merged type, of which there are `count` */
   bool *has_terms;     /* [count] */
   ace_type_pair *pair; /* [count][count]; all zero where there is no term */
-  double longest, switch_from;
+  double longest, switch_from, g;
   bool one_cutoff, shifted;
   const ace_tables *tables; /* NULL unless the form is TABLE */
 
@@ -18,6 +18,7 @@ typedef struct {
   bool fits_float;
   void *record, *pieces;
   double *exact_record;
+  ace_polynomial long_range; /* of 1/r^6, if g is not zero */
 
   /* As in ace_pruned_list */
   int32_t *of_slot;
@@ -25,6 +26,11 @@ typedef struct {
   void *cached[ACE_COMMON_TYPES];
   size_t *tally;
 } ace_vdw_terms;
+
+/* For a SCREENED form */
+static inline double ace_c6_of(const ace_vdw_terms *vdw, const double *record) {
+  return record[vdw->form == ACE_FORM_LJ_SCREENED ? 1 : 2] / 6;
+}
 
 ace_status ace_vdw_merge_types(ace_pool *pool, ace_vdw_terms *vdw, const ace_van_der_waals *given);
 

@@ -6,10 +6,12 @@
 
 #include "planner/measure.h"
 
-/* With erfc at the caller's cutoff every solver has the same real-space bias, so it is accepted. */
+/* With erfc at the caller's cutoff every solver has the same real-space bias, so it is accepted.
+ * That of dispersion is far larger, since its pairs do not cancel. */
 static inline bool ace_minds_real_space_bias(const ace_request *request, const ace_choice *choice) {
   return request->virial_accuracy > 0 &&
-         (choice->cutoff != request->options.cutoff || ace_is_fitted(&choice->kernel));
+         (choice->cutoff != request->options.cutoff || ace_is_fitted(&choice->kernel) ||
+          choice->kernel.is_dispersion);
 }
 
 /* Collective: the real-space error of a shorter cutoff. ace_measure_real_space must follow. */

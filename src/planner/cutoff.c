@@ -17,10 +17,26 @@ static const double share_without_bias = 0.2;
 static const double worth_another_cutoff = 2;
 
 size_t ace_first_precision(const ace_request *request, double cutoff) {
-  const bool is_float = request->options.precision == ACE_AUTO
-                            ? request->accuracy > ace_estimate_rounding(&request->density, cutoff)
-                            : request->options.precision == ACE_MIXED;
+  const bool is_float =
+      request->options.precision == ACE_AUTO
+          ? request->accuracy > ace_estimate_rounding(&request->density, request->kernel, cutoff)
+          : request->options.precision == ACE_MIXED;
   return is_float ? sizeof(float) : sizeof(double);
+}
+
+/* As ace_estimate_split. If the pairs beyond the cutoff all attract, g rises further, until their
+ * energy and their bias are small too. */
+static ace_kernel estimate_split(const ace_request *r, const ace_density *density, double cutoff,
+                                 double error, bool may_fit) {
+  const double most_gr = 8, share_of_bias = 0.35; /* a measurement then passes at once */
+  const double most = r->virial_accuracy > 0
+                          ? fmin(1, share_of_bias * r->options.virial_share) * r->energy_accuracy
+                          : r->energy_accuracy;
+  ace_kernel kernel = ace_estimate_split(density, r->kernel, cutoff, error, may_fit);
+  while (most > 0 && kernel.g * cutoff < most_gr &&
+         ace_estimate_real_space_bias(density, kernel, cutoff) > most)
+    kernel.g *= exp2(1.0 / 128);
+  return kernel;
 }
 
 /* A split, with the modelled cost of both ranges. */
@@ -32,7 +48,7 @@ typedef struct {
 static candidate split_at(const ace_request *r, double cutoff, double error, bool may_fit) {
   const double charges = r->system->charges;
   ace_choice choice = {r->backend,
-                       ace_estimate_split(&r->density, r->kernel, cutoff, error, may_fit),
+                       estimate_split(r, &r->density, cutoff, error, may_fit),
                        .precision = ace_first_precision(r, cutoff),
                        .budget = usual_share * r->accuracy,
                        .self_virial = ace_most_self_virial(r),
@@ -54,8 +70,8 @@ static ace_status choose_cutoff(ace_context *context, ace_request r, double erro
                                 candidate *best) {
   r.ranks = 1; /* the split must not depend on their number */
   r.period_growth = 1;
-  const bool may_fit =
-      r.backend->takes_fitted_split && (!ace_is_split(&r) || r.options.fitted_split);
+  const bool may_fit = r.backend->takes_fitted_split && !r.kernel.is_dispersion &&
+                       (!ace_is_split(&r) || r.options.fitted_split);
   const bool may_shorten = !ace_is_split(&r) || r.options.shorten_cutoff;
   *best = (candidate){r.kernel, r.options.cutoff, INFINITY};
   if (!may_fit && !may_shorten)
@@ -64,13 +80,14 @@ static ace_status choose_cutoff(ace_context *context, ace_request r, double erro
     r.backend = r.tight_backend;
     r.options.order = r.options.levels = 0;
   }
-  ACE_TRY(ace_density_find_scale(context, r.system, r.accuracy, &r.density));
+  ACE_TRY(ace_density_find_scale(context, r.system, r.kernel, r.accuracy, &r.density));
   const double longest = ace_is_split(&r) ? r.options.cutoff : INFINITY, number = r.density.number;
   const double shortest = ace_round_up_log(0.5 * r.density.edge, STEPS_PER_OCTAVE);
   double trial = best->cutoff = may_shorten ? fmin(longest, shortest) : longest;
   for (int step = 0; step < MOST_STEPS && trial < 1.5 * best->cutoff; step++) {
     if (trial > 1.6 * r.density.edge) /* the boxes should stay about as wide as the cutoff */
       ACE_TRY(ace_density_count(context, r.system, 1.2 * trial, true, &r.density));
+    r.density = ace_density_to_plan(&r, r.density);
     r.density.number = number; /* larger boxes are emptier at a surface, but hold no fewer pairs */
     const candidate gaussian = split_at(&r, trial, error, false);
     *best = cheaper(*best, gaussian);
@@ -83,20 +100,22 @@ static ace_status choose_cutoff(ace_context *context, ace_request r, double erro
   }
   /* With erfc at the caller's cutoff the bias asks for no smaller error, so that may be cheaper. */
   const double usual = share_without_bias * r.accuracy;
-  if (error < usual && longest < 2 * best->cutoff)
+  if (error < usual && !r.kernel.is_dispersion && longest < 2 * best->cutoff)
     *best = cheaper(*best, split_at(&r, longest, usual, false));
   return ACE_OK;
 }
 
-/* The split for the present charges, or for those that the caller expects if that has a larger g.
- */
+ace_density ace_density_or_expected(const ace_request *r, ace_density density) {
+  const double q2 = ace_is_split(r) ? ace_square(r->options.expected_charge) : 0;
+  density.mean_q2 = fmax(density.mean_q2, q2);
+  density.squared_charge = fmax(density.squared_charge, q2 * q2 * r->options.expected_density);
+  return density;
+}
+
 static ace_kernel split_for(const ace_request *r, const ace_density *density, double cutoff,
                             double error, bool may_fit) {
-  const double q2 = ace_is_split(r) ? ace_square(r->options.expected_charge) : 0;
-  const ace_density either = {
-      .mean_q2 = fmax(density->mean_q2, q2),
-      .squared_charge = fmax(density->squared_charge, q2 * q2 * r->options.expected_density)};
-  return ace_estimate_split(&either, r->kernel, cutoff, error, may_fit);
+  const ace_density either = ace_density_or_expected(r, *density);
+  return estimate_split(r, &either, cutoff, error, may_fit);
 }
 
 ace_kernel ace_unmeasured_split(const ace_request *r, double cutoff) {
@@ -121,6 +140,7 @@ static ace_status set_cutoff(ace_planner *p, double error) {
   }
   ACE_TRY(ace_density_count(p->context, r->system, p->choice.cutoff, true, &r->density));
   r->density.squared_charge *= r->density_growth;
+  r->density = ace_density_to_plan(r, r->density);
   return ACE_OK;
 }
 
@@ -128,8 +148,10 @@ static ace_status set_cutoff(ace_planner *p, double error) {
 ace_status ace_choose_split(ace_planner *p, ace_reference *reference, double *allowance) {
   const ace_request *r = &p->request;
   ace_choice *c = &p->choice;
+  const double most = r->options.cutoff_accuracy > 0 ? r->options.cutoff_accuracy : INFINITY;
   const double usual =
-      (r->virial_accuracy > 0 ? share_without_bias : ace_real_space_share) * r->accuracy;
+      fmin(ace_total_share * most,
+           (r->virial_accuracy > 0 ? share_without_bias : ace_real_space_share) * r->accuracy);
   double allowed = usual;
   ace_measurement shorter = {0};
   ACE_TRY(set_cutoff(p, allowed));
@@ -144,7 +166,8 @@ ace_status ace_choose_split(ace_planner *p, ace_reference *reference, double *al
     const double estimated = ace_estimate_real_space(&r->density, c->kernel, c->cutoff);
     const double bias =
         minds_bias ? ace_real_space_bias(r, c->cutoff, error, shorter.real_space) : 0;
-    const double over = ace_excess(r, error, ace_real_space_share);
+    const double over =
+        fmax(ace_excess(r, error, ace_real_space_share), tolerated_excess * error.force / most);
     *allowance = fmax(error.force, estimated);
     if (!r->g_is_free || (over <= tolerated_excess && bias <= 1) || attempt + 1 == ACE_ATTEMPTS)
       return ACE_OK;

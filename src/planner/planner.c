@@ -3,6 +3,7 @@
 #include "models/errors.h"
 #include "planner/bias.h"
 #include "planner/search.h"
+#include "system/types.h"
 
 /* A plan lasts while the squared charge density stays within these factors. Errors go as its root,
  * so the first uses up the tenth that a plan leaves, and the second adds 40% to the budget. */
@@ -37,9 +38,10 @@ static double relative_bound(const ace_request *r, double spacing) {
   const double least_screened = 1e-3;
   if (r->options.relative_accuracy == 0)
     return INFINITY;
-  const double force = fmax(least_screened / ace_square(spacing),
+  const double force = fmax(least_screened / (spacing * ace_to_the_power(r->kernel, spacing)),
                             ace_full_kernel(r->kernel, spacing).slope * spacing);
-  return r->options.relative_accuracy * r->system->q2 / r->system->charges * force;
+  const ace_density charges = {.mean_q2 = r->system->q2 / r->system->charges};
+  return r->options.relative_accuracy * ace_density_to_plan(r, charges).mean_q2 * force;
 }
 
 static ace_status set_accuracies(ace_planner *p) {
@@ -50,7 +52,7 @@ static ace_status set_accuracies(ace_planner *p) {
   r->energy_accuracy = o->energy_accuracy;
   if (o->relative_accuracy > 0 || o->energy_length > 0) {
     ace_density density;
-    ACE_TRY(ace_density_find_scale(p->context, r->system, o->accuracy, &density));
+    ACE_TRY(ace_density_find_scale(p->context, r->system, r->kernel, o->accuracy, &density));
     p->spacing = ace_round_up_log(1 / cbrt(density.number), STEPS_PER_OCTAVE);
   }
   if (relative_bound(r, p->spacing) < o->accuracy)
@@ -59,6 +61,26 @@ static ace_status set_accuracies(ace_planner *p) {
     r->energy_accuracy = fmin(o->energy_accuracy > 0 ? o->energy_accuracy : INFINITY,
                               2 * r->accuracy * fmax(o->energy_length, p->spacing));
   r->virial_accuracy = o->virial_share * r->energy_accuracy;
+  return ACE_OK;
+}
+
+/* The error in any C6 that the long range cannot notice. Each bound is for errors of one sign, and
+ * the first for the edge of a half-space. Any short range here would need the exact values. */
+static ace_status set_slack_of_c6(ace_planner *p) {
+  const double share = 0.05, share_of_bias = 0.2, usual_gr = 4;
+  const ace_request *r = &p->request;
+  p->slack_of_c6 = 0;
+  if (!r->system->types.count || !ace_is_split(r) || r->backend->is_exact)
+    return ACE_OK;
+  ace_density density;
+  ACE_TRY(ace_density_count(p->context, r->system, r->options.cutoff, true, &density));
+  const double g = r->options.g > 0 ? r->options.g : usual_gr / r->options.cutoff, g3 = g * g * g;
+  const double energy = g3 * (density.number + g3 / 10);
+  const double most = r->virial_accuracy > 0
+                          ? fmin(share_of_bias * r->virial_accuracy, share * r->energy_accuracy)
+                      : r->energy_accuracy > 0 ? share * r->energy_accuracy
+                                               : INFINITY;
+  p->slack_of_c6 = fmin(share * r->accuracy / g, most) / energy;
   return ACE_OK;
 }
 
@@ -83,12 +105,15 @@ static ace_status plan(ace_planner *p, ace_system *system, bool may_choose_g, do
   r->period_growth = for_periods;
   r->ranks = p->context->ranks;
   ACE_TRY(set_accuracies(p));
+  ACE_TRY(set_slack_of_c6(p));
+  ACE_TRY(ace_types_make_channels(system, p->slack_of_c6));
   ACE_TRY(ace_costs_prices(p->context, &r->price));
   ACE_TRY(ace_search(p, system));
   if (!has_no_error(r)) {
     ace_density quick;
     ACE_TRY(ace_density_count(p->context, system, r->density.edge, false, &quick));
-    p->planned.squared_charge = for_density * quick.squared_charge;
+    quick.squared_charge *= for_density;
+    p->planned.squared_charge = ace_density_to_plan(r, quick).squared_charge;
     if (r->g_is_free || given_g > 0)
       p->planned.squared_charge_for_g = p->planned.squared_charge;
     p->planned.filled_boxes = quick.octave[0].boxes;
@@ -181,6 +206,7 @@ static ace_status review(ace_planner *p, ace_system *system, bool may_choose_g) 
       system->charges < fewest_charges * p->charges) {
     ace_density now;
     ACE_TRY(ace_density_count(p->context, system, p->request.density.edge, false, &now));
+    now = ace_density_to_plan(&p->request, now);
     p->q2 = system->q2;
     p->charges = system->charges;
     p->since_count = 0;
@@ -203,8 +229,13 @@ ace_status ace_planner_update(ace_planner *p, ace_system *system, bool may_choos
   }
   if (!p->is_ready || system->lattice.periodic != p->planned.lattice.periodic)
     return plan(p, system, may_choose_g, 1, 1);
+  ACE_TRY(ace_types_make_channels(system, p->slack_of_c6));
   if (probe && cell_fits(p, &system->lattice)) {
-    ace_anchor_apply(&p->anchor, system);
+    /* A centroid of all points does not depend on the strengths, so it may move for a probe too. */
+    if (system->selection == ACE_POSITIONS_ALONE)
+      ace_anchor_follow(&p->anchor, system);
+    else
+      ace_anchor_apply(&p->anchor, system);
     if (ace_solver_covers(&p->solver, system))
       return has_no_error(r) ? ACE_OK
                              : ace_system_check_extent(p->context, system, r->density.edge);

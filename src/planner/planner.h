@@ -20,6 +20,7 @@ typedef struct {
   /* What was measured */
   ace_measurement measured;
   double spacing;            /* of the charges, if an option needs it */
+  double slack_of_c6;        /* the error that the channels of dispersion may leave in it */
   double allowed_growth;     /* of a period, before the error may exceed the accuracy */
   bool solver_is_unbiased;   /* when the plan was made; if not, a new one would do no better */
   bool real_space_is_biased; /* at a later measurement */

@@ -25,6 +25,14 @@ ace_status ace_choose_split(ace_planner *planner, ace_reference *reference, doub
 /* Split mode needs a split even before there is any charge. It is the caller's, if g is given. */
 ace_kernel ace_unmeasured_split(const ace_request *request, double cutoff);
 
+/* The density of the present charges, or of those that the caller expects if that is higher. */
+ace_density ace_density_or_expected(const ace_request *request, ace_density density);
+
+/* The density that the solver is planned for. */
+static inline ace_density ace_density_to_plan(const ace_request *request, ace_density density) {
+  return request->options.plan_for_expected ? ace_density_or_expected(request, density) : density;
+}
+
 /* The precision to try first. */
 size_t ace_first_precision(const ace_request *request, double cutoff);
 

@@ -156,7 +156,7 @@ static candidate choose_levels(const ace_request *request, const ace_kernel *ker
 
 double ace_mesh_choose(const ace_request *request, ace_choice *choice) {
   const int order = request->options.order;
-  const double g = choice->kernel.g, for_fits = choice->has_tight_fits ? tight_share : 1;
+  const double for_fits = choice->has_tight_fits ? tight_share : 1;
   const ace_kernel kernel = ace_backend_kernel(choice);
   const limits most = {kernel, ace_estimate_spectrum(&request->density, kernel),
                        choice->budget / choice->screening,
@@ -168,7 +168,7 @@ double ace_mesh_choose(const ace_request *request, ace_choice *choice) {
       continue;
     trial.order = order ? order : trial.order;
     trial.precision = choice->precision;
-    trial.tolerance = ace_estimate_tolerance(&request->density, g, for_fits * choice->budget);
+    trial.tolerance = ace_estimate_tolerance(&request->density, kernel, for_fits * choice->budget);
     /* At order 4, a curvature would make the forces jump from cell to cell. */
     const bool may_sharpen = trial.is_direct && trial.order > 4;
     for (int is_sharpened = may_sharpen; is_sharpened >= 0; is_sharpened--) { /* it wins a tie */

@@ -64,9 +64,9 @@ double ace_estimate_self_virial(ace_kernel kernel, double spacing) {
          ace_gaussian_weight(kernel, kernel.g);
 }
 
-double ace_estimate_tolerance(const ace_density *density, double g, double error) {
+double ace_estimate_tolerance(const ace_density *density, ace_kernel kernel, double error) {
   const double tightest = 1e-15, loosest = 1e-3; /* rounding, and what the stencils can fit */
   const double tolerance =
-      ace_round_up_log(tolerance_share * error / ace_estimate_force(density, g), 3);
+      ace_round_up_log(tolerance_share * error / ace_estimate_force(density, kernel), 3);
   return fmin(fmax(tolerance, tightest), loosest);
 }

@@ -34,6 +34,11 @@ static inline ace_spline ace_mesh_spline(const ace_mesh *mesh) {
                       mesh->curvature};
 }
 
+/* The unit of the kernel on the grids, which keeps it within the range of float. */
+static inline double ace_mesh_unit(const ace_kernel *kernel) {
+  return ace_to_the_power(*kernel, kernel->g);
+}
+
 /* The spacings across a leaf */
 static inline int ace_mesh_leaf_edge(const ace_mesh *mesh) {
   return mesh->is_direct ? 1 : ACE_EDGE / mesh->tile_leaves;

@@ -32,4 +32,4 @@ double ace_estimate_mesh(const ace_force_spectrum *spectrum, const ace_mesh *mes
  */
 double ace_estimate_self_virial(ace_kernel kernel, double spacing);
 /* The tolerance at which quadratures and stencils add little to this error. */
-double ace_estimate_tolerance(const ace_density *density, double g, double error);
+double ace_estimate_tolerance(const ace_density *density, ace_kernel kernel, double error);

@@ -108,7 +108,7 @@ static ace_status set_positions(ace_solver *solver, const ace_system *system, un
   return ace_agree(tree->pool.context, NULL);
 }
 
-/* ---- Strengths. On the grids their unit is their RMS, and that of the kernel is g. ---- */
+/* ---- Strengths. On the grids their unit is their RMS. ---- */
 
 /* C2M and M2M up the levels, and the transform of the coarsest grid. */
 static void ascend(ace_separable *self, const ace_channel *source) {
@@ -161,7 +161,7 @@ static void add_grids(ace_solver *solver, size_t count, ace_fields *fields) {
   const ace_channel source = fields->source;
   const ace_constant_term zero = self->zero_mode,
                           missed = self_term(self, solver->structure_factor);
-  const double g = solver->choice.kernel.g, unit = g * source.rms;
+  const double unit = ace_mesh_unit(&solver->choice.kernel) * source.rms;
   double *potential = fields->want & ACE_WANT_POTENTIAL ? fields->potential : NULL, virial[6] = {0};
 
   ascend(self, &source);
@@ -177,7 +177,7 @@ static void add_grids(ace_solver *solver, size_t count, ace_fields *fields) {
   if (fields->want & ACE_WANT_VIRIAL) {
     ace_reciprocal_virial(&self->reciprocal, virial);
     for (int c = 0; c < 6; c++)
-      fields->virial[c] += g * ace_square(source.rms) * virial[c] / 2;
+      fields->virial[c] += unit * source.rms * virial[c] / 2;
     for (int a = 0; a < 3 && context->rank == 0; a++)
       fields->virial[a] +=
           (ace_square(source.net) * zero.virial[a] + source.q2 * missed.virial[a]) / 2;

@@ -128,7 +128,8 @@ static void build_operator(const ace_translation *t, int n, int power, int numbe
   const ace_gaussians *gaussians = &t->shared->gaussians;
   const double sigma = gaussians->s[n] * ace_mesh_spacing(&t->tree->mesh, &t->lattice, axis);
   const bool sums_images = axis < t->lattice.periodic && !name.at[2];
-  const double weight = axis == 2 ? gaussians->weight[t->level][n] / gaussians->kernel.g : 1;
+  const double weight =
+      axis == 2 ? gaussians->weight[t->level][n] / ace_mesh_unit(&gaussians->kernel) : 1;
   int image[3];
   images_of(name.tag, image);
   const double period = t->period[axis][axis], reach = stencil->reach + ACE_EDGE - 0.5;

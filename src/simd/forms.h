@@ -12,12 +12,14 @@ typedef struct {
   vec per_r, per_r2; /* a form that needs only the second takes no square root */
   vec fixed_r2;      /* in the units of the coordinates */
   real from, to;     /* of a switch */
+  real g2;           /* of dispersion's split, in the units of the coordinates */
   const ace_pieces *pieces;
 } separation;
 
 #include "simd/forms/born.h"
 #include "simd/forms/charmm.h"
 #include "simd/forms/lennard_jones.h"
+#include "simd/forms/screened.h"
 #include "simd/forms/table.h"
 
 #define UNITS_CASE(name)                                                                           \
@@ -50,8 +52,13 @@ static void radial(const ace_form_table *table, const void *const *record, const
       for (int k = 0; k < ACE_COEFFICIENTS; k++)
         c[k][lane] = ((const real *)record[first + lane])[k];
     const vec squared = larger(load((const real *)r2 + first), splat((real)1e-24));
-    const separation at = {over_sqrt(1, squared),    1 / squared,        squared * FIXED_PER_UNIT2,
-                           (real)table->switch_from, (real)table->outer, &table->pieces};
+    const separation at = {over_sqrt(1, squared),
+                           1 / squared,
+                           squared * FIXED_PER_UNIT2,
+                           (real)table->switch_from,
+                           (real)table->outer,
+                           (real)(table->g * table->g / FIXED_PER_UNIT2),
+                           &table->pieces};
     const pair_term term = term_of(table->form, c, at);
     store((real *)energy + first, term.energy);
     store((real *)slope + first, term.slope);

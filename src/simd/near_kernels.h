@@ -40,7 +40,7 @@ typedef struct {
   int form, types;
   const void *record; /* [types][types][ACE_RECORD] */
   bool one_cutoff;
-  double switch_from, outer;
+  double switch_from, outer, g;
   ace_pieces pieces;
 } ace_form_table;
 

@@ -2,6 +2,8 @@
  * are constants wherever it is inlined. */
 #include "simd/forms.h"
 
+enum { IN_R2_FOR_DISPERSION = ACE_IN_R + 1 }; /* one more variable */
+
 typedef struct {
   int variable;    /* of the polynomial, or ACE_NO_CHARGES */
   int form;        /* of the van der Waals term */
@@ -16,7 +18,7 @@ typedef struct {
   real inner2, outer2, scale, shift, bare;
   int degree;
   real slope[ACE_MAX_DEGREE + 1], value[ACE_MAX_DEGREE + 2];
-  real form_outer2, switch_from, switch_to;
+  real form_outer2, switch_from, switch_to, g2;
   bool one_cutoff;
   ace_pieces pieces;
   ace_pruned_list list;
@@ -70,7 +72,7 @@ INLINE void find_polynomials(const terms t, const constants *k, group *p) {
   vec x[GROUP], slope[GROUP], value[GROUP] = {{0}};
   UNROLL
   for (int g = 0; g < GROUP; g++)
-    x[g] = (t.variable == ACE_IN_R2 ? p->r2[g] : p->r2[g] * over_sqrt(FIXED_PER_UNIT, p->r2[g])) *
+    x[g] = (t.variable == ACE_IN_R ? p->r2[g] * over_sqrt(FIXED_PER_UNIT, p->r2[g]) : p->r2[g]) *
                k->scale +
            k->shift;
   polynomial(k->slope, k->degree, x, slope);
@@ -86,7 +88,10 @@ INLINE pair_term short_range(const terms t, const constants *k, separation at, p
   const vec p = at.per_r, r2 = at.fixed_r2, outer2 = splat(k->outer2), inner2 = splat(k->inner2);
   const real bare = t.per_charge ? k->bare : 1;
   pair_term term = {bare * p - smooth.energy, bare * p * at.per_r2 - smooth.slope};
-  if (t.variable == ACE_IN_R)
+  const vec p4 = at.per_r2 * at.per_r2;
+  if (t.variable == IN_R2_FOR_DISPERSION)
+    term = (pair_term){p4 * at.per_r2 - smooth.energy, 6 * p4 * p4 - smooth.slope};
+  else if (t.variable == ACE_IN_R)
     term = (pair_term){where_less(inner2, r2, term.energy),
                        where_less(inner2, r2, (bare * at.per_r2 - smooth.slope) * p)};
   else if (t.per_charge && t.sums == ACE_SUM_COULOMB)
@@ -148,7 +153,8 @@ INLINE void add_vector(const terms t, const constants *k, const own_cluster *own
             one = splat(1);
   const separation at = {per_r,        t.variable ? per_r * per_r : over(FIXED_PER_UNIT2, r2),
                          r2,           k->switch_from,
-                         k->switch_to, &k->pieces};
+                         k->switch_to, k->g2,
+                         &k->pieces};
   const vec q = load(rows_of(k->list.point, 4, entry) + (size_t)3 * W),
             own_q = splat(own->point[3 * W + lane]);
   pair_term coulomb = {none, none}, other = {none, none};
@@ -292,6 +298,7 @@ static constants constants_for(const ace_polynomial *p, const ace_form_table *t,
                  .form_outer2 = (real)(t->outer * t->outer * FIXED_PER_UNIT2),
                  .switch_from = (real)t->switch_from,
                  .switch_to = (real)t->outer,
+                 .g2 = (real)(t->g * t->g / FIXED_PER_UNIT2),
                  .one_cutoff = t->one_cutoff,
                  .pieces = t->pieces,
                  .list = *list};
@@ -345,6 +352,7 @@ INLINE ace_pair_statistics run_for_sums(const int variable, const int form, int 
 ACE_FORMS(KERNELS_OF)
 KERNEL(coulomb_alone, ACE_IN_R2, ACE_FORM_NONE)
 KERNEL(screened_alone, ACE_IN_R, ACE_FORM_NONE)
+KERNEL(dispersion_alone, IN_R2_FOR_DISPERSION, ACE_FORM_NONE)
 
 #define CALL_KERNEL(name)                                                                          \
   case ACE_FORM_##name:                                                                            \
@@ -354,6 +362,8 @@ static ace_pair_statistics interact(const ace_polynomial *coulomb, const ace_for
   switch (table->form) {
     ACE_FORMS(CALL_KERNEL)
   default:
+    if (coulomb->is_dispersion)
+      return dispersion_alone(coulomb, table, list, sums);
     return (coulomb->variable == ACE_IN_R ? screened_alone : coulomb_alone)(coulomb, table, list,
                                                                             sums);
   }

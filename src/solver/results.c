@@ -70,7 +70,8 @@ static void add_forces(const ace_context *context, const ace_system *system,
     const double q = sign * fields->source.q[i];
     double f[3], *out = force + 3 * ace_system_atom(system, i);
     for (int a = 0; a < 3; a++)
-      f[a] = q != 0 || all_are_anchored ? scale * (q * fields->field[i][a] - share[a]) : 0;
+      f[a] =
+          system->q[i] != 0 || all_are_anchored ? scale * (q * fields->field[i][a] - share[a]) : 0;
     if (system->lattice.rotated)
       ace_vector_to_caller(&system->lattice, f);
     for (int a = 0; a < 3; a++)
@@ -86,7 +87,8 @@ static void add_to_atom(const ace_system *system, const ace_fields *fields, size
   ace_vector_to_caller(&system->lattice, memcpy(field, fields->field[point], sizeof field));
   for (size_t c = 0; c < (size_t)system->given_channels; c++) {
     const size_t at = c * system->atoms->count + atom;
-    const double factor = scale * fields->source.sign * fields->source.mix[c];
+    const double factor = scale * fields->source.sign *
+                          (fields->source.mix ? fields->source.mix[c] : fields->source.q[point]);
     if (results->potential)
       results->potential[at] += factor * fields->potential[point];
     for (size_t a = 0; a < 3 && results->field; a++)

@@ -74,11 +74,12 @@ ace_status ace_density_count(ace_context *context, const ace_system *system, dou
   return ACE_OK;
 }
 
-ace_status ace_density_find_scale(ace_context *context, const ace_system *system, double accuracy,
-                                  ace_density *density) {
+ace_status ace_density_find_scale(ace_context *context, const ace_system *system, ace_kernel kernel,
+                                  double accuracy, ace_density *density) {
   const double crowd_wanted = 40; /* so that a count scatters by a sixth */
   /* Charges this far apart pull with a million times the accuracy. */
-  const double fallback_edge = 1e-3 * sqrt(system->q2 / system->charges / accuracy);
+  const double fallback_edge =
+      ace_distance_of_force(kernel, 1e6 * accuracy * system->charges / system->q2);
   double edge = 0;
   for (int a = 0; a < 3; a++)
     edge = fmax(edge, 1.1 * ace_system_span(system, a));

@@ -1,6 +1,7 @@
 /* The density of the charges, as the charges themselves see it, from a histogram. */
 #pragma once
 
+#include "kernel/kernel.h"
 #include "system/system.h"
 
 /* A box with ACE_CROWD points or more is crowded, and worth a grid. With n points in a box as wide
@@ -28,5 +29,5 @@ ace_status ace_density_count(ace_context *context, const ace_system *system, dou
 
 /* The same, in boxes that hold some tens of charges, or all of them. If the system has no length of
  * its own, the accuracy gives one. */
-ace_status ace_density_find_scale(ace_context *context, const ace_system *system, double accuracy,
-                                  ace_density *density);
+ace_status ace_density_find_scale(ace_context *context, const ace_system *system, ace_kernel kernel,
+                                  double accuracy, ace_density *density);

@@ -7,11 +7,22 @@
 /* The solvers sum one channel at a time, as they would charges. The caller's channels are mixed
  * into ones that do not interact with each other (sources.h). Plain charges are a single one. */
 typedef struct {
-  const double *q;     /* [point] */
-  double sign;         /* of this channel's energy: 1 or -1 */
-  const double *mix;   /* q is the sum over the caller's channels c of mix[c] * strength[c] */
+  const double *q; /* [point] */
+  double sign;     /* of this channel's energy: 1 or -1 */
+  const double
+      *mix; /* q is the sum over the caller's channels c of mix[c] * strength[c]; NULL for types */
   double net, q2, rms; /* over all ranks: the sums of q and q^2, and the RMS over the charges */
 } ace_channel;
+
+/* The table of C6 as a sum of channels: c6[a][b] = -sum over n of sign[n] * q[n][a] * q[n][b]. */
+typedef struct {
+  ace_pool *pool;
+  int count, channels; /* count is zero for charges */
+  double *c6, *q, *sign;
+  double *error; /* [channels]: the largest in c6, without this channel and the later ones */
+  double *norm, *population; /* [count] */
+  double *norm_of_atom;
+} ace_types;
 
 /* Which of the caller's atoms become points. */
 typedef enum {
@@ -35,6 +46,7 @@ typedef struct {
   const double *q;    /* the charge, or the norm of the strengths in all channels */
   int channels, given_channels;
   ace_channel *channel;
+  ace_types types;
 
   /* Over all ranks */
   double points, charges;       /* the numbers of points, and of those with q != 0 */

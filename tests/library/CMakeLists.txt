@@ -10,11 +10,12 @@ endfunction()
 if(ACE_SANITIZE) # high orders take minutes there, and run no other code
   set(cases_of_waves 4 random_case parts_and_rules _bound)
   set(cases_of_taylor 8)
+  set(cases_of_dispersion 6 random_case units changes strengths bad_input)
   set(cases_of_large ".levels = 3")
   set(cases_of_ranks kappa ACE_EWALD ".levels = 2" "1e-5, .levels = 3")
 endif()
 
-foreach(name accuracy bias bonded cells constants defects derivatives direct edges expansions fitted
+foreach(name accuracy bias bonded cells constants defects derivatives direct dispersion edges expansions fitted
              gaussians invalid kernels large memory molecules pairs properties rebuilds sources
              spline taylor uneven waves yukawa)
   library_test(${name})

@@ -4,7 +4,14 @@
 #include "ace_pairs.h"
 #include "kernel/fitted_split.h"
 
-enum { MOST = 700, TYPES = 12, FIRST_COLLOID = 42, FIRST_TABLE = 58, CASES = 78 };
+enum {
+  MOST = 700,
+  TYPES = 12,
+  FIRST_COLLOID = 42,
+  FIRST_TABLE = 58,
+  FIRST_SCREENED = 78,
+  CASES = 86
+};
 
 static struct {
   ace_pairs_options options;
@@ -91,6 +98,19 @@ static void tabulate(double inner, bool with_charges) {
     c.q[i] = uniform(-1, 1);
 }
 
+static void screen_dispersion(double g) {
+  c.options.dispersion_g = g;
+  c.options.van_der_waals.shifted = false;
+  for (int n = 0; n < TYPES * TYPES; n++)
+    c.pair[n].c[3] = 0;
+}
+
+/* The long range of 1/r^6, which the pairs lack whatever their weight. */
+static double long_range_of_dispersion(double r) {
+  const double x = pow(c.options.dispersion_g * r, 2);
+  return (-expm1(-x) - exp(-x) * x * (1 + x / 2)) / pow(r, 6);
+}
+
 static void add_pair(size_t i, size_t j, double w_coulomb, double w_other) {
   static const int axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}};
   const ace_pairs_options *o = &c.options;
@@ -111,6 +131,12 @@ static void add_pair(size_t i, size_t j, double w_coulomb, double w_other) {
     coulomb -= qq * correction.value;
     force -= qq * correction.slope * r;
   }
+  other *= w_other;
+  if (o->dispersion_g > 0 && has_term) {
+    const double c6 = p->c[o->van_der_waals.form == ACE_FORM_BORN ? 2 : 1], g = o->dispersion_g;
+    other += c6 * long_range_of_dispersion(r);
+    force += c6 * (6 * long_range_of_dispersion(r) - pow(g, 6) * exp(-g * g * r * r)) / r;
+  }
   if (is_table && has_term && o->sampler.charge > 0 && r < 0.8 * p->cutoff) {
     coulomb += c.q[i] * c.q[j] * exp(-r / 3) / r;
     force += c.q[i] * c.q[j] * exp(-r / 3) * (1 / r + 1.0 / 3) / r;
@@ -119,8 +145,8 @@ static void add_pair(size_t i, size_t j, double w_coulomb, double w_other) {
     if (n >= c.atoms.own && c.atoms.topology.ghosts_twice)
       continue;
     exact.coulomb += coulomb / 2;
-    exact.van_der_waals += w_other * other / 2;
-    exact.energy[n] += (coulomb + w_other * other) / 2;
+    exact.van_der_waals += other / 2;
+    exact.energy[n] += (coulomb + other) / 2;
     for (int a = 0; a < 3; a++)
       exact.force[n][a] += (side ? -force : force) * d[a] / r;
     for (int s = 0; s < 6; s++) {
@@ -161,13 +187,15 @@ static void choose_terms(int form, int types) {
       c.pair[i * TYPES + j] = c.pair[j * TYPES + i] = p;
     }
   c.options.van_der_waals = (ace_van_der_waals){
-      form, TYPES, c.pair, 0.8 * cutoff, !is_switched && uniform(0, 1) < 0.5, NULL};
+      form, TYPES, c.pair, 0.8 * cutoff, !is_switched && uniform(0, 1) < 0.5, NULL, 0};
 }
 
 /* A loose grid, so that no two come very close. The last layers are ghosts. */
 static void choose_case(int number) {
   const int types = number % 4 ? 2 + number % 3 : TYPES,
-            form = number < FIRST_TABLE ? number % ACE_FORM_TABLE : ACE_FORM_BORN;
+            form = number < FIRST_TABLE                         ? number % (ACE_FORM_BORN + 1)
+                   : number >= FIRST_SCREENED && number / 2 % 2 ? ACE_FORM_LJ_12_6
+                                                                : ACE_FORM_BORN;
   const double cutoff = form && number % 5 == 0 ? 0 : uniform(5, 8), far = number % 7 ? 0 : 1e5;
   c.options = (ace_pairs_options){.accuracy = number % 3 == 1 ? 1e-9 : 1e-5,
                                   .precision = number % 9 == 1 ? ACE_DOUBLE : ACE_AUTO,
@@ -274,7 +302,9 @@ static void random_cases(void) {
   ace_pairs *pairs = ace_pairs_create(); /* one for all, so that it must notice every change */
   for (int number = 0; number < CASES; number++) {
     choose_case(number);
-    if (number >= FIRST_TABLE)
+    if (number >= FIRST_SCREENED)
+      screen_dispersion(uniform(0.2, 0.7));
+    else if (number >= FIRST_TABLE)
       tabulate(number % 3 ? 0 : 2.1, number % 4 < 2);
     else if (number >= FIRST_COLLOID)
       make_colloids(number);

@@ -14,6 +14,8 @@ enum { SLICES, SHUFFLED, ONE_RANK, LAYOUTS };
 static void deal(int layout) {
   box(&mine, "fff", 0, 0, 0);
   mine.cell = s.cell;
+  mine.types = s.types;
+  memcpy(mine.c6, s.c6, sizeof s.c6);
   for (size_t i = 0; i < s.count; i++) {
     const double along = s.x[i][0] / s.cell.vector[0][0];
     const int owner = layout == SLICES     ? (int)((along - floor(along)) * ranks)
@@ -24,6 +26,7 @@ static void deal(int layout) {
     origin[mine.count] = i;
     add_atom(&mine, s.x[i][0], s.x[i][1], s.x[i][2], s.q[i]);
     mine.id[mine.count - 1] = s.id[i];
+    mine.type[mine.count - 1] = s.type[i];
     for (size_t k = s.special_first[i]; k < s.special_first[i + 1]; k++) {
       mine.special_id[mine.special_first[mine.count]] = s.special_id[k];
       mine.special_weight[mine.special_first[mine.count]++] = s.special_weight[k];
@@ -50,6 +53,8 @@ static void compare(const char *boundary, double tilt, ace_options options) {
   box(&s, boundary, 40, 14, 9);
   s.cell.vector[2][0] = s.cell.vector[2][1] = tilt;
   scatter(&s, 80, 1, 0.1, 0.8);
+  if (options.dispersion)
+    give_types(&s, 4, ARITHMETIC);
   for (size_t i = 0; i < s.count; i++) { /* special pairs, some of them very long */
     s.special_first[i + 1] = i + 1;
     s.special_id[i] = s.id[i ^ 1];
@@ -130,6 +135,8 @@ int main(int argc, char **argv) {
   CASE(compare("ppf", 0, (ace_options){.accuracy = 1e-4, .backend = ACE_TAYLOR, .levels = 2}));
   CASE(compare("ppp", 3, (ace_options){.accuracy = 1e-6, .backend = ACE_TAYLOR, .levels = 3}));
   CASE(compare("fff", 0, (ace_options){.accuracy = 1e-5, .backend = ACE_TAYLOR, .levels = 5}));
+  CASE(compare("ppf", 0, (ace_options){.accuracy = 1e-5, .dispersion = 1}));
+  CASE(compare("ppp", 3, (ace_options){.accuracy = 1e-5, .levels = 2, .dispersion = 1}));
   if (ranks == 4)
     CASE(swap_partners());
   MPI_Finalize();

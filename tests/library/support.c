@@ -119,6 +119,24 @@ void drop_in_vapour(sample *s, const char *boundary, double tilt, size_t drop, s
       s->x[i][a] = s->x[i + 1][a] + 1;
 }
 
+void give_types(sample *s, int types, mixing rule) {
+  double depth[MOST_TYPES], size[MOST_TYPES];
+  s->types = types;
+  for (int a = 0; a < types; a++) {
+    depth[a] = a == 2 ? 0 : uniform(0.3, 1);
+    size[a] = uniform(0.7, 1.2);
+    for (int b = 0; b <= a; b++) {
+      const double mean = rule == GEOMETRIC ? sqrt(size[a] * size[b]) : (size[a] + size[b]) / 2;
+      s->c6[a * types + b] = s->c6[b * types + a] = rule == BY_HAND ? uniform(-0.3, 1)
+                                                    : rule == ONLY_CROSS_TERMS
+                                                        ? (a == b + 1 || types == 1)
+                                                        : sqrt(depth[a] * depth[b]) * pow(mean, 6);
+    }
+  }
+  for (size_t i = 0; i < s->count; i++)
+    s->type[i] = (int)uniform(0, types);
+}
+
 void deform(sample *s, int a, int b, double strain) {
   for (size_t i = 0; i < s->count; i++)
     s->x[i][a] += strain * s->x[i][b];
@@ -128,8 +146,8 @@ void deform(sample *s, int a, int b, double strain) {
 
 ace_atoms atoms_of(const sample *s) {
   return (ace_atoms){
-      sizeof(ace_atoms), s->count,          s->x[0],          s->q, s->id, s->special_first,
-      s->special_id,     s->special_weight, s->special_images};
+      sizeof(ace_atoms), s->count,          s->x[0],           s->q,     s->id,   s->special_first,
+      s->special_id,     s->special_weight, s->special_images, s->types, s->type, s->c6};
 }
 
 static void require(const ace_plan *plan, ace_status status) {
@@ -183,7 +201,8 @@ void solve_exactly(ace_options options, const sample *s, answer *out) {
   ace_plan *plan = plan_for((ace_options){.accuracy = 1e-12,
                                           .kappa = options.kappa,
                                           .background = options.background,
-                                          .backend = ACE_EWALD});
+                                          .backend = ACE_EWALD,
+                                          .dispersion = options.dispersion});
   evaluate_with(plan, s, out->atom_virial[0], out);
   ace_destroy(plan);
 }
@@ -191,8 +210,8 @@ void solve_exactly(ace_options options, const sample *s, answer *out) {
 static void add_pair(const sample *s, size_t i, size_t j, const double r[3], double u, double slope,
                      answer *out) {
   static const int axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}};
-  const double qq = s->q[i] * s->q[j];
-  out->potential[i] += s->q[j] * u;
+  const double qq = s->types ? s->c6[s->type[i] * s->types + s->type[j]] : s->q[i] * s->q[j];
+  out->potential[i] += (s->types ? qq : s->q[j]) * u;
   out->energy += qq * u / 2;
   for (int c = 0; c < 3; c++)
     out->force[i][c] += qq * slope * r[c];
@@ -203,7 +222,7 @@ static void add_pair(const sample *s, size_t i, size_t j, const double r[3], dou
   }
 }
 
-/* The plan's short range, or without a plan exp(-kappa r) erfc(g r)/r. */
+/* The plan's short range, or without a plan exp(-kappa r) erfc(g r)/r, or for types -1/r^6. */
 static void add_within(const sample *s, ace_plan *plan, double kappa, double g, double cutoff,
                        answer *out) {
   int most[3], n[3];
@@ -221,6 +240,8 @@ static void add_within(const sample *s, ace_plan *plan, double kappa, double g, 
               continue;
             const double d = sqrt(r2), peak = 2 * g / sqrt(PI) * exp(-kappa * d - g * g * r2);
             double u = exp(-kappa * d) * erfc(g * d) / d, slope = (u * (1 + kappa * d) + peak) / r2;
+            if (s->types)
+              u = -pow(d, -6), slope = 6 * u / r2;
             if (plan)
               require(plan, ace_short_range_at(plan, d, &u, &slope));
             add_pair(s, i, j, r, u, slope, out);

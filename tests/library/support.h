@@ -30,7 +30,7 @@ bool is_selected(const char *call);
 void seed(uint64_t value);
 double uniform(double low, double high);
 
-enum { MOST_ATOMS = 4096 };
+enum { MOST_ATOMS = 4096, MOST_TYPES = 12 };
 
 typedef struct {
   ace_cell cell;
@@ -41,6 +41,8 @@ typedef struct {
   int64_t special_id[4 * MOST_ATOMS];
   double special_weight[4 * MOST_ATOMS];
   int special_images;
+  int types, type[MOST_ATOMS]; /* no types: the atoms are charges */
+  double c6[MOST_TYPES * MOST_TYPES];
 } sample;
 
 typedef struct {
@@ -59,6 +61,9 @@ void scatter(sample *s, size_t count, double fraction, double offset, double gap
 /* The same in a cell of edge 300: a drop in its corner, then a vapour, some of it in close pairs.
  */
 void drop_in_vapour(sample *s, const char *boundary, double tilt, size_t drop, size_t vapour);
+/* Gives the atoms types at random, with a table of C6 near one. By hand it has either sign. */
+typedef enum { GEOMETRIC, ARITHMETIC, BY_HAND, ONLY_CROSS_TERMS, KINDS_OF_TABLE } mixing;
+void give_types(sample *s, int types, mixing rule);
 /* x += strain[a][b] x_b, for the atoms and the cell. */
 void deform(sample *s, int a, int b, double strain);
 ace_atoms atoms_of(const sample *s);
@@ -70,7 +75,8 @@ void solve(ace_options options, const sample *s, answer *out);
 /* By the Ewald backend, in whole mode. */
 void solve_exactly(ace_options options, const sample *s, answer *out);
 
-/* Adds a direct sum of exp(-kappa r) erfc(g r)/r over all images within `cutoff`. */
+/* Adds a direct sum of exp(-kappa r) erfc(g r)/r, or for types of -C6/r^6, over all images within
+ * `cutoff`. */
 void add_direct_sum(const sample *s, double kappa, double g, double cutoff, answer *out);
 /* The same for the short range that a plan in split mode left out of `out`. */
 void add_short_range(ace_plan *plan, const sample *s, answer *out);

@@ -105,13 +105,14 @@ static void fill_row(const ace_influence *influence, const ace_mesh *mesh, ace_g
   const size_t k = ace_influence_first_k(influence, i, influence->pencil[1]) + row;
   const ace_modes modes = ace_influence_modes(influence, mesh->precision, i, row);
   const ace_spline spline = ace_mesh_spline(mesh);
-  const double s2 = ace_square(influence->extent.s), g = influence->below->kernel.g;
+  const ace_kernel *kernel = &influence->below->kernel;
+  const double s2 = ace_square(influence->extent.s);
   double wave[3] = {modes.kx, modes.ky[signs / 2], 0};
   /* Each mode stands for its opposite too, but k = 0 and l = 0 come with both signs. */
   const double row_factor =
       (h ? 2 : 1) * (k ? 1 : 0.5) * axis_factor(influence, spline, 0, wave[0]) *
-      axis_factor(influence, spline, 1, wave[1]) *
-      ace_gaussian_weight(influence->below->kernel, g) / (ace_lattice_measure(&influence->box) * g);
+      axis_factor(influence, spline, 1, wave[1]) * ace_gaussian_weight(*kernel, kernel->g) /
+      (ace_lattice_measure(&influence->box) * ace_mesh_unit(kernel));
   const double last = ace_square(influence->last_k);
   for (size_t l = 0; l < influence->row_length; l++) {
     wave[2] = modes.kz[signs / 2] + (signs % 2 ? -modes.kz_step : modes.kz_step) * (double)l;
@@ -157,7 +158,7 @@ ace_status ace_influence_set_cell(ace_pool *pool, ace_influence *influence, cons
     z_factor[l] = axis_factor(influence, ace_mesh_spline(mesh), 2, kz_step * (double)l);
   ACE_PARALLEL_FOR_UNEVEN(pool->context->threads)
   for (int i = 0; i < influence->own_planes; i++) {
-    ace_green green = {influence->below, lattice->periodic, .radius = influence->extent.radius};
+    ace_green green = ace_green_of(influence->below, lattice->periodic, influence->extent.radius);
     for (size_t row = 0; row < ace_influence_own_rows(influence, i); row++)
       for (size_t signs = 0; signs < influence->signs; signs++)
         fill_row(influence, mesh, &green, i, row, signs, z_tilted ? NULL : z_factor);
@@ -172,7 +173,7 @@ ace_constant_term ace_influence_set_zero_mode(ace_influence *influence, size_t p
   const ace_gaussians *below = influence->below;
   const double volume = ace_lattice_measure(&influence->box);
   if (lattice->periodic < 3) {
-    const ace_green green = {below, lattice->periodic, .radius = influence->extent.radius};
+    const ace_green green = ace_green_of(below, lattice->periodic, influence->extent.radius);
     return ace_open_zero_mode(&green, lattice, volume);
   }
   double of_levels = 0;
@@ -182,6 +183,6 @@ ace_constant_term ace_influence_set_zero_mode(ace_influence *influence, size_t p
                       ace_influence_first_k(influence, 0, influence->pencil[1]) == 0;
   for (size_t signs = 0; signs < influence->signs && is_own; signs++) /* a quarter each */
     ace_real_set(influence->table[0], precision, signs * influence->row_length,
-                 -of_levels / volume / (4 * below->kernel.g));
+                 -of_levels / volume / (4 * ace_mesh_unit(&below->kernel)));
   return ace_bulk_zero_mode(below->kernel, lattice);
 }

@@ -48,7 +48,7 @@ typedef struct {
 
 ace_status ace_influence_init(ace_pool *pool, ace_influence *influence, const ace_mesh *mesh,
                               const ace_gaussians *below, const ace_system *system);
-/* Fills the tables for a cell, in units of g, with zero for the zero mode. */
+/* Fills the tables for a cell, in ace_mesh_unit, with zero for the zero mode. */
 ace_status ace_influence_set_cell(ace_pool *pool, ace_influence *influence, const ace_mesh *mesh,
                                   const ace_lattice *lattice);
 
