@@ -53,27 +53,6 @@ std::string fault_of_types(const std::vector<ShortRange> &ranges, int i, int j) 
   return "";
 }
 
-bool excludes_charges(LAMMPS *lmp, const std::vector<std::pair<int, int>> &types) {
-  const LAMMPS_NS::Neighbor &neighbor = *lmp->neighbor;
-  const LAMMPS_NS::Atom &atom = *lmp->atom;
-  const auto has_charges = [&](int group) {
-    double charges = 0;
-    for (int i = 0; i < atom.nlocal; i++)
-      charges += (atom.mask[i] & lmp->group->bitmask[group]) && atom.q[i] != 0;
-    return sum_over_ranks(lmp, charges) > 0;
-  };
-  bool excludes = false;
-  for (int n = 0; n < neighbor.nex_type; n++)
-    for (const auto &[i, j] : types)
-      excludes |= i == std::min(neighbor.ex1_type[n], neighbor.ex2_type[n]) &&
-                  j == std::max(neighbor.ex1_type[n], neighbor.ex2_type[n]);
-  for (int n = 0; n < neighbor.nex_group; n++)
-    excludes |= has_charges(neighbor.ex1_group[n]) && has_charges(neighbor.ex2_group[n]);
-  for (int n = 0; n < neighbor.nex_mol; n++)
-    excludes |= has_charges(neighbor.ex_mol_group[n]);
-  return excludes;
-}
-
 // RMS force errors under a plain stock style, and under its /cs form
 struct ClosePairErrors {
   double plain, core_shell;
@@ -118,6 +97,28 @@ ClosePairErrors close_pair_errors(LAMMPS *lmp, double g) {
 
 } // namespace
 
+bool excludes_sources(LAMMPS *lmp, const std::vector<std::pair<int, int>> &types,
+                      const std::function<bool(int)> &is_source) {
+  const LAMMPS_NS::Neighbor &neighbor = *lmp->neighbor;
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  const auto has_sources = [&](int group) {
+    double sources = 0;
+    for (int i = 0; i < atom.nlocal; i++)
+      sources += (atom.mask[i] & lmp->group->bitmask[group]) && is_source(i);
+    return sum_over_ranks(lmp, sources) > 0;
+  };
+  bool excludes = false;
+  for (int n = 0; n < neighbor.nex_type; n++)
+    for (const auto &[i, j] : types)
+      excludes |= i == std::min(neighbor.ex1_type[n], neighbor.ex2_type[n]) &&
+                  j == std::max(neighbor.ex1_type[n], neighbor.ex2_type[n]);
+  for (int n = 0; n < neighbor.nex_group; n++)
+    excludes |= has_sources(neighbor.ex1_group[n]) && has_sources(neighbor.ex2_group[n]);
+  for (int n = 0; n < neighbor.nex_mol; n++)
+    excludes |= has_sources(neighbor.ex_mol_group[n]);
+  return excludes;
+}
+
 std::string why_total_depends_on_g(LAMMPS *lmp) {
   const std::vector<ShortRange> ranges = short_ranges_of(lmp);
   for (const ShortRange &range : ranges)
@@ -129,7 +130,7 @@ std::string why_total_depends_on_g(LAMMPS *lmp) {
   for (const auto &[i, j] : types)
     if (std::string fault = fault_of_types(ranges, i, j); !fault.empty())
       return fault;
-  return excludes_charges(lmp, types)
+  return excludes_sources(lmp, types, [&](int i) { return lmp->atom->q[i] != 0; })
              ? "neigh_modify exclude removes only the short range of the charges"
              : "";
 }

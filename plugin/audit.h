@@ -5,7 +5,14 @@
 #include "ace_periodic.h"
 #include "host.h"
 
+#include <functional>
+
 namespace ace_plugin {
+
+// Collective: whether neigh_modify exclude takes out any of these pairs of types i <= j, or any
+// pairs of the atoms that are sources of a long range.
+bool excludes_sources(LAMMPS *lmp, const std::vector<std::pair<int, int>> &types,
+                      const std::function<bool(int)> &is_source);
 
 // Split mode: why the sum of pair and kspace depends on g, with the cure; empty if it does not.
 std::string why_total_depends_on_g(LAMMPS *lmp);

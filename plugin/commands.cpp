@@ -87,6 +87,11 @@ bool may_change_charges(LAMMPS *lmp) {
                         "^set$"}) != nullptr;
 }
 
+double densest_to_expect(LAMMPS *lmp) {
+  const bool is_reduced = std::strcmp(lmp->update->unit_style, "lj") == 0;
+  return is_reduced ? 1 : 0.1 / std::pow(lmp->force->angstrom, 3);
+}
+
 bool is_verlet_split(LAMMPS *lmp) {
   return lmp->update->whichflag == 1 && matches(lmp->update->integrate_style, {"^verlet/split"});
 }

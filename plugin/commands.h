@@ -21,6 +21,8 @@ bool takes_differences(LAMMPS *lmp);
 bool is_perturbing(LAMMPS *lmp);
 // Whether a fix may add charges, or make them larger.
 bool may_change_charges(LAMMPS *lmp);
+// The number density to allow for then: that of a dense liquid.
+double densest_to_expect(LAMMPS *lmp);
 
 bool is_verlet_split(LAMMPS *lmp);
 // Under that run style, the partition that computes kspace alone.

@@ -19,6 +19,8 @@ public:
 
   void init() override {
     options = KSpaceAce::of(lmp, "compute ace/potential").whole_options();
+    if (!atom->q_flag)
+      fail(lmp, "compute ace/potential needs atoms with a charge attribute");
     sites.init(true);
   }
 

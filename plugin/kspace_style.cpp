@@ -4,20 +4,20 @@
 #include "commands.h"
 #include "mode.h"
 #include "pair/form.h"
+#include "ranges.h"
 #include "stock_solver.h"
 
-#include <cstring>
 #include <utility>
 
 namespace ace_plugin {
 
 KSpaceAce::KSpaceAce(LAMMPS *lammps, StandsFor stock_style)
     : KSpace(lammps), plan(lammps), sites(lammps), notes(lammps), report(lammps, plan),
-      split(lammps, *this, stock_style.source_of_g, plan, sites, notes), stands_for(stock_style) {
-  group_group_enable = 1;
+      split(lammps, *this, stock_style.source_of_g, plan, sites, notes),
+      dispersion(lammps, *this, notes), stands_for(stock_style) {
   pppmflag = 1; // kspace_modify asks before the mode is known
   scale = 1;
-  g_ewald = 0;
+  g_ewald = g_ewald_6 = 0;
 }
 
 // Does the work. If that is refused and the style falls back, the stock one takes its place, and
@@ -86,12 +86,19 @@ ace_options KSpaceAce::whole_options() const {
 
 void KSpaceAce::set_up() {
   check_system(lmp, *this, given, !stands_for.name);
+  has_charges = sums_charges(lmp, notes, given.options.kappa > 0);
+  if (has_charges && !atom->q_flag)
+    fail(lmp, "the atoms have no charge attribute; use an atom style such as charge or full");
+  dispersion.read();
   scale = 1;
   qqrd2e = force->qqrd2e;
   warn_nocharge = 0;
   if (given.options.kappa > 0)
     warn_nonneutral = 2; // a net charge is no mistake in a screened plasma
-  qsum_qsq();
+  if (has_charges)
+    qsum_qsq();
+  else
+    qsum = qsqsum = q2 = 0;
   two_charge();
   accuracy = accuracy_absolute >= 0 ? accuracy_absolute : accuracy_relative * two_charge_force;
   needs_double = takes_differences(lmp);
@@ -100,20 +107,53 @@ void KSpaceAce::set_up() {
   options = options_of(lmp, *this, given);
   options.precision = precision;
   options.evaluations = update->whichflag || plan.info().is_direct ? options.evaluations : 0;
-  options.cutoff = split_cutoff(lmp, notes, options.kappa > 0, gewaldflag);
+  options.cutoff = has_charges ? split_cutoff(lmp, notes, options.kappa > 0, gewaldflag) : 0;
 
-  check_commands(lmp, notes, is_split());
-  sites.init(!is_split());
-  pppmflag = is_split() && force->pair->pppmflag;
-  ewaldflag = is_split() && !pppmflag;
+  const bool is_whole = has_charges && !is_split();
+  refuse_unknown_stock_g();
+  check_commands(lmp, notes, !is_whole);
+  sites.init(is_whole);
+  pppmflag = !is_whole && force->pair->pppmflag;
+  ewaldflag = !is_whole && !pppmflag;
   tip4pflag = sites.is_tip4p();
+  dispersionflag = !is_whole && force->pair->dispersionflag;
+  group_group_enable = has_charges && !dispersion.is_in_use();
   last_verified = last_evaluated = -1;
   exact_plan.reset();
   evaluations = 0;
   is_prepared = is_split();
   split.forget_run();
-  if (is_split()) {
+  if (!is_whole)
     pair_check();
+  if (dispersion.is_in_use())
+    dispersion.set_up(options, gewaldflag_6 ? g_ewald_6 : 0, has_charges ? &options : nullptr);
+  set_up_charges();
+  if (!has_charges)
+    log_line(lmp, "ACE/periodic initialization ...");
+  if (dispersion.is_in_use())
+    dispersion.report();
+  note_ignored_settings();
+  for (const SubStyle &style : sub_styles_of(lmp))
+    if (takes_time_steps(lmp) && !is_suffix_on(lmp) && has_faster_version(style.pair, style.name))
+      notes.note(text("lmp -sf ace would speed up pair style %s too", style.name));
+}
+
+// The suffix must give the stock result even where that depends on g. The solvers for dispersion
+// cannot be asked for theirs, since they set up the pair style to find it.
+void KSpaceAce::refuse_unknown_stock_g() {
+  if (!stands_for.falls_back || (stands_for.source_of_g && !dispersion.is_in_use()))
+    return;
+  std::string cause = gewaldflag_6 ? "" : dispersion.why_g_is_seen();
+  if (cause.empty() && is_split() && !gewaldflag)
+    cause = why_total_depends_on_g(lmp);
+  if (cause.empty() && is_split() && !gewaldflag)
+    cause = why_split_is_seen(lmp);
+  if (!cause.empty())
+    fail(lmp, cause + ", so the result depends on g; kspace_modify gewald and gewald/disp pin it");
+}
+
+void KSpaceAce::set_up_charges() {
+  if (is_split()) {
     split.choose(options, gewaldflag ? g_ewald : 0, q2, !stands_for.name);
     report.plan_for(options, sites.gather(false));
     split.explain(options);
@@ -125,10 +165,6 @@ void KSpaceAce::set_up() {
     plan.configure(options);
     g_ewald = gewaldflag ? g_ewald : 0.1 / force->angstrom;
   }
-  note_ignored_settings();
-  for (const SubStyle &style : sub_styles_of(lmp))
-    if (takes_time_steps(lmp) && !is_suffix_on(lmp) && has_faster_version(style.pair, style.name))
-      notes.note(text("lmp -sf ace would speed up pair style %s too", style.name));
 }
 
 bool KSpaceAce::give_up_fit() {
@@ -167,33 +203,59 @@ Plan &KSpaceAce::plan_for_perturbations() {
 void KSpaceAce::note_ignored_settings() {
   std::string names;
   const bool tunes_g = is_split() && split.has_stock_g(); // as the mesh does in pppm
-  const std::pair<bool, const char *> settings[] = {{gridflag && !tunes_g, " mesh"},
-                                                    {order != 5 && !tunes_g, " order"},
-                                                    {minorder != 2, " minorder"},
-                                                    {!overlap_allowed, " overlap"},
-                                                    {kewaldflag, " kmax/ewald"},
-                                                    {differentiation_flag && !tunes_g, " diff"},
-                                                    {slabflag && !tunes_g, " slab"},
-                                                    {gewaldflag && !is_split(), " gewald"},
-                                                    {std::exchange(fftbench, 0), " fftbench"}};
+  const std::pair<bool, const char *> settings[] = {
+      {gridflag && !tunes_g, " mesh"}, {order != 5 && !tunes_g, " order"},
+      {minorder != 2, " minorder"},    {!overlap_allowed, " overlap"},
+      {kewaldflag, " kmax/ewald"},     {differentiation_flag && !tunes_g, " diff"},
+      {slabflag && !tunes_g, " slab"}, {gewaldflag && !is_split(), " gewald"},
+      {gridflag_6, " mesh/disp"},      {order_6 != 5, " order/disp"},
+      {mixflag, " mix/disp"},          {auto_disp_flag, " disp/auto"},
+      {splittol != 1e-6, " splittol"}, {std::exchange(fftbench, 0), " fftbench"}};
   for (const auto &[is_set, name] : settings)
     names += is_set ? name : "";
   if (!names.empty())
     notes.note("ace/periodic has no use for, and ignores, kspace_modify" + names);
 }
 
+// As after run ... pre no
+void KSpaceAce::follow_precision() {
+  if (options.precision == precision_now())
+    return;
+  options.precision = precision_now();
+  if (is_split())
+    split.freeze(options);
+  plan.configure(options);
+  is_prepared = false;
+  if (dispersion.is_in_use())
+    dispersion.set_precision(options.precision);
+}
+
 void KSpaceAce::compute(int eflag, int vflag) {
-  enum { AUDIT_EVERY = 1000 }; // evaluations
   ev_init(eflag, vflag);
-  const ace_cell cell = cell_of(lmp);
-  const ace_atoms atoms = sites.gather();
-  if (options.precision != precision_now()) { // as after run ... pre no
-    options.precision = precision_now();
-    if (is_split())
-      split.freeze(options);
-    plan.configure(options);
-    is_prepared = false;
+  follow_precision();
+  fftbench = 0; // or LAMMPS would wait for ever to time an FFT
+  const LAMMPS_NS::bigint step = update->ntimestep;
+  const bool verifies = given.verify_every && step % given.verify_every == 0 &&
+                        std::exchange(last_verified, step) != step;
+  // compute fep subtracts two sums, so the second must keep the plan of the first.
+  const bool is_perturbed = options.precision == ACE_AUTO && is_perturbing(lmp);
+  const bool holds = is_perturbed ? std::exchange(last_perturbed, step) == step : holds_plan();
+  if (has_charges)
+    add_charges(is_perturbed, holds, verifies);
+  if (dispersion.is_in_use()) {
+    if (evaluations == 0)
+      dispersion.start_run();
+    add(dispersion.plan, dispersion.atoms(), 1, holds);
+    if (verifies)
+      dispersion.verify();
+    dispersion.watch_accuracy();
   }
+  evaluations++;
+}
+
+void KSpaceAce::add_charges(bool is_perturbed, bool holds, bool verifies) {
+  enum { AUDIT_EVERY = 1000 }; // evaluations
+  const ace_atoms atoms = sites.gather();
   if (!update->whichflag &&
       options.evaluations > 0) { // as dynamical_matrix, which does not say how many
     options.evaluations = 0;
@@ -205,67 +267,62 @@ void KSpaceAce::compute(int eflag, int vflag) {
   }
   if (evaluations == 0)
     split.start_run(options);
-  fftbench = 0; // or LAMMPS would wait for ever to time an FFT
-  if (evaluations++ % AUDIT_EVERY == 0 && !is_second_partition(lmp))
+  if (evaluations % AUDIT_EVERY == 0 && !is_second_partition(lmp))
     audit_close_pairs(lmp, notes, plan.info(),
                       is_split() ? g_ewald * split.cutoff() / options.cutoff : 0);
   if (scale == 0)
     return;
 
-  evaluate(cell, atoms);
-  const LAMMPS_NS::bigint step = update->ntimestep;
-  if (given.verify_every && step % given.verify_every == 0 &&
-      std::exchange(last_verified, step) != step)
+  add(is_perturbed ? plan_for_perturbations() : plan, atoms, qqrd2e * scale, holds);
+  if (verifies)
     report.verify(atoms);
   if (is_split())
     split.watch_accuracy();
 }
 
-void KSpaceAce::evaluate(const ace_cell &cell, const ace_atoms &atoms) {
+// The atoms are the sites of the charges, or those of dispersion, which have none.
+void KSpaceAce::add(const Plan &chosen, const ace_atoms &atoms, double prefactor, bool holds) {
   bool wants_forces = true; // since July 2026, Monte Carlo says when it does not
   if_it_compiles(this,
                  [&](auto *k) -> decltype(void(k->eflag_only)) { wants_forces = !k->eflag_only; });
-  const bool in_place = !wants_forces || (!sites.is_tip4p() && domain->dimension == 3);
+  const bool at_m_points = sites.is_tip4p() && !atoms.c6;
+  const bool in_place = !wants_forces || (!at_m_points && domain->dimension == 3);
   double *f = atom->nlocal && wants_forces ? atom->f[0] : nullptr;
   site_force.resize(in_place ? 0 : 3 * atoms.count);
   // One more, so that a rank without atoms asks for the same results as the others.
   site_potential.resize(eflag_atom ? atoms.count + 1 : 0);
   site_virial.resize(vflag_atom ? 6 * atoms.count + 1 : 0);
+  const ace_cell cell = cell_of(lmp);
   ace_results results = no_results();
-  // compute fep subtracts two sums, so the second must keep the plan of the first.
-  const bool is_perturbed = options.precision == ACE_AUTO && is_perturbing(lmp);
-  const bool holds = is_perturbed
-                         ? std::exchange(last_perturbed, update->ntimestep) == update->ntimestep
-                         : holds_plan();
-  const Plan &chosen = is_perturbed ? plan_for_perturbations() : plan;
   results.flags = (eflag_global ? ACE_ENERGY : 0) | (vflag_global ? ACE_VIRIAL : 0) |
                   (in_place ? ACE_ADD_FORCES : 0) | (holds ? ACE_PROBE : 0);
-  results.prefactor = qqrd2e * scale;
+  results.prefactor = prefactor;
   results.force = in_place ? f : site_force.data();
   results.potential = eflag_atom ? site_potential.data() : nullptr;
   results.atom_virial = vflag_atom ? site_virial.data() : nullptr;
   chosen.require(ace_evaluate(chosen.get(), &cell, &atoms, &results));
 
   if (eflag_global)
-    energy = results.energy;
-  if (vflag_global)
-    std::memcpy(virial, results.virial, sizeof virial);
+    energy += results.energy;
+  for (size_t c = 0; c < 6 && vflag_global; c++)
+    virial[c] += results.virial[c];
   for (size_t i = 0; i < atoms.count && !in_place && domain->dimension == 2; i++)
     site_force[3 * i + 2] = 0;
   for (size_t i = 0; i < atoms.count && eflag_atom; i++)
-    site_potential[i] *= atoms.charge[i] / 2;
+    site_potential[i] *= (atoms.c6 ? 1 : atoms.charge[i]) / 2;
   if (!in_place)
-    sites.spread(site_force.data(), 3, f);
+    sites.spread(site_force.data(), 3, f, at_m_points);
   if (eflag_atom)
-    sites.spread(site_potential.data(), 1, eatom);
+    sites.spread(site_potential.data(), 1, eatom, at_m_points);
   if (vflag_atom && atoms.count)
-    sites.spread(site_virial.data(), 6, vatom[0]);
+    sites.spread(site_virial.data(), 6, vatom[0], at_m_points);
 }
 
 double KSpaceAce::memory_usage() {
   const size_t results = site_force.capacity() + site_potential.capacity() + site_virial.capacity();
-  return static_cast<double>(plan.info().bytes + (exact_plan ? exact_plan->info().bytes : 0) +
-                             sites.bytes() + sizeof(double) * results);
+  return static_cast<double>(plan.info().bytes + dispersion.plan.info().bytes +
+                             (exact_plan ? exact_plan->info().bytes : 0) + sites.bytes() +
+                             sizeof(double) * results);
 }
 
 } // namespace ace_plugin

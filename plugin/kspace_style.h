@@ -1,6 +1,7 @@
 // kspace_style ace/periodic: answers the calls that LAMMPS makes to a long-range solver.
 #pragma once
 
+#include "dispersion.h"
 #include "report.h"
 #include "settings.h"
 #include "split.h"
@@ -10,7 +11,7 @@ namespace ace_plugin {
 // Under the suffix the style stands in for a stock one.
 struct StandsFor {
   const char *name = nullptr;       // null for ace/periodic itself
-  const char *source_of_g = "pppm"; // the stock style whose g it takes where that matters
+  const char *source_of_g = "pppm"; // the stock style whose g it takes where that matters, or null
   bool falls_back = false;          // to that style, where it would refuse the input
 };
 
@@ -38,8 +39,10 @@ public:
   // Collective, for an /ace pair style before its sum: this may choose g and that cutoff anew.
   // Monte Carlo compares energies within a step, so that happens only before a step's first sum.
   void review_split() {
-    if (update->ntimestep != last_evaluated)
-      split.review();
+    if (update->ntimestep == last_evaluated)
+      return;
+    split.review();
+    dispersion.review();
   }
   int precision_now() const;
   // The RMS force error that the present plan keeps to, in LAMMPS's units.
@@ -50,10 +53,14 @@ private:
   template <typename Work> void or_hand_over(Work work);
   void read_settings();
   void set_up();
+  void refuse_unknown_stock_g();
+  void set_up_charges();
+  void follow_precision();
   bool holds_plan();
   Plan &plan_for_perturbations();
   void note_ignored_settings();
-  void evaluate(const ace_cell &cell, const ace_atoms &atoms);
+  void add_charges(bool is_perturbed, bool holds, bool verifies);
+  void add(const Plan &chosen, const ace_atoms &atoms, double prefactor, bool holds);
 
   std::vector<std::string> arguments;
   Settings given;
@@ -65,9 +72,10 @@ private:
   Notes notes;
   Report report;
   Split split;
+  Dispersion dispersion;
 
   StandsFor stands_for;
-  bool is_prepared = false, needs_double = false;
+  bool has_charges = true, is_prepared = false, needs_double = false;
   LAMMPS_NS::bigint evaluations = 0;                                              // since init
   LAMMPS_NS::bigint last_verified = -1, last_evaluated = -1, last_perturbed = -1; // time steps
   double q2_at_first = 0; // in the first sum of that step

@@ -11,9 +11,13 @@ namespace {
 
 void refuse_other_solvers(LAMMPS *lmp, const SubStyle &style) {
   const LAMMPS_NS::Pair *pair = style.pair;
-  if (pair->dispersionflag || pair->dipoleflag || pair->spinflag)
-    fail(lmp, text("pair style %s needs a long-range sum of dispersion, dipoles or spins, which "
-                   "this solver lacks",
+  if (pair->dipoleflag || pair->spinflag)
+    fail(lmp,
+         text("pair style %s needs a long-range sum of dipoles or spins, which this solver lacks",
+              style.name));
+  if (pair->dispersionflag && !is_long_style(style.name))
+    fail(lmp, text("the dispersion of pair style %s cannot be read; use lj/long/coul/long, "
+                   "lj/long/tip4p/long or buck/long/coul/long",
                    style.name));
   bool wants_esp = false;
   if_it_compiles(pair, [&](auto *p) -> decltype(void(p->espflag)) { wants_esp = p->espflag; });
@@ -65,10 +69,25 @@ bool may_have_electrostatics(const SubStyle &style) {
 
 } // namespace
 
+bool sums_charges(LAMMPS *lmp, Notes &notes, bool yukawa) {
+  const char *turned_off = nullptr;
+  bool has_short_range = false;
+  for (const SubStyle &style : sub_styles_of(lmp)) {
+    refuse_other_solvers(lmp, style);
+    turned_off = has_coulomb_off(style.pair, style.name) ? style.name : turned_off;
+    has_short_range |= style.has_short_range();
+  }
+  if (!turned_off || has_short_range)
+    return true;
+  if (yukawa)
+    fail(lmp, text("yukawa contradicts pair style %s, which turns the charges off", turned_off));
+  if (lmp->atom->q_flag && !charged_type_pairs(lmp).empty())
+    notes.warn(text("the charges are not summed, since pair style %s turns them off", turned_off));
+  return false;
+}
+
 double split_cutoff(LAMMPS *lmp, Notes &notes, bool yukawa, bool g_is_given) {
   const std::vector<SubStyle> styles = sub_styles_of(lmp);
-  for (const SubStyle &style : styles)
-    refuse_other_solvers(lmp, style);
   if (std::any_of(styles.begin(), styles.end(), std::mem_fn(&SubStyle::has_short_range))) {
     const char *name = lmp->force->pair_style;
     if (yukawa)

@@ -17,20 +17,39 @@ const char *convention(const ace_options &options, int periodic) {
   return coulomb[periodic];
 }
 
-// Collective: the measured error of the pressure, in LAMMPS's units.
-std::string describe_bias(LAMMPS *lmp, const ace_info &info) {
-  const LAMMPS_NS::Domain &domain = *lmp->domain;
+// Collective
+std::string describe_bias_of_charges(LAMMPS *lmp, const ace_info &info) {
   const LAMMPS_NS::Atom &atom = *lmp->atom;
   const auto neutral = static_cast<double>(std::count(atom.q, atom.q + atom.nlocal, 0.0));
-  const double charges = sum_over_ranks(lmp, atom.nlocal - neutral);
+  return describe_bias(lmp, info, lmp->force->qqrd2e * sum_over_ranks(lmp, atom.nlocal - neutral));
+}
+
+} // namespace
+
+std::string describe_bias(LAMMPS *lmp, const ace_info &info, double factor) {
+  const LAMMPS_NS::Domain &domain = *lmp->domain;
   // The library has a third of the trace, and a pressure in two dimensions takes half of it.
   const double volume = domain.xprd * domain.yprd * (domain.dimension == 3 ? domain.zprd : 2.0 / 3);
-  const double unit = lmp->force->qqrd2e * lmp->force->nktv2p * charges / volume;
+  const double unit = factor * lmp->force->nktv2p / volume;
   return text("measured pressure error = %.2g; the aim for its mean is %.2g",
               info.virial_error * unit, info.virial_accuracy * unit);
 }
 
-} // namespace
+void log_parameters(LAMMPS *lmp, const ace_info &info) {
+  if (info.cutoff > 0)
+    log_line(lmp, text("  G vector (1/distance) = %.8g, cutoff = %.6g%s", info.g, info.cutoff,
+                       info.is_fitted ? ", with a fitted split" : ""));
+  if (info.levels > 0)
+    log_line(lmp, text("  tree = %.0f x %.0f x %.0f leaves, levels = %d, order = %d",
+                       static_cast<double>(info.leaves[0]), static_cast<double>(info.leaves[1]),
+                       static_cast<double>(info.leaves[2]), info.levels, info.order));
+  if (const double raised = sum_over_ranks(lmp, static_cast<double>(info.raised)); raised > 0)
+    log_line(lmp, text("  %.0f charges have few neighbours, and enter on coarser levels", raised));
+  log_line(lmp, info.is_direct
+                    ? "  using a direct sum over waves, for so small a cell and so short a run"
+                    : text("  using %s kernels in %s precision, %d thread(s)", info.instruction_set,
+                           info.precision == ACE_MIXED ? "mixed" : "double", lmp->comm->nthreads));
+}
 
 // Only the log needs it, so it is zero wherever whole mode would refuse the system.
 double Report::measure_rms_force(bool is_split, ace_atoms atoms) {
@@ -62,26 +81,14 @@ void Report::plan_for(const ace_options &options, const ace_atoms &atoms) {
                      options.kappa > 0 ? text("Yukawa with kappa = %g", options.kappa).c_str()
                                        : "Coulomb",
                      periodic, backend_names.at(static_cast<size_t>(options.backend))));
-  if (info.cutoff > 0)
-    log_line(lmp, text("  G vector (1/distance) = %.8g, cutoff = %.6g%s", info.g, info.cutoff,
-                       info.is_fitted ? ", with a fitted split" : ""));
-  if (info.levels > 0)
-    log_line(lmp, text("  tree = %.0f x %.0f x %.0f leaves, levels = %d, order = %d",
-                       static_cast<double>(info.leaves[0]), static_cast<double>(info.leaves[1]),
-                       static_cast<double>(info.leaves[2]), info.levels, info.order));
-  if (const double raised = sum_over_ranks(lmp, static_cast<double>(info.raised)); raised > 0)
-    log_line(lmp, text("  %.0f charges have few neighbours, and enter on coarser levels", raised));
-  log_line(lmp, info.is_direct
-                    ? "  using a direct sum over waves, for so small a cell and so short a run"
-                    : text("  using %s kernels in %s precision, %d thread(s)", info.instruction_set,
-                           info.precision == ACE_MIXED ? "mixed" : "double", lmp->comm->nthreads));
+  log_parameters(lmp, info);
   log_line(lmp, text("  %s relative force error = %.3g, of %.3g asked for",
                      info.has_bounds ? "bound on the" : "measured", info.error * relative,
                      options.accuracy * relative));
   if (is_running && rms_force > 0)
     log_line(lmp, text("  that is %.2g of the RMS electrostatic force", info.error / rms_force));
   if (!info.has_bounds)
-    log_line(lmp, "  " + describe_bias(lmp, info));
+    log_line(lmp, "  " + describe_bias_of_charges(lmp, info));
   if (info.accuracy < options.accuracy)
     log_line(lmp,
              text("  the charges are weak or %.3g apart, so the error is held to %.3g: %g of the "
@@ -100,7 +107,7 @@ void Report::verify(const ace_atoms &atoms) {
   log_line(lmp, text("ace/periodic: step %.0f, measured relative force error = %.3g",
                      static_cast<double>(lmp->update->ntimestep), measured * relative));
   const ace_info info = plan.info();
-  log_line(lmp, "  " + describe_bias(lmp, info));
+  log_line(lmp, "  " + describe_bias_of_charges(lmp, info));
   if (info.sampled)
     log_line(lmp, text("  and %.3g on %d charges against backend ewald",
                        info.sample_error * relative, static_cast<int>(info.sampled)));

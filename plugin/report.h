@@ -23,6 +23,11 @@ private:
   int64_t plan_of_rms_force = -1;
 };
 
+// Collective: the split, the tree and the kernels of a plan.
+void log_parameters(LAMMPS *lmp, const ace_info &info);
+// Its error in the pressure. `factor` turns the library's PV per charge into LAMMPS's PV.
+std::string describe_bias(LAMMPS *lmp, const ace_info &info, double factor);
+
 void cite(LAMMPS *lmp, int backend);
 
 } // namespace ace_plugin

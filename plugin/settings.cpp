@@ -80,8 +80,6 @@ Settings parse_settings(LAMMPS *lmp, int count, char **word) {
 
 void check_system(LAMMPS *lmp, const LAMMPS_NS::KSpace &kspace, const Settings &given,
                   bool is_named) {
-  if (!lmp->atom->q_flag)
-    fail(lmp, "the atoms have no charge attribute; use an atom style such as charge or full");
   if (!(lmp->force->dielectric > 0 && std::isfinite(lmp->force->dielectric)))
     fail(lmp, text("the dielectric constant is %g; it must be positive", lmp->force->dielectric));
   for (const SubStyle &style : sub_styles_of(lmp))

@@ -36,8 +36,8 @@ ace_atoms Sites::gather(bool at_m_points) {
   return atoms;
 }
 
-void Sites::spread(const double *values, size_t width, double *per_atom) const {
-  if (is_tip4p())
+void Sites::spread(const double *values, size_t width, double *per_atom, bool at_m_points) const {
+  if (is_tip4p() && at_m_points)
     return tip4p.spread(values, width, per_atom);
   for (size_t i = 0; i < width * static_cast<size_t>(lmp->atom->nlocal); i++)
     per_atom[i] += values[i];

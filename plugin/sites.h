@@ -24,7 +24,7 @@ public:
   ace_atoms gather(bool at_m_points = true);
 
   // Adds values[site][width] to the atoms, ghosts included, that each site is made of.
-  void spread(const double *values, size_t width, double *per_atom) const;
+  void spread(const double *values, size_t width, double *per_atom, bool at_m_points = true) const;
 
   size_t bytes() const;
 

@@ -6,11 +6,7 @@
 #include "ranges.h"
 #include "stock_solver.h"
 
-#include <cstring>
-
 namespace ace_plugin {
-
-enum { REVIEW_EVERY = 100 }; // steps
 
 void Split::choose(ace_options &options, double gewald, double q2, bool accuracy_first) {
   g_is_given = gewald != 0;
@@ -32,9 +28,8 @@ void Split::choose(ace_options &options, double gewald, double q2, bool accuracy
   // The pair style fixes g for the run. So allow for charges that are yet to come, and assume that
   // they are dense and divalent.
   if (q2 == 0 || may_change_charges(lmp)) {
-    const bool reduced = std::strcmp(lmp->update->unit_style, "lj") == 0;
     options.expected_charge = 2 * lmp->force->qelectron;
-    options.expected_density = reduced ? 1 : 0.1 / std::pow(lmp->force->angstrom, 3);
+    options.expected_density = densest_to_expect(lmp);
   }
   set_up_plan(options);
   if (accuracy_first && has_stock_g() && !changes_total && !is_verlet_split(lmp) &&

@@ -7,6 +7,8 @@
 
 namespace ace_plugin {
 
+enum { REVIEW_EVERY = 100 }; // steps between two choices of g
+
 class Split {
 public:
   // `rival` is the stock style whose g it takes.

@@ -18,16 +18,35 @@ const double most_points_on_a_rank = 5e7, most_points_on_an_axis = 8000;
 struct Settings : KSpace {
   static bool has_own_mesh(const KSpace &solver) { return solver.*&Settings::gridflag; }
   static void copy(const KSpace &from, KSpace &to) {
-    for (int KSpace::*setting :
-         {&KSpace::order, &KSpace::differentiation_flag, &KSpace::slabflag, &KSpace::nx_pppm,
-          &KSpace::ny_pppm, &KSpace::nz_pppm, &KSpace::compute_flag, &KSpace::collective_flag,
-          &Settings::gridflag, &Settings::minorder, &Settings::overlap_allowed,
-          &Settings::gewaldflag, &Settings::kewaldflag, &Settings::kx_ewald, &Settings::ky_ewald,
-          &Settings::kz_ewald})
+    for (int KSpace::*setting : {&KSpace::order,
+                                 &KSpace::differentiation_flag,
+                                 &KSpace::slabflag,
+                                 &KSpace::nx_pppm,
+                                 &KSpace::ny_pppm,
+                                 &KSpace::nz_pppm,
+                                 &KSpace::compute_flag,
+                                 &KSpace::collective_flag,
+                                 &Settings::gridflag,
+                                 &Settings::minorder,
+                                 &Settings::overlap_allowed,
+                                 &Settings::gewaldflag,
+                                 &Settings::kewaldflag,
+                                 &Settings::kx_ewald,
+                                 &Settings::ky_ewald,
+                                 &Settings::kz_ewald,
+                                 &KSpace::order_6,
+                                 &KSpace::nx_pppm_6,
+                                 &KSpace::ny_pppm_6,
+                                 &KSpace::nz_pppm_6,
+                                 &KSpace::mixflag,
+                                 &KSpace::auto_disp_flag,
+                                 &Settings::gridflag_6,
+                                 &Settings::gewaldflag_6})
       to.*setting = from.*setting;
-    to.g_ewald = from.g_ewald;
-    to.slab_volfactor = from.slab_volfactor;
-    to.accuracy_absolute = from.accuracy_absolute;
+    for (double KSpace::*setting :
+         {&KSpace::g_ewald, &KSpace::slab_volfactor, &KSpace::accuracy_absolute, &KSpace::g_ewald_6,
+          &KSpace::accuracy_real_6, &KSpace::accuracy_kspace_6, &KSpace::splittol})
+      to.*setting = from.*setting;
   }
   // Ewald's g does not depend on its waves, and their arrays can be large.
   static void take_few_waves(KSpace &solver) {
@@ -86,7 +105,7 @@ double g_of_stock(LAMMPS *lmp, const char *stock_name, const KSpace &solver, dou
   const bool is_ewald = name == "ewald";
   const LAMMPS_NS::Pair &pair = *lmp->force->pair;
   if (!lmp->force->kspace_map->count(name) || !(is_ewald ? pair.ewaldflag : pair.pppmflag) ||
-      q2 == 0 || !has_cell_for_stock(lmp, name, solver) ||
+      pair.dispersionflag || q2 == 0 || !has_cell_for_stock(lmp, name, solver) ||
       (!is_ewald &&
        (solver.order < 2 || solver.order > 7 || !has_room_for_mesh(lmp, solver, cutoff, q2))))
     return 0;

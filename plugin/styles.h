@@ -19,7 +19,10 @@ inline constexpr StandsFor stock_solvers[] = {{},
                                               {"pppm/cg"},
                                               {"pppm/tip4p"},
                                               {"pppm/stagger", "pppm/stagger", true},
-                                              {"ewald", "ewald", true}};
+                                              {"ewald", "ewald", true},
+                                              {"pppm/disp", nullptr, true},
+                                              {"pppm/disp/tip4p", nullptr, true},
+                                              {"ewald/disp", "ewald", true}};
 
 template <size_t n> LAMMPS_NS::KSpace *make_kspace(LAMMPS *lmp) {
   check_host(lmp);
@@ -44,7 +47,9 @@ struct KSpaceStyle {
 inline constexpr KSpaceStyle kspace_styles[] = {
     {"ace/periodic", make_kspace<0>},     {"pppm/ace", make_kspace<1>},
     {"pppm/cg/ace", make_kspace<2>},      {"pppm/tip4p/ace", make_kspace<3>},
-    {"pppm/stagger/ace", make_kspace<4>}, {"ewald/ace", make_kspace<5>}};
+    {"pppm/stagger/ace", make_kspace<4>}, {"ewald/ace", make_kspace<5>},
+    {"pppm/disp/ace", make_kspace<6>},    {"pppm/disp/tip4p/ace", make_kspace<7>},
+    {"ewald/disp/ace", make_kspace<8>}};
 inline constexpr ComputeStyle compute_styles[] = {
     {"ace/alignment", "Potential alignment for a charged defect",
      make_compute<new_compute_alignment>},

@@ -35,6 +35,12 @@ def beads(pair: str) -> str:
 
 JOBS = {
     "water with `ewald`": f"{water(2)}\n{PPPM}\nkspace_style ewald 1e-5\n{RIGID_WATER}\nrun 50",
+    "water with `pppm/disp`": f"""{water(2, "lj/long/coul/long long long 10")}
+        {PPPM}
+        kspace_style pppm/disp 1e-4
+        kspace_modify force/disp/real 1e-4 force/disp/kspace 2e-3
+        {RIGID_WATER}
+        run 100""",
     "water with an RDF every 10 steps": f"""{water(2)}
         {PPPM}
         {RIGID_WATER}

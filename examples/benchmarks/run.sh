@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: examples/benchmarks/run.sh [steps] [bonded] [jobs] [solvers] [costs] [ranks] [paper] [defects]
+# Usage: examples/benchmarks/run.sh [steps] [bonded] [jobs] [solvers] [costs] [ranks] [paper] [defects] [tension]
 # Regenerates the manual's figures on the system host, into build/benchmarks. The default is all.
 set -euo pipefail
 
@@ -71,11 +71,15 @@ defects() {
   "$python" "$examples/defect/plot.py" "$out" mgo rutile slab
 }
 
-(($#)) || set -- steps bonded jobs solvers costs ranks paper defects
+tension() {
+  "$python" "$examples/tension/plot.py" "$out"
+}
+
+(($#)) || set -- steps bonded jobs solvers costs ranks paper defects tension
 for part; do
   case $part in
-  steps | bonded | jobs | solvers | costs | ranks | paper | defects) "$part" ;;
-  *) echo "Unknown part '$part': choose steps, bonded, jobs, solvers, costs, ranks, paper or defects" >&2 && exit 2 ;;
+  steps | bonded | jobs | solvers | costs | ranks | paper | defects | tension) "$part" ;;
+  *) echo "Unknown part '$part': choose steps, bonded, jobs, solvers, costs, ranks, paper, defects or tension" >&2 && exit 2 ;;
   esac
 done
 echo "Tables and plots are in $out"

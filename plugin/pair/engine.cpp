@@ -71,7 +71,7 @@ bool can_share(const Pass &pass) {
   }
   for (const Source *source : pass.sources)
     can &= !source->stock->tip4pflag && !matches(source->name, {"thole"}) &&
-           !source->may_leave_pairs();
+           !source->may_leave_pairs() && !source->splits_dispersion();
   return can;
 }
 
@@ -84,8 +84,8 @@ Engine::Engine(Source &its_source, LAMMPS_NS::Pair &its_owner, Notes &its_notes)
 int Engine::tables_for_each_type_pair() const {
   const Respa respa = source.stock->respa_enable ? respa_of(lmp) : Respa{};
   const int of_whole =
-      source.is_tabulated() ? 1 + (source.has_charges && !source.has_short_range()) : 0;
-  return of_whole + source.has_damping + respa.inner_ranges * (1 + source.has_charges);
+      source.is_tabulated() ? 1 + (source.has_charges() && !source.has_short_range()) : 0;
+  return of_whole + source.has_damping + respa.inner_ranges * (1 + source.has_charges());
 }
 
 std::string Engine::start(std::vector<bool> served) {
@@ -93,13 +93,15 @@ std::string Engine::start(std::vector<bool> served) {
   needs_double = takes_differences(lmp);
   has_perturbations = find_compute(lmp, {"^fep"}) != nullptr;
   largest_charge = lmp->force->qelectron;
-  if (source.has_charges && tables_for_each_type_pair()) {
+  if (source.has_charges() && tables_for_each_type_pair()) {
     for (int i = 0; i < atom.nlocal; i++)
       largest_charge = std::fmax(largest_charge, std::fabs(atom.q[i]));
     largest_charge = max_over_ranks(lmp, largest_charge);
   }
   if ((source.has_drude_charges || source.has_damping) && !drudes.init())
     return "fix drude cannot be read in this LAMMPS";
+  if (source.stock->tip4pflag && source.stock->respa_enable && respa_of(lmp).inner_ranges)
+    return "rRESPA's inner ranges cannot be tabulated for four-site water";
   if (source.has_drude_charges)
     drudes.keep_polarisable(served);
   source.serve(served);
@@ -172,9 +174,11 @@ void Engine::find_apart_types() {
   topology.init(apart_types(*whole[0]));
 }
 
-// Our solver, if this engine sums its short range; otherwise null.
+// Our solver, if this engine sums a short range of it; otherwise null.
 KSpaceAce *Engine::solver() const {
-  return whole[0]->short_range() ? dynamic_cast<KSpaceAce *>(lmp->force->kspace) : nullptr;
+  return whole[0]->short_range() || source.splits_dispersion()
+             ? dynamic_cast<KSpaceAce *>(lmp->force->kspace)
+             : nullptr;
 }
 
 // With the split of the stock style
@@ -190,6 +194,8 @@ ace_pairs_options Engine::stock_options(Range range) const {
   options.skin = lmp->neighbor->skin;
   options.sampler.charge = largest_charge;
   options.sampler.collision = (is_reduced ? 300 : 3) * unit_force(lmp); // far above a thermal force
+  options.dispersion_g =
+      source.splits_dispersion() && range == Range::WHOLE ? kspace->g_ewald_6 : 0;
   if (const Source *coulomb = whole[0]->short_range(); coulomb && kspace) {
     options.prefactor = lmp->force->qqrd2e;
     options.g = kspace->g_ewald;
@@ -200,7 +206,7 @@ ace_pairs_options Engine::stock_options(Range range) const {
 
 ace_pairs_options Engine::options_now(Range range) const {
   ace_pairs_options options = stock_options(range);
-  if (const KSpaceAce *ours = solver()) {
+  if (const KSpaceAce *ours = solver(); ours && whole[0]->short_range()) {
     options.cutoff = ours->short_range_cutoff();
     options.is_fitted = ours->has_fitted_split();
   }

@@ -16,6 +16,7 @@ struct Form {
   bool is_switched = false; // from settings[0] on; such a style ignores pair_modify shift
 };
 inline constexpr Form tabulated{ACE_FORM_TABLE};
+extern const Form lennard_jones, buckingham; // whose dispersion the kspace style reads too
 
 struct PairStyle {
   const char *name;

@@ -76,7 +76,7 @@ double shared_cutoff(LAMMPS_NS::Pair *pair) {
 // styles that release 1.1.0 had keep /ace, since inputs may name them so.
 void PairAce::take_plain_name() {
   const bool is_newer = source.is_tabulated() || source.is_soft || source.has_damping ||
-                        matches(source.name, {"^lj/class2$"});
+                        source.is_long || matches(source.name, {"^lj/class2$"});
   has_plain_name = is_newer && must_gain && force->pair == this;
   if (has_plain_name)
     force->pair_style[std::strlen(source.name)] = '\0';
@@ -197,11 +197,16 @@ void PairAce::join_earlier_style() {
 void PairAce::init_style() {
   unthread_charmm_dihedrals(lmp, notes);
   init_stock();
+  if (force->kspace && !force->kspace->neighrequest_flag) { // pppm/disp only wants the mixed C6 yet
+    summed_by = nullptr;
+    return take_over_list(false);
+  }
   std::string reason = why_stock();
   if (reason.empty())
     reason = start_engine();
   summed_by = reason.empty() ? this : nullptr;
-  can_take_any_split = source.has_short_range() && !source.may_leave_pairs();
+  can_take_any_split =
+      (source.has_short_range() || source.splits_dispersion()) && !source.may_leave_pairs();
   auto *solver = dynamic_cast<KSpaceAce *>(force->kspace);
   if (!summed_by && pppmflag && solver &&
       solver->give_up_fit()) { // the stock tables hold the old g

@@ -38,7 +38,7 @@ Pass::Pass(std::vector<const Source *> its_sources, Range its_range)
          StockSum(*source, range),
          PairList(lmp),
          {is_tabulated() && source->form.kernel != ACE_FORM_NONE && !source->has_drude_charges,
-          is_tabulated() && source->has_charges && !has_short_range(*source)}});
+          is_tabulated() && source->has_charges() && !has_short_range(*source)}});
 }
 
 const Source *Pass::short_range() const {
@@ -88,7 +88,7 @@ void Pass::sample(int i, int j, bool of_charges, double r2, double &energy, doub
 std::string Pass::configure(ace_pairs_options options) {
   const auto settings = [](const ace_pairs_options &o) {
     return std::tie(o.accuracy, o.precision, o.threads, o.skin, o.prefactor, o.g, o.cutoff,
-                    o.is_fitted);
+                    o.is_fitted, o.dispersion_g);
   };
   if (is_configured && settings(options) == settings(configured))
     return "";
@@ -98,8 +98,8 @@ std::string Pass::configure(ace_pairs_options options) {
   if (std::string objection = find_terms(terms); !objection.empty())
     return objection;
   const int types = lmp->atom->ntypes + 1;
-  options.van_der_waals = {kernel,           types,  terms.pair.data(), terms.switch_from,
-                           terms.is_shifted, nullptr};
+  options.van_der_waals = {kernel,  types, terms.pair.data(), terms.switch_from, terms.is_shifted,
+                           nullptr, 0};
 
   const auto is_charged = std::make_unique<bool[]>(static_cast<size_t>(types));
   bool has_charge_tables = false;

@@ -9,8 +9,9 @@ namespace ace_plugin {
 Source::Source(LAMMPS *lammps, LAMMPS_NS::Pair *its_stock, const char *its_name,
                const Form &its_form)
     : lmp(lammps), stock(its_stock), name(its_name), form(its_form),
-      is_soft(matches(name, {"/soft$"})), has_charges(matches(name, {"coul", "thole"})),
+      is_soft(matches(name, {"/soft$"})), is_long(is_long_style(name)),
       has_drude_charges(matches(name, {"^thole"})), has_damping(matches(name, {"/thole/"})),
+      is_named_for_charges(matches(name, {"coul", "thole"})),
       has_plain_erfc(!is_tabulated() || matches(name, {"coul/long$", "coul/long/cs$"})) {}
 
 void Source::serve(const std::vector<bool> &served) {

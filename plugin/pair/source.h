@@ -3,6 +3,7 @@
 #pragma once
 
 #include "pair/form.h"
+#include "substyles.h"
 
 #include <algorithm>
 
@@ -25,7 +26,10 @@ public:
   Source(LAMMPS *lammps, LAMMPS_NS::Pair *its_stock, const char *its_name, const Form &its_form);
 
   // Its Coulomb term is erfc(g r)/r, which the engine sums by itself.
-  bool has_short_range() const { return stock->pppmflag && has_plain_erfc; }
+  bool has_short_range() const { return stock->pppmflag && has_plain_erfc && !is_coulomb_off(); }
+  bool has_charges() const { return is_named_for_charges && !is_coulomb_off(); }
+  // Its 1/r^6 is only the short range.
+  bool splits_dispersion() const { return is_long && has_long_dispersion(stock, name); }
   bool is_tabulated() const { return form.kernel == ACE_FORM_TABLE; }
 
   // Starts a run with these pairs of types. Mixes as the stock init_one does.
@@ -44,7 +48,7 @@ public:
   LAMMPS_NS::Pair *stock;
   const char *name;
   const Form &form;
-  const bool is_soft, has_charges;
+  const bool is_soft, is_long;
   // Thole's damping is the whole style, or a term beside others. See drudes.h.
   const bool has_drude_charges, has_damping;
 
@@ -53,9 +57,10 @@ public:
   double scale = 1; // of the short range of all summed pairs
 
 private:
+  bool is_coulomb_off() const { return is_long && has_coulomb_off(stock, name); }
   double *const *factors() const;
 
-  const bool has_plain_erfc;
+  const bool is_named_for_charges, has_plain_erfc;
   bool has_left_pairs = false; // each step asks, and there may be many types
 };
 

@@ -69,6 +69,51 @@ Dimers choose_dimers(LAMMPS *lmp, LAMMPS_NS::Pair *stock, const ace_pairs_option
   return dimers;
 }
 
+// A restart file has only the pairs that were set, so for a moment the mixed ones count as set.
+Coefficients read_wanted(const Source &source, const std::vector<bool> &wanted, size_t count) {
+  int **is_set = source.stock->setflag;
+  std::vector<int> was_set(wanted.size());
+  for_each_type_pair(source.lmp, [&](int i, int j, size_t place) {
+    was_set[place] = std::exchange(is_set[i][j], wanted[place]);
+  });
+  Coefficients read = read_coefficients(source.lmp, source.stock, count);
+  for_each_type_pair(source.lmp,
+                     [&](int i, int j, size_t place) { is_set[i][j] = was_set[place]; });
+  return read;
+}
+
+// The same for lj/long/* and buck/long/*. They write what they were given, so this mixes it as they
+// do. That needs no init_one. The last number is the cutoff.
+Coefficients read_and_mix(const Source &source, const std::vector<bool> &wanted, size_t count) {
+  LAMMPS *lmp = source.lmp;
+  LAMMPS_NS::Pair &stock = *source.stock;
+  const Coefficients given = read_coefficients(lmp, &stock, count);
+  std::vector<const double *> of(wanted.size());
+  const double *next = given.numbers.data();
+  for_each_type_pair(lmp, [&](int i, int j, size_t place) {
+    of[place] = stock.setflag[i][j] ? std::exchange(next, next + count) : nullptr;
+  });
+  const bool mixes = source.form.kernel == ACE_FORM_LJ_12_6;
+  Coefficients mixed{given.settings, {}};
+  for_each_type_pair(lmp, [&](int i, int j, size_t place) {
+    if (!wanted[place])
+      return;
+    const double *a = of[place_of_types(lmp, i, i)], *b = of[place_of_types(lmp, j, j)];
+    std::vector<double> &numbers = mixed.numbers;
+    if (of[place])
+      numbers.insert(numbers.end(), of[place], of[place] + count);
+    else if (mixes && a && b)
+      numbers.insert(numbers.end(),
+                     {stock.mix_energy(a[0], b[0], a[1], b[1]), stock.mix_distance(a[1], b[1]),
+                      stock.mix_distance(a[2], b[2])});
+    else // LAMMPS will stop for these
+      numbers.insert(numbers.end(), count, 1);
+    if (source.splits_dispersion() && !(mixes && of[place]))
+      numbers.back() = *extract<double>(&stock, "cut_LJ");
+  });
+  return mixed;
+}
+
 } // namespace
 
 Pairs make_pairs(LAMMPS *lmp) {
@@ -78,7 +123,6 @@ Pairs make_pairs(LAMMPS *lmp) {
   return pairs;
 }
 
-// A restart file has only the pairs that were set, so for a moment the mixed ones count as set.
 Terms read_terms(const Source &source, const std::vector<bool> &wanted) {
   LAMMPS *lmp = source.lmp;
   LAMMPS_NS::Pair *stock = source.stock;
@@ -88,13 +132,7 @@ Terms read_terms(const Source &source, const std::vector<bool> &wanted) {
     return terms;
   // A soft core adds three settings at the start, and lambda after epsilon and sigma.
   const size_t count = form.numbers + source.is_soft, first_setting = source.is_soft ? 3 : 0;
-  std::vector<int> was_set(wanted.size());
-  for_each_type_pair(lmp, [&](int i, int j, size_t place) {
-    was_set[place] = std::exchange(stock->setflag[i][j], wanted[place]);
-  });
-  Coefficients read = read_coefficients(lmp, stock, count);
-  for_each_type_pair(lmp,
-                     [&](int i, int j, size_t place) { stock->setflag[i][j] = was_set[place]; });
+  Coefficients read = (source.is_long ? read_and_mix : read_wanted)(source, wanted, count);
 
   const int *hydrogen = stock->tip4pflag ? extract<int>(stock, "typeH") : nullptr;
   const double *settings = &read.settings[first_setting];
@@ -109,7 +147,8 @@ Terms read_terms(const Source &source, const std::vector<bool> &wanted) {
     numbers += count;
   });
   terms.switch_from = form.is_switched ? settings[0] : 0;
-  terms.is_shifted = !form.is_switched && Settings::is_shifted(*stock);
+  terms.is_shifted =
+      !form.is_switched && !source.splits_dispersion() && Settings::is_shifted(*stock);
   return terms;
 }
 
@@ -125,8 +164,13 @@ std::string find_difference(const Source &source, ace_pairs_options options, dou
   LAMMPS_NS::Pair *stock = source.stock;
   const auto types = static_cast<size_t>(lmp->atom->ntypes) + 1;
   const Terms terms = read_terms(source);
-  options.van_der_waals = {source.form.kernel, lmp->atom->ntypes + 1, terms.pair.data(),
-                           terms.switch_from,  terms.is_shifted,      nullptr};
+  options.van_der_waals = {source.form.kernel,
+                           lmp->atom->ntypes + 1,
+                           terms.pair.data(),
+                           terms.switch_from,
+                           terms.is_shifted,
+                           nullptr,
+                           0};
   options.prefactor *= source.scale;
   options.cutoff = options.prefactor > 0 ? options.cutoff : 0;
   std::vector<double> cutoff = source.cutoff;

@@ -9,8 +9,8 @@ endif()
 find_path(ACE_LAMMPS_EXAMPLES peptide/in.peptide PATH_SUFFIXES share/lammps/examples
           HINTS ${LAMMPS_SOURCE_DIR}/examples)
 
-set(names analysis bonded cells charges control defects differences errors fallbacks features memory molecules
-          pressure ranges seams solvers styles suffix workflows)
+set(names analysis bonded cells charges control defects differences dispersion errors fallbacks features
+          memory molecules pressure ranges seams solvers styles suffix workflows)
 if(ACE_LAMMPS_EXAMPLES)
   list(APPEND names stock)
 endif()

@@ -27,7 +27,7 @@ refused("coul/cut has an electrostatic term" [[
   pair_coeff * * coul/cut
   run 0]] RANKS 2)
 refused("coul/wolf" "@SALT@\npair_style coul/wolf 0.2 9\npair_coeff * *\nrun 0")
-refused("dispersion" "@SALT@\npair_style lj/long/coul/long long long 9\npair_coeff * * 0.1 3\nrun 0")
+refused("dispersion of pair style table" "@SALT@\npair_style table linear 10 dispersion\nrun 0")
 refused("dielectric constant is -2" "@SALT@\ndielectric -2\nrun 0")
 host_has(coul/long/dielectric has_dielectric)
 if(has_dielectric)

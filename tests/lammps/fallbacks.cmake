@@ -111,11 +111,11 @@ printed(1 "own near lists")
 
 run([[
   @MOLECULES@
-  pair_style hybrid/overlay colloid 3 coul/long 8 zero 3
+  pair_style hybrid/overlay colloid 3 coul/msm 8 zero 3
   pair_coeff * * colloid 0.01 1 0 0
-  pair_coeff * * coul/long
+  pair_coeff * * coul/msm
   pair_coeff * * zero
-  kspace_style ewald/disp 1e-4
+  kspace_style msm 1e-2
   run 0
   minimize 0 0 1 1
   pair_style colloid 3
@@ -128,11 +128,11 @@ run([[
   suffix on
   kspace_style pppm 1e-8
   run 1]] FLAGS -sf ace)
-foreach(part "kspace style ewald/disp" "pair style colloid" "bond style harmonic")
+foreach(part "kspace style msm" "pair style coul/msm" "pair style colloid" "bond style harmonic")
   printed(1 "${part} runs the stock code, since it has no /ace version")
 endforeach()
 printed(1 "pair style lj/cut/coul/long runs the stock code, since the suffix was off")
-printed(4 "runs the stock code")
+printed(5 "runs the stock code")
 printed(1 "WARNING[^\n]*table limits the accuracy")
 printed(0 "-sf ace")
 set(KSPACE "ewald 1e-4")

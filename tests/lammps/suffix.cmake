@@ -21,8 +21,8 @@ printed(1 "cutoff stays as given, since gewald is set")
 printed(1 "G vector [^\n]*= 0.35, cutoff = 9\n")
 
 # Whatever the kspace style, and with none.
-foreach(KSPACE "ewald/disp 1e-7" none)
-  set(INPUT "@SALT@\n@MOVE@\nrun 8\nwrite_dump all custom @name@.dump id fx fy fz modify sort id format float %.16g")
+foreach(KSPACE "ewald 1e-7" none)
+  set(INPUT "@SALT@\nsuffix off\nkspace_style @KSPACE@\nsuffix ace\n@MOVE@\nrun 8\nwrite_dump all custom @name@.dump id fx fy fz modify sort id format float %.16g")
   set(name stock)
   run("@INPUT@")
   set(name ours)

@@ -13,6 +13,10 @@ constexpr Form form{ACE_FORM_BORN, convert, 4};
 ACE_PAIR_STYLE("buck", form);
 ACE_PAIR_STYLE("buck/coul/long", form);
 ACE_PAIR_STYLE("buck/coul/long/cs", form);
+ACE_PAIR_STYLE("buck/long/coul/long", form);
 
 } // namespace
+
+const Form buckingham = form;
+
 } // namespace ace_plugin

@@ -24,6 +24,11 @@ ACE_PAIR_STYLE("lj/cut/soft", form);
 ACE_PAIR_STYLE("lj/cut/coul/long/soft", form);
 ACE_PAIR_STYLE("lj/cut/tip4p/long/soft", form);
 ACE_PAIR_STYLE("lj/cut/thole/long", with_thole);
+ACE_PAIR_STYLE("lj/long/coul/long", form);
+ACE_PAIR_STYLE("lj/long/tip4p/long", form);
 
 } // namespace
+
+const Form lennard_jones = form;
+
 } // namespace ace_plugin
