@@ -2,7 +2,11 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/(entry|launcher)\\.cpp$")
 add_library(ace_styles OBJECT ${sources}) # not an archive, since nothing refers to a form's file
 target_include_directories(ace_styles PUBLIC .)
-target_link_libraries(ace_styles PUBLIC ace_lammps ace_static)
+target_link_libraries(ace_styles PUBLIC ace_lammps ace_static ${CMAKE_DL_LIBS})
+# The ELECTRODE package's base class gained a virtual destructor. The plugin checks this at run time.
+set(last_release_without_it 20250204)
+target_compile_definitions(ace_styles PUBLIC
+  ACE_ELECTRODE_HAS_DESTRUCTOR=$<VERSION_GREATER:${ace_lammps_version},${last_release_without_it}>)
 
 # A plugin that accepts the LAMMPS release `version`. It links neither LAMMPS nor MPI, and stays
 # mapped, since releases before 2025 destroy a kspace style after unloading its code.
@@ -31,8 +35,7 @@ endif()
 
 if(ace_lammps_library)
   add_executable(lmp-ace launcher.cpp)
-  target_link_libraries(lmp-ace PRIVATE ace_styles ${ace_lammps_library} ${ace_mpi_library}
-                        ${CMAKE_DL_LIBS})
+  target_link_libraries(lmp-ace PRIVATE ace_styles ${ace_lammps_library} ${ace_mpi_library})
   target_compile_definitions(lmp-ace PRIVATE ACE_LAMMPS_VERSION=${ace_lammps_version})
   set_target_properties(lmp-ace PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS lmp-ace)

@@ -81,6 +81,7 @@ ace_options KSpaceAce::whole_options() const {
   whole.precision = precision_now();
   whole.cutoff = whole.g = whole.expected_charge = whole.expected_density = 0;
   whole.shared_cutoff = whole.virial_share = whole.shorten_cutoff = whole.fitted_split = 0;
+  whole.plan_for_expected = 0;
   return whole;
 }
 
@@ -110,6 +111,8 @@ void KSpaceAce::set_up() {
   options.cutoff = has_charges ? split_cutoff(lmp, notes, options.kappa > 0, gewaldflag) : 0;
 
   const bool is_whole = has_charges && !is_split();
+  if ((has_electrodes = find_electrodes(lmp) != nullptr))
+    check_electrodes();
   refuse_unknown_stock_g();
   check_commands(lmp, notes, !is_whole);
   sites.init(is_whole);
@@ -155,7 +158,7 @@ void KSpaceAce::refuse_unknown_stock_g() {
 void KSpaceAce::set_up_charges() {
   if (is_split()) {
     split.choose(options, gewaldflag ? g_ewald : 0, q2, !stands_for.name);
-    report.plan_for(options, sites.gather(false));
+    report.plan_for(options, sites.gather_for_plan());
     split.explain(options);
     if (has_stock_short_range(lmp))
       audit_pair_style(lmp, notes, plan.info(), estimate_table_accuracy(1, HUGE_VAL), qsqsum);
@@ -174,7 +177,7 @@ bool KSpaceAce::give_up_fit() {
   const bool was_fitted = split.is_fitted();
   split.give_up_fit(options);
   if (was_fitted || g_ewald != g)
-    report.plan_for(options, sites.gather(false));
+    report.plan_for(options, sites.gather_for_plan());
   return g_ewald != g;
 }
 
@@ -203,14 +206,23 @@ Plan &KSpaceAce::plan_for_perturbations() {
 void KSpaceAce::note_ignored_settings() {
   std::string names;
   const bool tunes_g = is_split() && split.has_stock_g(); // as the mesh does in pppm
-  const std::pair<bool, const char *> settings[] = {
-      {gridflag && !tunes_g, " mesh"}, {order != 5 && !tunes_g, " order"},
-      {minorder != 2, " minorder"},    {!overlap_allowed, " overlap"},
-      {kewaldflag, " kmax/ewald"},     {differentiation_flag && !tunes_g, " diff"},
-      {slabflag && !tunes_g, " slab"}, {gewaldflag && !is_split(), " gewald"},
-      {gridflag_6, " mesh/disp"},      {order_6 != 5, " order/disp"},
-      {mixflag, " mix/disp"},          {auto_disp_flag, " disp/auto"},
-      {splittol != 1e-6, " splittol"}, {std::exchange(fftbench, 0), " fftbench"}};
+  bool has_wire = false;
+  if_it_compiles(this, [&](auto *k) -> decltype(void(k->wireflag)) { has_wire = k->wireflag; });
+  const std::pair<bool, const char *> settings[] = {{gridflag && !tunes_g, " mesh"},
+                                                    {order != 5 && !tunes_g, " order"},
+                                                    {minorder != 2, " minorder"},
+                                                    {!overlap_allowed, " overlap"},
+                                                    {kewaldflag, " kmax/ewald"},
+                                                    {differentiation_flag && !tunes_g, " diff"},
+                                                    {slabflag && !tunes_g, " slab"},
+                                                    {has_wire, " wire"},
+                                                    {gewaldflag && !is_split(), " gewald"},
+                                                    {gridflag_6, " mesh/disp"},
+                                                    {order_6 != 5, " order/disp"},
+                                                    {mixflag, " mix/disp"},
+                                                    {auto_disp_flag, " disp/auto"},
+                                                    {splittol != 1e-6, " splittol"},
+                                                    {std::exchange(fftbench, 0), " fftbench"}};
   for (const auto &[is_set, name] : settings)
     names += is_set ? name : "";
   if (!names.empty())
@@ -253,18 +265,23 @@ void KSpaceAce::compute(int eflag, int vflag) {
   evaluations++;
 }
 
+void KSpaceAce::prepare_once() {
+  if (std::exchange(is_prepared, true))
+    return;
+  const ace_atoms atoms = has_electrodes ? sites.gather_for_plan() : sites.gather();
+  plan.prepare(atoms);
+  report.plan_for(options, atoms);
+}
+
 void KSpaceAce::add_charges(bool is_perturbed, bool holds, bool verifies) {
   enum { AUDIT_EVERY = 1000 }; // evaluations
-  const ace_atoms atoms = sites.gather();
   if (!update->whichflag &&
       options.evaluations > 0) { // as dynamical_matrix, which does not say how many
     options.evaluations = 0;
     plan.configure(options);
   }
-  if (!std::exchange(is_prepared, true)) {
-    plan.prepare(atoms);
-    report.plan_for(options, atoms);
-  }
+  prepare_once();
+  const ace_atoms atoms = sites.gather();
   if (evaluations == 0)
     split.start_run(options);
   if (evaluations % AUDIT_EVERY == 0 && !is_second_partition(lmp))
@@ -281,7 +298,7 @@ void KSpaceAce::add_charges(bool is_perturbed, bool holds, bool verifies) {
 }
 
 // The atoms are the sites of the charges, or those of dispersion, which have none.
-void KSpaceAce::add(const Plan &chosen, const ace_atoms &atoms, double prefactor, bool holds) {
+void KSpaceAce::add(Plan &chosen, const ace_atoms &atoms, double prefactor, bool holds) {
   bool wants_forces = true; // since July 2026, Monte Carlo says when it does not
   if_it_compiles(this,
                  [&](auto *k) -> decltype(void(k->eflag_only)) { wants_forces = !k->eflag_only; });
@@ -300,7 +317,10 @@ void KSpaceAce::add(const Plan &chosen, const ace_atoms &atoms, double prefactor
   results.force = in_place ? f : site_force.data();
   results.potential = eflag_atom ? site_potential.data() : nullptr;
   results.atom_virial = vflag_atom ? site_virial.data() : nullptr;
-  chosen.require(ace_evaluate(chosen.get(), &cell, &atoms, &results));
+  if (has_electrodes && !atoms.c6) // their fix has just set these positions
+    chosen.apply(atoms, atoms.charge, results);
+  else
+    chosen.require(ace_evaluate(chosen.get(), &cell, &atoms, &results));
 
   if (eflag_global)
     energy += results.energy;

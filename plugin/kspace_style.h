@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dispersion.h"
+#include "electrode/interface.h"
 #include "report.h"
 #include "settings.h"
 #include "split.h"
@@ -15,7 +16,7 @@ struct StandsFor {
   bool falls_back = false;          // to that style, where it would refuse the input
 };
 
-class KSpaceAce : public LAMMPS_NS::KSpace {
+class KSpaceAce : public LAMMPS_NS::KSpace, public LAMMPS_NS::ElectrodeKSpace {
 public:
   KSpaceAce(LAMMPS *lammps, StandsFor stock_style);
 
@@ -25,6 +26,13 @@ public:
   void compute(int eflag, int vflag) override;
   void compute_group_group(int first, int second, int only_shared) override;
   double memory_usage() override;
+
+  // In electrode/calls.cpp. Slabs and wires are exact, so they need no correction.
+  void compute_vector(double *potential, int sensors, int sources, bool inverts) override;
+  void compute_matrix(LAMMPS_NS::bigint *row, double **matrix, bool is_timed) override;
+  void compute_vector_corr(double * /*potential*/, int /*sensors*/, int /*sources*/,
+                           bool /*inverts*/) override {}
+  void compute_matrix_corr(LAMMPS_NS::bigint * /*row*/, double ** /*matrix*/) override {}
 
   // The present kspace style, or an error on behalf of `user`.
   static const KSpaceAce &of(LAMMPS *lmp, const char *user);
@@ -54,13 +62,15 @@ private:
   void read_settings();
   void set_up();
   void refuse_unknown_stock_g();
+  void check_electrodes();
   void set_up_charges();
+  void prepare_once();
   void follow_precision();
   bool holds_plan();
   Plan &plan_for_perturbations();
   void note_ignored_settings();
   void add_charges(bool is_perturbed, bool holds, bool verifies);
-  void add(const Plan &chosen, const ace_atoms &atoms, double prefactor, bool holds);
+  void add(Plan &chosen, const ace_atoms &atoms, double prefactor, bool holds);
 
   std::vector<std::string> arguments;
   Settings given;
@@ -75,7 +85,7 @@ private:
   Dispersion dispersion;
 
   StandsFor stands_for;
-  bool has_charges = true, is_prepared = false, needs_double = false;
+  bool has_charges = true, has_electrodes = false, is_prepared = false, needs_double = false;
   LAMMPS_NS::bigint evaluations = 0;                                              // since init
   LAMMPS_NS::bigint last_verified = -1, last_evaluated = -1, last_perturbed = -1; // time steps
   double q2_at_first = 0; // in the first sum of that step

@@ -17,6 +17,7 @@ __attribute__((visibility("default"))) void LAMMPS_NS::LAMMPS::post_create() {
   for (const ace_plugin::BondedStyle &style : ace_plugin::bonded_styles(this))
     style.enter(this, style);
   ace_plugin::watch_for_shake(this);
+  ace_plugin::watch_for_electrodes(this);
   ace_plugin::report_stock_parts_before_runs(this);
   void *original = dlsym(RTLD_NEXT, "_ZN9LAMMPS_NS6LAMMPS11post_createEv");
   reinterpret_cast<void (*)(LAMMPS *)>(original)(this);

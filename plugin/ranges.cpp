@@ -24,7 +24,8 @@ const char *const harmless_computes =
 const char *const harmless_fixes =
     " accelerate add addforce addtorque append atom/swap ave aveforce balance bond/break "
     "bond/create bond/react box/relax brownian charge/regulation cmap colvars controller damping "
-    "deform deposit drag drude dt/reset efield ehex electron enforce2d evaporate external ffl "
+    "deform deposit drag drude dt/reset efield ehex electrode electron enforce2d evaporate "
+    "external ffl "
     "filter flow freeze gcmc gld gle gravity halt heat hyper imd indent ipi langevin lb lineforce "
     "manifoldforce mol/swap momentum move msst neb nonaffine nph nphug npt nve nvk nvt oneway "
     "orient pafi phonon pimd planeforce plumed poems pour press print propel property qbmsst "

@@ -1,6 +1,7 @@
 #include "settings.h"
 
 #include "commands.h"
+#include "electrode/interface.h"
 #include "substyles.h"
 
 #include <climits>
@@ -92,6 +93,12 @@ void check_system(LAMMPS *lmp, const LAMMPS_NS::KSpace &kspace, const Settings &
               "hold atoms along z");
   if (kspace.slabflag && lmp->domain->zperiodic && lmp->domain->dimension == 3)
     fail(lmp, "kspace_modify slab contradicts a periodic z; use boundary p p f for a slab");
+  if_it_compiles(&kspace, [&](auto *k) -> decltype(void(k->wireflag)) {
+    if (k->wireflag == 2)
+      fail(lmp, "kspace_modify wire noxyforce is not supported; remove it, and use fix setforce");
+    if (k->wireflag && (lmp->domain->xperiodic || lmp->domain->yperiodic))
+      fail(lmp, "kspace_modify wire contradicts a periodic x or y; use boundary f f p for a wire");
+  });
   if (given.options.kappa > 0 && given.options.background &&
       (lmp->domain->nonperiodic || lmp->domain->dimension == 2))
     fail(lmp, "background yes needs three periodic axes");
@@ -103,7 +110,8 @@ ace_options options_of(LAMMPS *lmp, const LAMMPS_NS::KSpace &kspace, const Setti
   ace_options options = given.options;
   options.accuracy = kspace.accuracy / lmp->force->qqrd2e;
   options.energy_length = angstrom;
-  const bool sums_once_a_step = !may_change_charges(lmp) && !takes_differences(lmp);
+  const bool sums_once_a_step =
+      !may_change_charges(lmp) && !takes_differences(lmp) && !find_electrodes(lmp);
   options.evaluations = sums_once_a_step && !given.is_backend_named ? expected_steps(lmp) + 1 : 0;
   // PV per atom is to be within 0.02 accuracy * angstrom. An absolute accuracy bounds the energy by
   // the spacing alone, which in a liquid is up to 4 angstroms.

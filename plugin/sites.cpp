@@ -1,5 +1,7 @@
 #include "sites.h"
 
+#include "electrode/interface.h"
+
 namespace ace_plugin {
 
 ace_cell cell_of(LAMMPS *lmp) {
@@ -33,6 +35,24 @@ ace_atoms Sites::gather(bool at_m_points) {
     specials.add_to(atoms);
   if (is_tip4p() && at_m_points)
     atoms.position = tip4p.place(atom.nlocal);
+  return atoms;
+}
+
+ace_atoms Sites::gather_for_plan() {
+  const double small = 0.05 * lmp->force->qelectron; // an atom of a plate at some volts
+  ace_atoms atoms = gather(false);
+  if (!find_electrodes(lmp))
+    return atoms;
+  double signs = 0, count = 0;
+  for (size_t i = 0; i < atoms.count; i++) {
+    signs += atoms.charge[i] == 0 ? irregular_sign(id[i]) : 0;
+    count += atoms.charge[i] == 0;
+  }
+  const double mean = sum_over_ranks(lmp, signs) / std::fmax(1, sum_over_ranks(lmp, count));
+  stand_in.assign(atoms.charge, atoms.charge + atoms.count);
+  for (size_t i = 0; i < atoms.count; i++) // with the same net charge
+    stand_in[i] = stand_in[i] != 0 ? stand_in[i] : small * (irregular_sign(id[i]) - mean);
+  atoms.charge = stand_in.data();
   return atoms;
 }
 

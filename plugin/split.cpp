@@ -2,6 +2,7 @@
 
 #include "audit.h"
 #include "commands.h"
+#include "electrode/interface.h"
 #include "pair/form.h"
 #include "ranges.h"
 #include "stock_solver.h"
@@ -9,6 +10,7 @@
 namespace ace_plugin {
 
 void Split::choose(ace_options &options, double gewald, double q2, bool accuracy_first) {
+  const bool has_electrodes = find_electrodes(lmp) != nullptr;
   g_is_given = gewald != 0;
   cause = why_total_depends_on_g(lmp);
   changes_total = !cause.empty();
@@ -18,7 +20,7 @@ void Split::choose(ace_options &options, double gewald, double q2, bool accuracy
   options.g = g_is_given ? gewald : stock_g;
   if (!has_stock_short_range(lmp)) {
     options.shorten_cutoff = cause.empty() && !g_is_given && !is_verlet_split(lmp);
-    options.fitted_split = options.shorten_cutoff;
+    options.fitted_split = options.shorten_cutoff && !has_electrodes; // their fix knows only erfc
     if (g_is_given)
       notes.note("the Coulomb cutoff stays as given, since gewald is set");
     for (const SubStyle &style : sub_styles_of(lmp))
@@ -26,10 +28,13 @@ void Split::choose(ace_options &options, double gewald, double q2, bool accuracy
         options.shared_cutoff = std::fmax(options.shared_cutoff, shared_cutoff(style.pair));
   }
   // The pair style fixes g for the run. So allow for charges that are yet to come, and assume that
-  // they are dense and divalent.
-  if (q2 == 0 || may_change_charges(lmp)) {
-    options.expected_charge = 2 * lmp->force->qelectron;
+  // they are dense and divalent. Electrodes stay far below half a charge an atom, and one plan
+  // serves all that they do below that.
+  const bool are_unknown = may_change_charges(lmp) || (q2 == 0 && !has_electrodes);
+  if (are_unknown || has_electrodes) {
+    options.expected_charge = (are_unknown ? 2 : 0.5) * lmp->force->qelectron;
     options.expected_density = densest_to_expect(lmp);
+    options.plan_for_expected = has_electrodes;
   }
   set_up_plan(options);
   if (accuracy_first && has_stock_g() && !changes_total && !is_verlet_split(lmp) &&
@@ -52,7 +57,7 @@ void Split::set_up_plan(ace_options &options) {
 }
 
 void Split::update() {
-  plan.prepare(sites.gather(false));
+  plan.prepare(sites.gather_for_plan());
   kspace.g_ewald = plan.info().g;
   near_cutoff = plan.info().cutoff;
   has_fit = plan.info().is_fitted;
@@ -87,7 +92,7 @@ void Split::explain(const ace_options &options) {
 
 // g may follow the density if no result depends on it, and all short ranges are /ace styles.
 void Split::start_run(const ace_options &options) {
-  may_change = options.shorten_cutoff && options.g == 0;
+  may_change = options.shorten_cutoff && options.g == 0 && !find_electrodes(lmp);
   for (const SubStyle &style : sub_styles_of(lmp))
     may_change &= !style.has_short_range() || follows_split(style.pair);
   next_review = lmp->update->ntimestep + REVIEW_EVERY;

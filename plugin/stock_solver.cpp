@@ -47,6 +47,12 @@ struct Settings : KSpace {
          {&KSpace::g_ewald, &KSpace::slab_volfactor, &KSpace::accuracy_absolute, &KSpace::g_ewald_6,
           &KSpace::accuracy_real_6, &KSpace::accuracy_kspace_6, &KSpace::splittol})
       to.*setting = from.*setting;
+    if_it_compiles(&to, [&](auto *k) -> decltype(void(k->wireflag)) {
+      const auto *given = static_cast<const std::remove_pointer_t<decltype(k)> *>(&from);
+      k->wireflag = given->wireflag;
+      k->wire_volfactor = given->wire_volfactor;
+      k->conp_one_step = given->conp_one_step;
+    });
   }
   // Ewald's g does not depend on its waves, and their arrays can be large.
   static void take_few_waves(KSpace &solver) {
@@ -73,6 +79,8 @@ bool has_cell_for_stock(LAMMPS *lmp, const std::string &name, const KSpace &solv
   const LAMMPS_NS::Domain &domain = *lmp->domain;
   const bool is_slab = domain.xperiodic && domain.yperiodic && domain.boundary[2][0] == 1 &&
                        domain.boundary[2][1] == 1;
+  if (name.find("electrode") != std::string::npos ? domain.triclinic : solver.slabflag > 2)
+    return false;
   return domain.dimension == 3 && (solver.slabflag ? is_slab : !domain.nonperiodic) &&
          (lammps_config_has_exceptions() || !domain.triclinic ||
           !(solver.slabflag || solver.differentiation_flag || name == "pppm/stagger"));
@@ -102,7 +110,7 @@ bool has_room_for_mesh(LAMMPS *lmp, const KSpace &solver, double cutoff, double 
 double g_of_stock(LAMMPS *lmp, const char *stock_name, const KSpace &solver, double cutoff,
                   double q2) {
   const std::string name = solver.tip4pflag ? "pppm/tip4p" : stock_name;
-  const bool is_ewald = name == "ewald";
+  const bool is_ewald = matches(name.c_str(), {"^ewald"});
   const LAMMPS_NS::Pair &pair = *lmp->force->pair;
   if (!lmp->force->kspace_map->count(name) || !(is_ewald ? pair.ewaldflag : pair.pppmflag) ||
       pair.dispersionflag || q2 == 0 || !has_cell_for_stock(lmp, name, solver) ||

@@ -4,6 +4,7 @@
 #include "bonded/shake.h"
 #include "bonded/styles.h"
 #include "computes.h"
+#include "electrode/reach.h"
 #include "kspace_style.h"
 #include "mismatch.h"
 #include "pair/form.h"
@@ -22,7 +23,9 @@ inline constexpr StandsFor stock_solvers[] = {{},
                                               {"ewald", "ewald", true},
                                               {"pppm/disp", nullptr, true},
                                               {"pppm/disp/tip4p", nullptr, true},
-                                              {"ewald/disp", "ewald", true}};
+                                              {"ewald/disp", "ewald", true},
+                                              {"pppm/electrode", "pppm/electrode", true},
+                                              {"ewald/electrode", "ewald/electrode", true}};
 
 template <size_t n> LAMMPS_NS::KSpace *make_kspace(LAMMPS *lmp) {
   check_host(lmp);
@@ -45,11 +48,12 @@ struct KSpaceStyle {
 };
 
 inline constexpr KSpaceStyle kspace_styles[] = {
-    {"ace/periodic", make_kspace<0>},     {"pppm/ace", make_kspace<1>},
-    {"pppm/cg/ace", make_kspace<2>},      {"pppm/tip4p/ace", make_kspace<3>},
-    {"pppm/stagger/ace", make_kspace<4>}, {"ewald/ace", make_kspace<5>},
-    {"pppm/disp/ace", make_kspace<6>},    {"pppm/disp/tip4p/ace", make_kspace<7>},
-    {"ewald/disp/ace", make_kspace<8>}};
+    {"ace/periodic", make_kspace<0>},        {"pppm/ace", make_kspace<1>},
+    {"pppm/cg/ace", make_kspace<2>},         {"pppm/tip4p/ace", make_kspace<3>},
+    {"pppm/stagger/ace", make_kspace<4>},    {"ewald/ace", make_kspace<5>},
+    {"pppm/disp/ace", make_kspace<6>},       {"pppm/disp/tip4p/ace", make_kspace<7>},
+    {"ewald/disp/ace", make_kspace<8>},      {"pppm/electrode/ace", make_kspace<9>},
+    {"ewald/electrode/ace", make_kspace<10>}};
 inline constexpr ComputeStyle compute_styles[] = {
     {"ace/alignment", "Potential alignment for a charged defect",
      make_compute<new_compute_alignment>},

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: examples/benchmarks/run.sh [steps] [bonded] [jobs] [solvers] [costs] [ranks] [paper] [defects] [tension]
+# Usage: examples/benchmarks/run.sh [PART...], with the parts that are listed at the end
 # Regenerates the manual's figures on the system host, into build/benchmarks. The default is all.
 set -euo pipefail
 
@@ -23,19 +23,27 @@ steps() {
   "$python" "$examples/benchmarks/steps.py" "$out"
 }
 
-on_wheel() ( # Debian's LAMMPS lacks the packages FEP, DRUDE and EXTRA-MOLECULE
+on_wheel() ( # Debian's LAMMPS lacks the packages FEP, DRUDE, ELECTRODE and EXTRA-MOLECULE
   "$root/cmake/setup.sh" wheel
   # shellcheck source=/dev/null
   . "$root/build/wheel/env.sh"
-  "$python" "$examples/benchmarks/$1.py" "$out"
+  "$python" "$examples/$1.py" "$out"
 )
 
 bonded() {
-  on_wheel bonded
+  on_wheel benchmarks/bonded
 }
 
 jobs() {
-  on_wheel jobs
+  on_wheel benchmarks/jobs
+}
+
+electrodes() {
+  on_wheel benchmarks/electrodes
+}
+
+capacitor() {
+  on_wheel capacitor/plot
 }
 
 solvers() {
@@ -75,11 +83,10 @@ tension() {
   "$python" "$examples/tension/plot.py" "$out"
 }
 
-(($#)) || set -- steps bonded jobs solvers costs ranks paper defects tension
+parts=(steps bonded jobs electrodes solvers costs ranks paper defects tension capacitor)
+(($#)) || set -- "${parts[@]}"
 for part; do
-  case $part in
-  steps | bonded | jobs | solvers | costs | ranks | paper | defects | tension) "$part" ;;
-  *) echo "Unknown part '$part': choose steps, bonded, jobs, solvers, costs, ranks, paper, defects or tension" >&2 && exit 2 ;;
-  esac
+  [[ " ${parts[*]} " == *" $part "* ]] || { echo "Unknown part '$part': choose from ${parts[*]}" >&2 && exit 2; }
+  "$part"
 done
 echo "Tables and plots are in $out"

@@ -1,4 +1,4 @@
-"""Usage: plot.py FOLDER. Runs in.tension with $LMP over a range of cutoffs, and plots the result."""
+"""Usage: plot.py FOLDER. Runs in.tension with $LMP at several cutoffs, and plots the result."""
 
 import os
 import re

@@ -2,6 +2,7 @@
 
 #include "bonded/shake.h"
 #include "commands.h"
+#include "electrode/reach.h"
 #include "kspace_style.h"
 #include "mismatch.h"
 #include "pair/dihedrals.h"
@@ -37,8 +38,9 @@ bool offer(const char *name, LAMMPS_NS::Pair *(*make)(LAMMPS *)) noexcept {
 
 LAMMPS_NS::Pair *make_pair(LAMMPS *lmp, const char *stock_name, const Form &form) {
   check_host(lmp);
-  watch_for_shake(
-      lmp); // `clear` may have restored the plugin's styles without calling its entry point
+  // `clear` may have restored the plugin's styles without calling its entry point.
+  watch_for_shake(lmp);
+  watch_for_electrodes(lmp);
   return new PairAce(lmp, stock_name, form);
 }
 

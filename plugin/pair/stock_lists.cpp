@@ -1,6 +1,8 @@
 #include "pair/stock_lists.h"
 
 #include "commands.h"
+#include "electrode/interface.h"
+#include "electrode/reach.h"
 #include "pair/compute_list.h"
 
 #include <algorithm>
@@ -66,6 +68,39 @@ std::optional<OwnList> small_list_for(LAMMPS *lmp, NeighList &list) {
   return small;
 }
 
+bool is_of_electrodes(LAMMPS *lmp, const NeighList &list) {
+  return list.requestor_type == NeighList::FIX && list.requestor == find_electrodes(lmp);
+}
+
+// Collective. Nothing unless the list is that of the electrodes, and has a search of its own or
+// comes from a parent.
+std::optional<OwnList> electrode_list_for(LAMMPS *lmp, NeighList &list) {
+  const Neighbor &neighbor = *lmp->neighbor;
+  if (!is_of_electrodes(lmp, list) || list.occasional || list.listfull || list.listcopy ||
+      (list.listskip && !is_parent(list.listskip)))
+    return {};
+  const auto kind = kind_of(Builds::method(neighbor, list.listskip ? *list.listskip : list));
+  if (!kind || std::any_of(neighbor.lists, neighbor.lists + neighbor.nlist, [&](NeighList *other) {
+        return other->listskip == &list || other->listcopy == &list;
+      }))
+    return {};
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  const int group = find_electrodes(lmp)->groupbit;
+  std::vector<int> mine(static_cast<size_t>(atom.ntypes) + 1), is_metal(mine.size());
+  for (int i = 0; i < atom.nlocal; i++)
+    mine[static_cast<size_t>(atom.type[i])] |= (atom.mask[i] & group) != 0;
+  MPI_Allreduce(mine.data(), is_metal.data(), atom.ntypes + 1, MPI_INT, MPI_MAX, lmp->world);
+  const double reach = reach_of_electrodes(lmp) + neighbor.skin;
+  OwnList small(lmp, list, *kind);
+  for_each_type_pair(lmp, [&](int i, int j, size_t place) {
+    if ((is_metal[static_cast<size_t>(i)] || is_metal[static_cast<size_t>(j)]) &&
+        !(list.listskip && list.ijskip[i][j]))
+      small.reach[place] = small.reach[place_of_types(lmp, j, i)] =
+          std::fmin(reach, std::sqrt(neighbor.cutneighsq[i][j]));
+  });
+  return small;
+}
+
 // The pairs that its search looks at, up to a factor, if each owned atom were near all others.
 double work_of(LAMMPS *lmp, const OwnList &small) {
   const LAMMPS_NS::Atom &atom = *lmp->atom;
@@ -90,7 +125,10 @@ public:
     give_back();
     is_chosen = false;
   }
-  void setup_pre_neighbor() override { pre_neighbor(); }
+  void setup_pre_neighbor() override {
+    if (!find_electrodes(lmp)) // whose matrix may take a list from a parent
+      pre_neighbor();
+  }
   void min_pre_neighbor() override { pre_neighbor(); }
   void pre_neighbor() override;
   void setup_post_neighbor() override { give_back(); }
@@ -144,14 +182,18 @@ void FixStockLists::choose() {
     if (std::optional<OwnList> small = small_list_for(lmp, list)) {
       surplus += work_of(lmp, *small);
       small_lists.push_back(std::move(*small));
-    } else if (!is_parent(&list)) {
+    } else if (std::optional<OwnList> of_fix = electrode_list_for(lmp, list)) {
+      small_lists.push_back(std::move(*of_fix));
+    } else if (!is_parent(&list) && !(list.occasional && is_of_electrodes(lmp, list))) {
       can = !is_parent(list.listskip) && !is_parent(list.listcopy) && !is_parent(list.listfull);
     }
   }
   if (!can || sum_over_ranks(lmp, surplus) > 0)
     small_lists.clear();
-  if (!small_lists.empty())
-    notes.note("the stock sub-styles get their neighbours without a list of all atoms");
+  for (const OwnList &small : small_lists)
+    notes.note(is_of_electrodes(lmp, *small.list)
+                   ? "the electrodes get their neighbours without a list of all atoms"
+                   : "the stock sub-styles get their neighbours without a list of all atoms");
 }
 
 void FixStockLists::pre_neighbor() {
@@ -160,9 +202,10 @@ void FixStockLists::pre_neighbor() {
     choose();
   if (small_lists.empty())
     return;
+  const std::vector<int> none(static_cast<size_t>(atom->ntypes) + 1);
   for (OwnList &small : small_lists) {
     small.find_pairs();
-    small.pairs.write_to(*small.list, small.list->iskip);
+    small.pairs.write_to(*small.list, small.list->listskip ? small.list->iskip : none.data());
   }
   int *first = Builds::order(*neighbor), *end = first + Builds::count(*neighbor);
   order.assign(first, end);
@@ -181,7 +224,7 @@ void FixStockLists::pre_neighbor() {
 void speed_up_stock_lists(LAMMPS *lmp) {
   const LAMMPS_NS::Modify &modify = *lmp->modify;
   const bool may_have_lists =
-      matches(lmp->force->pair_style, {"^hybrid"}) ||
+      matches(lmp->force->pair_style, {"^hybrid"}) || find_electrodes(lmp) ||
       std::any_of(modify.compute, modify.compute + modify.ncompute, [](auto *compute) {
         return !matches(compute->style, {"^temp", "^pe", "^pressure$", "^stress/atom", "^reduce"});
       });

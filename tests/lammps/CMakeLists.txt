@@ -9,8 +9,8 @@ endif()
 find_path(ACE_LAMMPS_EXAMPLES peptide/in.peptide PATH_SUFFIXES share/lammps/examples
           HINTS ${LAMMPS_SOURCE_DIR}/examples)
 
-set(names analysis bonded cells charges control defects differences dispersion errors fallbacks features
-          memory molecules pressure ranges seams solvers styles suffix workflows)
+set(names analysis bonded cells charges control defects differences dispersion electrodes errors fallbacks
+          features memory molecules pressure ranges seams solvers styles suffix workflows)
 if(ACE_LAMMPS_EXAMPLES)
   list(APPEND names stock)
 endif()
@@ -22,6 +22,7 @@ foreach(name IN LISTS names)
                   -DCOMPARE=$<TARGET_FILE:compare> -DDIRTY=$<TARGET_FILE:dirty>
                   -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins} ${ranks})
 endforeach()
+set_tests_properties(lammps/electrodes PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: no ELECTRODE")
 # The short test for further builds of LAMMPS: each pair style once.
 ace_script_test(lammps/short ${CMAKE_CURRENT_SOURCE_DIR}/features.cmake LONG
                 -DCOMPARE=$<TARGET_FILE:compare> -DCASES=17 -DFIRST=101 -DMOST_RANKS=2)
