@@ -27,6 +27,8 @@ void add_style(LAMMPS *lmp, const SubStyle &style, C6Table &table) {
   const Source source(lmp, style.pair, style.name, is_buckingham ? buckingham : lennard_jones);
   std::vector<bool> served(table.c6.size());
   for_each_type_pair(lmp, [&](int i, int j, size_t place) { served[place] = style.serves(i, j); });
+  const double end_of_table =
+      style.pair->ndisptablebits ? *extract<double>(style.pair, "cut_LJ") : HUGE_VAL;
   const Terms terms = read_terms(source, served);
   for (size_t place = 0; place < served.size(); place++) {
     const ace_type_pair &pair = terms.pair[place];
@@ -34,6 +36,7 @@ void add_style(LAMMPS *lmp, const SubStyle &style, C6Table &table) {
     table.c6[place] += c6;
     table.c12[place] += is_buckingham ? 0 : style.share * pair.c[0];
     table.cutoff = c6 != 0 ? std::fmin(table.cutoff, pair.cutoff) : table.cutoff;
+    table.outruns_table |= c6 != 0 && pair.cutoff > end_of_table;
   }
   table.is_arithmetic = *extract<int>(style.pair, "ewald_mix") == LAMMPS_NS::Pair::ARITHMETIC;
 }

@@ -11,6 +11,7 @@ struct C6Table {
   std::vector<double> atoms;  // [types + 1]: their number
   double cutoff = HUGE_VAL;   // the shortest of any pair with a C6
   bool is_arithmetic = false; // the mixing rule
+  bool outruns_table = false; // a pair has a longer cutoff than the stock table of its style
 };
 
 // Collective: adds up all sub-styles. The table is empty if none has a long range.

@@ -98,6 +98,11 @@ void Dispersion::report() {
     notes.note(cause + ". Dispersion's g is not pppm/disp's; kspace_modify gewald/disp pins it");
   else if (options.g == 0)
     log_line(lmp, "  evdwl and elong depend on this G vector, but not their sum");
+  const double most_leaves = 30; // an atom; the grid then takes longer than the pairs
+  if (info.levels == 1 && static_cast<double>(info.leaves[0] * info.leaves[1] * info.leaves[2]) >
+                              most_leaves * std::fmax(1000, static_cast<double>(lmp->atom->natoms)))
+    notes.note(
+        "dispersion needs a fine grid here; a longer cutoff or a looser accuracy would be faster");
   const bool is_ewald = matches(lmp->force->kspace_style, {"^ewald"});
   if (kspace.mixflag != 2 || is_ewald) // as after kspace_modify mix/disp none
     if (const std::string unmixed =
@@ -108,9 +113,16 @@ void Dispersion::report() {
 
 // g may follow the density if no result depends on it, and all short ranges are /ace styles.
 void Dispersion::start_run() {
-  may_change = options.g == 0 && cause.empty();
+  bool are_ours = true;
   for (const SubStyle &style : sub_styles_of(lmp))
-    may_change &= !has_long_dispersion(style.pair, style.name) || follows_split(style.pair);
+    are_ours &= !has_long_dispersion(style.pair, style.name) || follows_split(style.pair);
+  may_change = are_ours && options.g == 0 && cause.empty();
+  const std::string fault = "some pairs have a longer cutoff than the pair style's table of "
+                            "dispersion, so its stock code gives wrong forces";
+  if (table.outruns_table && are_ours)
+    notes.note(fault + "; the /ace style has no table");
+  else if (table.outruns_table)
+    notes.warn(fault + "; use pair_modify table/disp 0" + or_use_suffix(lmp));
   next_review = lmp->update->ntimestep + REVIEW_EVERY;
 }
 

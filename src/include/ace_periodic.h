@@ -52,7 +52,7 @@ typedef struct ace_plan ace_plan;
 enum { ACE_SEPARABLE = 0, ACE_TAYLOR = 1, ACE_EWALD = 2 };
 enum { ACE_AUTO = 0, ACE_MIXED = 1, ACE_DOUBLE = 2 };
 
-typedef struct {
+typedef struct { /* NOLINT(*Padding): releases only append members */
   size_t size;
   double accuracy;        /* RMS force error, in charge^2/length^2. Required. */
   double energy_accuracy; /* error of the energy per charge, in charge^2/length; 0: no demand */
@@ -99,13 +99,14 @@ typedef struct {
    * force is then in C6/length^7. In split mode the caller sums -exp(-x) (1 + x + x^2/2)/r^6, where
    * x = (g r)^2. It excludes kappa, fitted_split and ACE_TAYLOR. */
   int dispersion;
-  /* A bound on the RMS force error from the pairs beyond the cutoff, where g is the library's to
-   * choose; 0: that follows from the accuracy. */
-  double cutoff_accuracy;
 
   /* Split mode: the whole plan suffices for the expected charges, and not only its g. It then lasts
    * however weaker ones change, as those of an electrode do. */
   int plan_for_expected;
+
+  /* A bound on the RMS force error from the pairs beyond the cutoff, where g is the library's to
+   * choose; 0: that follows from the accuracy. */
+  double cutoff_accuracy;
 } ace_options;
 
 /* Which images of a special partner get its weight. If several tie, as they do half a period

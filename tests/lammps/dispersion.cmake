@@ -196,6 +196,7 @@ printed(3 "kspace style pppm/disp runs the stock code, since [^\n]*depends on g"
 
 set(LONG "${LONG}\nkspace_style ace/periodic 1e-4")
 warned("depends on its g" "@LONG@\nneigh_modify exclude type 1 2\nrun 0")
+warned("longer cutoff than the pair style.s table" "@LONG@\npair_coeff 1 1 1 0.7 5\nrun 0")
 warned("raise gewald/disp" "@LONG@\nkspace_modify gewald/disp 0.3\nrun 0")
 refused("C6 of the types 1 and 3 is not finite" "@LONG@\npair_coeff 3 3 -1 1\nrun 0" RANKS 2)
 refused("C6 of the types 1 and 1 is not finite" "@LONG@\nkspace_style pppm/disp 1e-4\npair_coeff 1 1 1 1e60\nrun 0" FLAGS -sf ace)

@@ -26,8 +26,8 @@ static void lattice(const char *name, const char *boundary, const double vector[
   for (int n = 0; n < 27; n++) {
     const int at[3] = {n % 3, n / 3 % 3, n / 9}, *periodic = s.cell.periodic;
     double x[3] = {0};
-    for (int a = 0; a < 9; a++)
-      x[a % 3] += at[a / 3] * vector[a / 3][a % 3];
+    for (int a = 0; a < 3; a++)
+      x[a] = at[0] * vector[0][a] + at[1] * vector[1][a] + at[2] * vector[2][a];
     if ((periodic[0] || !at[0]) && (periodic[1] || !at[1]) && (periodic[2] || !at[2]))
       add_atom(&s, x[0], x[1], x[2], 0);
   }
