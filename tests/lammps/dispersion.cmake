@@ -194,6 +194,24 @@ as_stock("a given g" "@SEEN@\nkspace_modify gewald 0.45 gewald/disp 0.45\ncomput
 compare_cases()
 printed(3 "kspace style pppm/disp runs the stock code, since [^\n]*depends on g")
 
+host_has(lj/long/dipole/long has_dipoles)
+if(has_dipoles)
+  as_stock("dipoles" [[
+    atom_style hybrid sphere dipole
+    lattice sc 0.5
+    region box block 0 3 0 3 0 3
+    create_box 1 box
+    create_atoms 1 box
+    mass 1 1
+    set group all dipole/random 1 1
+    pair_style lj/long/dipole/long long long 3
+    pair_coeff 1 1 1 1
+    kspace_style ewald/disp 1e-3
+    run 0]] "pe < 1e-10")
+  compare_cases()
+  printed(1 "kspace style ewald/disp runs the stock code, since [^\n]*dipoles")
+endif()
+
 set(LONG "${LONG}\nkspace_style ace/periodic 1e-4")
 warned("depends on its g" "@LONG@\nneigh_modify exclude type 1 2\nrun 0")
 warned("longer cutoff than the pair style.s table" "@LONG@\npair_coeff 1 1 1 0.7 5\nrun 0")

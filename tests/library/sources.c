@@ -211,6 +211,34 @@ static void bad_sources(void) {
   refused(plan, "no positions");
 }
 
+/* Strengths that grow a millionfold, and fade again, keep one plan and its accuracy. */
+static void expected_strengths(void) {
+  static answer got, exact;
+  const ace_options options = {.accuracy = 1e-5,
+                               .relative_accuracy = 1e-3,
+                               .cutoff = 6,
+                               .expected_charge = 1,
+                               .expected_density = 0.1,
+                               .plan_for_expected = 1};
+  box(&s, "ppf", 12, 12, 12);
+  scatter(&s, POINTS, 1, 0, 1);
+  for (size_t i = 0; i < POINTS; i++)
+    s.q[i] *= 1e-6;
+  ace_plan *plan = plan_for(options);
+  for (int step = 0; step < 40; step++) {
+    evaluate(plan, &s, &got);
+    if (step == 20) {
+      add_short_range(plan, &s, &got);
+      solve_exactly(options, &s, &exact);
+      check_below(force_error(&got, &exact), options.accuracy, "at their strongest");
+    }
+    for (size_t i = 0; i < POINTS; i++)
+      s.q[i] *= step < 20 ? 2 : 0.5;
+  }
+  check(got.info.plans == 1, "one plan serves all strengths up to the expected one");
+  ace_destroy(plan);
+}
+
 int main(int argc, char **argv) {
 #ifdef ACE_HAVE_MPI
   MPI_Init(&argc, &argv);
@@ -231,6 +259,7 @@ int main(int argc, char **argv) {
   CASE(linear((ace_options){.accuracy = 1e-4, .levels = 2}));
   CASE(linear((ace_options){.accuracy = 1e-3, .backend = ACE_TAYLOR}));
   CASE(bad_sources());
+  CASE(expected_strengths());
 #ifdef ACE_HAVE_MPI
   MPI_Finalize();
 #endif
