@@ -167,7 +167,7 @@ typedef struct {
   int order, levels;           /* levels = 0 if there is no tree */
   int64_t leaves[3];           /* along the axes of the tree, periodic ones first */
   int precision;               /* ACE_MIXED or ACE_DOUBLE */
-  const char *instruction_set; /* "avx512", "avx2" or "baseline" */
+  const char *instruction_set; /* "avx512", "avx2", "neon" or "baseline" */
   double net_charge;           /* of the last atoms; 0 after ace_set_positions */
   double error;                /* RMS force error when last measured */
   double cutoff_error;         /* the part of it that lies beyond the cutoff */

@@ -23,15 +23,15 @@ ace_status ace_simd_choose(ace_context *context, size_t precision, const ace_sim
       {&ace_simd_baseline_4, &ace_simd_baseline_8, true}};
 
   const char *forced = getenv("ACE_PERIODIC_ISA");
+  if (forced && strcmp(forced, "baseline") == 0) /* whatever its name is on this processor */
+    forced = ace_simd_baseline_4.name;
   for (size_t i = 0; i < sizeof fastest_first / sizeof *fastest_first; i++) {
     *simd = precision == sizeof(float) ? fastest_first[i].in_float : fastest_first[i].in_double;
-    if (forced && *forced && strcmp(forced, (*simd)->name) != 0)
-      continue;
-    if (fastest_first[i].runs)
+    if (fastest_first[i].runs && (!forced || !*forced || strcmp(forced, (*simd)->name) == 0))
       return ACE_OK;
   }
   return ACE_FAIL(context, ACE_UNSUPPORTED,
-                  "ACE_PERIODIC_ISA is '%s'; it must be avx512, avx2 or baseline, and one that "
-                  "this processor has",
+                  "ACE_PERIODIC_ISA is '%s'; it must be avx512, avx2, neon or baseline, and one "
+                  "that this processor has",
                   forced ? forced : "");
 }

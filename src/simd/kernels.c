@@ -6,15 +6,12 @@
 #include "simd/splines.h"
 #include "simd/taylor_kernels.h"
 
-#define QUOTE_NOW(text) #text
-#define QUOTE(text) QUOTE_NOW(text)
-
 extern const ace_simd_near NAME_FOR_ISA(ace_simd_near_);
 extern const ace_simd_taylor NAME_FOR_ISA(ace_simd_taylor_);
 extern const struct ace_simd_bonded NAME_FOR_ISA(ace_simd_bonded_);
 
 const ace_simd NAME_FOR_ISA(ace_simd_) = {
-    .name = QUOTE(ACE_ISA),
+    .name = ISA_NAME,
     .precision = sizeof(real),
     .lanes = LANES,
     .near = &NAME_FOR_ISA(ace_simd_near_),

@@ -37,25 +37,8 @@ static void locate(const ace_leaf_grid *grid, const double (*restrict x)[3], siz
 
 /* Coordinates and charges of up to LANES points, from `first` on. Spare lanes get no charge. */
 INLINE size_t gather(ace_leaf leaf, size_t first, vec point[4]) {
-  const real *local = leaf.local;
   const size_t count = leaf.count - first < LANES ? leaf.count - first : LANES;
-#if LANES == 16
-  const __mmask16 used = (__mmask16)((1U << count) - 1);
-  const __m512i index = _mm512_slli_epi32(_mm512_maskz_loadu_epi32(used, leaf.order + first), 1);
-  UNROLL
-  for (int c = 0; c < 4; c++)
-    point[c] = _mm512_mask_i32gather_ps(splat(0), used, index, local + c, 8);
-#else
-  real column[4][LANES];
-  UNROLL
-  for (size_t lane = 0; lane < LANES; lane++) {
-    const real *p = local + (size_t)4 * leaf.order[first + (lane < count ? lane : 0)];
-    UNROLL
-    for (int c = 0; c < 4; c++)
-      column[c][lane] = c < 3 || lane < count ? p[c] : 0;
-  }
-  memcpy(point, column, sizeof column);
-#endif
+  gather_records(leaf.local, leaf.order + first, count, point);
   return count;
 }
 
@@ -93,8 +76,7 @@ INLINE vec outer_product(const size_t row, const batch *b, size_t point, size_t 
   const size_t j = jk / row;
 #if LANES == 16
   if (row == 8)
-    return _mm512_mask_blend_ps(0xFF00, splat(b->y[j][point]), splat(b->y[j + 1][point])) *
-           _mm512_broadcast_f32x8(load_row(b->z + point * row));
+    return scale_row_twice(b->y[j][point], b->y[j + 1][point], load_row(b->z + point * row));
 #endif
   return b->y[j][point] * load(b->z + point * row + jk % row);
 }

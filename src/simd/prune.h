@@ -88,16 +88,15 @@ INLINE size_t find_hits(const ace_pruning *p, hits *found) {
 #if LANES == 16
 INLINE size_t append(const hits *found, int section, int lane, list_entry *entry) {
   const uint32_t *word = found->mask + (size_t)lane / 2 * found->stride;
-  const __m512i bit = _mm512_set1_epi32((int)(1U << (16 * section + lane)));
-  const __m512i half = _mm512_set1_epi32((int)((uint32_t)ALL_LANES << lane % 2 * W));
+  const uint32_t bit = 1U << (16 * section + lane), half = (uint32_t)ALL_LANES << lane % 2 * W;
   size_t count = 0;
   for (size_t n = 0; n < found->count; n += LANES) {
-    const __m512i masks = _mm512_loadu_si512(word + n),
-                  clusters = _mm512_loadu_si512(found->cluster + n);
-    const __mmask16 wanted = _mm512_mask_test_epi32_mask(
-        _mm512_test_epi32_mask(_mm512_loadu_si512(found->points + n), bit), masks, half);
-    const uvec cluster = (uvec)_mm512_maskz_compress_epi32(wanted, clusters);
-    const uvec mask = (uvec)_mm512_maskz_compress_epi32(wanted, masks) >> lane % 2 * W & ALL_LANES;
+    const uvec masks = (uvec)load((const real *)(word + n));
+    const uvec clusters = (uvec)load((const real *)(found->cluster + n));
+    const uvec points = (uvec)load((const real *)(found->points + n));
+    const uint16_t wanted = lanes_with_bits(lanes_with_bits(ALL_LANES, points, bit), masks, half);
+    const uvec cluster = compress(wanted, clusters);
+    const uvec mask = compress(wanted, masks) >> lane % 2 * W & ALL_LANES;
     const vec low = (vec)(cluster << W | mask), high = (vec)(cluster >> W);
     store((real *)(entry + count), zip(false, low, high));
     store((real *)(entry + count) + LANES, zip(true, low, high));
@@ -105,7 +104,7 @@ INLINE size_t append(const hits *found, int section, int lane, list_entry *entry
   }
   return count;
 }
-#elif defined(__AVX2__)
+#elif defined(permute_eight)
 /* The numbers of the bits that are set in a byte, lowest first, in 4 bits each. */
 #define BITS_BELOW(b, n) __builtin_popcount((b) & ((1 << (n)) - 1))
 #define PLACE(b, n) ((b) >> (n)&1 ? (uint32_t)(n) << 4 * BITS_BELOW(b, n) : 0)
@@ -114,16 +113,15 @@ INLINE size_t append(const hits *found, int section, int lane, list_entry *entry
 static const uint32_t set_bits[256] = {FOR_EACH_BYTE(PLACES)};
 
 INLINE size_t append(const hits *found, int section, int lane, list_entry *entry) {
-  typedef uint32_t eight __attribute__((vector_size(32), aligned(4), may_alias));
   const uint32_t *word = found->mask + (size_t)lane * W / 32 * found->stride;
   size_t count = 0;
   for (size_t n = 0; n < found->count; n += 8) {
     const eight mask = *(const eight *)(word + n) >> lane * W % 32 & ALL_LANES;
     const eight wanted = *(const eight *)(found->points + n) << (31 - 16 * section - lane);
-    const unsigned bits = (unsigned)_mm256_movemask_ps((__m256)(wanted & ~(eight)(mask == 0)));
+    const unsigned bits = signs_of_eight(wanted & ~(eight)(mask == 0));
     const eight from = set_bits[bits] >> (eight){0, 4, 8, 12, 16, 20, 24, 28};
-    *(eight *)(entry + count) = (eight)_mm256_permutevar8x32_epi32(
-        (__m256i)(*(const eight *)(found->cluster + n) << W | mask), (__m256i)from);
+    *(eight *)(entry + count) =
+        permute_eight(*(const eight *)(found->cluster + n) << W | mask, from);
     count += (size_t)__builtin_popcount(bits);
   }
   return count;

@@ -163,22 +163,6 @@ INLINE void gather_lines(const int order, const point_weights *weights, const re
   }
 }
 
-/* The sums of four rows. */
-INLINE void sum_rows(const rvec row[4], real sum[4]) {
-#if ROW_LANES == 8 && ACE_PRECISION == 4
-  const __m256 a = _mm256_unpacklo_ps(row[0], row[1]) + _mm256_unpackhi_ps(row[0], row[1]);
-  const __m256 b = _mm256_unpacklo_ps(row[2], row[3]) + _mm256_unpackhi_ps(row[2], row[3]);
-  const __m256 halves = _mm256_blend_ps(a, b, 0xCC) + _mm256_shuffle_ps(a, b, 0x4E);
-  _mm_storeu_ps(sum, _mm256_castps256_ps128(halves) + _mm256_extractf128_ps(halves, 1));
-#else
-  for (int n = 0; n < 4; n++) {
-    sum[n] = 0;
-    for (int lane = 0; lane < ROW_LANES; lane++)
-      sum[n] += row[n][lane];
-  }
-#endif
-}
-
 /* result = the gradient and the value */
 INLINE void gather_along_z(const int order, const point_weights *weights,
                            real line[LINES][ACE_EDGE], real result[4]) {

@@ -4,7 +4,8 @@ target_link_libraries(test_support PUBLIC ace_static ace_flags ${ace_mpi_library
 function(library_test name)
   add_executable(test_${name} ${name}.c)
   target_link_libraries(test_${name} PRIVATE test_support)
-  add_test(NAME library/${name} COMMAND ${ARGN} $<TARGET_FILE:test_${name}> ${cases_of_${name}})
+  add_test(NAME library/${name} COMMAND ${ARGN} ${CMAKE_CROSSCOMPILING_EMULATOR}
+           $<TARGET_FILE:test_${name}> ${cases_of_${name}})
 endfunction()
 
 if(ACE_SANITIZE) # high orders take minutes there, and run no other code

@@ -161,13 +161,12 @@ static void direct(double complex kappa, int components, bool with_value, bool w
 }
 
 int main(int argc, char **argv) {
-  static const char *const sets[] = {"baseline", "avx2", "avx512"};
   ace_context context = {.ranks = 1};
   ace_pool pool = {.context = &context};
   select_cases(argc, argv);
   check(ace_tensors_init(&pool, &tensors, ORDER) == ACE_OK, "the tables");
-  for (int n = 0; n < 2 * COUNT(sets); n++) {
-    setenv("ACE_PERIODIC_ISA", sets[n / 2], 1);
+  for (int n = 0; n < 2 * COUNT(instruction_sets); n++) {
+    setenv("ACE_PERIODIC_ISA", instruction_sets[n / 2], 1);
     if (ace_simd_choose(&context, n % 2 ? 8 : 4, &simd) != ACE_OK)
       continue;
     taylor = simd->taylor;

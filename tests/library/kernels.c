@@ -272,13 +272,13 @@ static void direct_leaves(int order, unsigned layers) {
 
 int main(int argc, char **argv) {
   select_cases(argc, argv);
-  static const char *const sets[] = {"baseline", "avx2", "avx512"};
   ace_context context = {0};
-  for (int n = 0; n < 2 * COUNT(sets); n++) {
-    setenv("ACE_PERIODIC_ISA", sets[n / 2], 1);
+  for (int n = 0; n < 2 * COUNT(instruction_sets); n++) {
+    setenv("ACE_PERIODIC_ISA", instruction_sets[n / 2], 1);
     if (ace_simd_choose(&context, n % 2 ? 8 : 4, &simd) != ACE_OK)
       continue;
-    check(strcmp(simd->name, sets[n / 2]) == 0, "the environment forces the instruction set");
+    check(strcmp(simd->name, instruction_sets[n / 2]) == 0,
+          "the environment forces the instruction set");
     CASE(sweep(1, false));
     CASE(sweep(-1, true));
     CASE(linear());

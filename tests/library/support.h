@@ -27,6 +27,13 @@ int random_cases_wanted(int usual);
 bool is_selected(const char *call);
 #define CASE(call) (is_selected(#call) ? (call) : (void)0)
 
+/* Values of ACE_PERIODIC_ISA: each set of kernels that this kind of processor may have. */
+#ifdef __aarch64__
+static const char *const instruction_sets[] = {"neon"};
+#else
+static const char *const instruction_sets[] = {"baseline", "avx2", "avx512"};
+#endif
+
 void seed(uint64_t value);
 double uniform(double low, double high);
 

@@ -1,0 +1,6 @@
+# A toolchain file: builds for 64-bit Arm on another processor, with Debian's gcc-aarch64-linux-gnu.
+# CTest then runs the programs under qemu-user.
+set(CMAKE_SYSTEM_NAME Linux)
+set(CMAKE_SYSTEM_PROCESSOR aarch64)
+set(CMAKE_C_COMPILER aarch64-linux-gnu-gcc)
+set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -L /usr/aarch64-linux-gnu)
