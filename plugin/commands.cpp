@@ -33,16 +33,16 @@ void check_strains(LAMMPS *lmp, Notes &notes, bool is_split) {
 } // namespace
 
 const char *find_fix(LAMMPS *lmp, std::initializer_list<const char *> patterns) {
-  for (int i = 0; i < lmp->modify->nfix; i++)
-    if (matches(lmp->modify->fix[i]->style, patterns))
-      return lmp->modify->fix[i]->style;
+  for (const LAMMPS_NS::Fix *fix : fixes_of(lmp))
+    if (matches(fix->style, patterns))
+      return fix->style;
   return nullptr;
 }
 
 const char *find_compute(LAMMPS *lmp, std::initializer_list<const char *> patterns) {
-  for (int i = 0; i < lmp->modify->ncompute; i++)
-    if (matches(lmp->modify->compute[i]->style, patterns))
-      return lmp->modify->compute[i]->style;
+  for (const LAMMPS_NS::Compute *compute : computes_of(lmp))
+    if (matches(compute->style, patterns))
+      return compute->style;
   return nullptr;
 }
 
@@ -74,8 +74,8 @@ bool takes_differences(LAMMPS *lmp) {
 }
 
 bool is_perturbing(LAMMPS *lmp) {
-  const LAMMPS_NS::Modify &modify = *lmp->modify;
-  return std::any_of(modify.compute, modify.compute + modify.ncompute, [&](auto *compute) {
+  const auto computes = computes_of(lmp);
+  return std::any_of(computes.begin(), computes.end(), [&](auto *compute) {
     return compute->invoked_vector == lmp->update->ntimestep &&
            std::strncmp(compute->style, "fep", 3) == 0;
   });
@@ -119,8 +119,8 @@ Respa respa_of(LAMMPS *lmp) {
 
 std::vector<std::string> readers_of_the_pair_style(LAMMPS *lmp) {
   std::vector<std::string> readers;
-  for (int i = 0; i < lmp->modify->ncompute; i++)
-    if (const char *style = lmp->modify->compute[i]->style;
+  for (const LAMMPS_NS::Compute *compute : computes_of(lmp))
+    if (const char *style = compute->style;
         matches(style, {"^pair$", "^pair/local", "^stress/mop", "^stress/c", "^stress/spherical",
                         "^pressure/cylinder", "/tally", "^hma", "^fabric"}))
       readers.push_back(text("compute %s", style));

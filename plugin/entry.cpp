@@ -39,7 +39,5 @@ extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *l
     return;
   for (const BondedStyle &style : bonded_styles(lmp))
     add(style.kind, style.name, style.name, style.make);
-  watch_for_shake(lmp);
-  watch_for_electrodes(lmp);
-  report_stock_parts_before_runs(lmp);
+  intercept_stock_styles(lmp);
 }

@@ -203,6 +203,36 @@ void if_it_compiles([[maybe_unused]] T *object, [[maybe_unused]] Use use) {
     use(object);
 }
 
+// The fixes or the computes of a LAMMPS, in their order, until one is added or deleted.
+template <typename T> struct Members {
+  T *const *first = nullptr;
+  int count = 0;
+  T *const *begin() const { return first; }
+  T *const *end() const { return first + count; }
+};
+
+// Modify's arrays are gone in the newest LAMMPS. Where they exist they are the safer choice, since
+// get_fix_list then refills a vector that LAMMPS itself may be going through.
+template <typename Modify, typename = void> constexpr bool has_arrays = false;
+template <typename Modify>
+constexpr bool has_arrays<Modify, std::void_t<decltype(&Modify::nfix)>> = true;
+
+template <typename Lammps> Members<LAMMPS_NS::Fix> fixes_of(Lammps *lmp) {
+  auto &modify = *lmp->modify;
+  if constexpr (has_arrays<std::decay_t<decltype(modify)>>)
+    return {modify.fix, modify.nfix};
+  else
+    return {modify.get_fix_list().data(), static_cast<int>(modify.get_fix_list().size())};
+}
+
+template <typename Lammps> Members<LAMMPS_NS::Compute> computes_of(Lammps *lmp) {
+  auto &modify = *lmp->modify;
+  if constexpr (has_arrays<std::decay_t<decltype(modify)>>)
+    return {modify.compute, modify.ncompute};
+  else
+    return {modify.get_compute_list().data(), static_cast<int>(modify.get_compute_list().size())};
+}
+
 // Copies a pair style's, or a fix's, own values to the ghosts.
 template <typename Style> void forward_comm(LAMMPS *lmp, Style *style) {
   if_it_compiles(lmp->comm,

@@ -8,17 +8,15 @@
 // definition goes before the one in the shared library, and passes the call on.
 __attribute__((visibility("default"))) void LAMMPS_NS::LAMMPS::post_create() {
   for (const ace_plugin::KSpaceStyle &style : ace_plugin::kspace_styles)
-    (*force->kspace_map)[style.name] = style.make;
+    ACE_FACTORIES(force, kspace).set(style.name, style.make);
   ace_plugin::offer_tabulated_styles(this);
   for (const ace_plugin::PairStyle &style : ace_plugin::pair_styles())
-    (*force->pair_map)[style.name] = style.make;
+    ACE_FACTORIES(force, pair).set(style.name, style.make);
   for (const ace_plugin::ComputeStyle &style : ace_plugin::compute_styles)
-    (*modify->compute_map)[style.name] = style.make;
+    ACE_FACTORIES(modify, compute).set(style.name, style.make);
   for (const ace_plugin::BondedStyle &style : ace_plugin::bonded_styles(this))
     style.enter(this, style);
-  ace_plugin::watch_for_shake(this);
-  ace_plugin::watch_for_electrodes(this);
-  ace_plugin::report_stock_parts_before_runs(this);
+  ace_plugin::intercept_stock_styles(this);
   void *original = dlsym(RTLD_NEXT, "_ZN9LAMMPS_NS6LAMMPS11post_createEv");
   reinterpret_cast<void (*)(LAMMPS *)>(original)(this);
 }

@@ -1,5 +1,7 @@
 #include "layouts.h"
 
+#include "factories.h"
+
 #include "record.h"
 #include "substyles.h"
 
@@ -102,8 +104,8 @@ std::optional<Ranges> read_ranges(LAMMPS *lmp, Compute *compute) {
                                         {true, true},  {true, true},  {false, true},
                                         {true, false}, {false, false}};
   const std::string style = compute->style;
-  const auto maker = lmp->modify->compute_map->find(style);
-  if (maker == lmp->modify->compute_map->end())
+  const auto make = ACE_FACTORIES(lmp->modify, compute).find(style);
+  if (!make)
     return {};
   std::vector<std::unique_ptr<Compute, Wipe>> probes;
   std::vector<std::vector<int>> known;
@@ -115,7 +117,7 @@ std::optional<Ranges> read_ranges(LAMMPS *lmp, Compute *compute) {
     std::vector<char *> arguments(words.size());
     std::transform(words.begin(), words.end(), arguments.begin(),
                    [](std::string &word) { return word.data(); });
-    probes.emplace_back(maker->second(lmp, static_cast<int>(words.size()), arguments.data()));
+    probes.emplace_back(make(lmp, static_cast<int>(words.size()), arguments.data()));
     known.push_back(words_of<int>(probes.back().get()));
   }
   const std::vector<int> own = words_of<int>(compute);

@@ -65,8 +65,8 @@ const char *misplaced_member(LAMMPS *lmp) {
     if (theirs && theirs != member.ours)
       return member.owner;
   }
-  if (lmp->modify->nfix != lammps_id_count(lmp, "fix") ||
-      lmp->modify->ncompute != lammps_id_count(lmp, "compute"))
+  if (fixes_of(lmp).count != lammps_id_count(lmp, "fix") ||
+      computes_of(lmp).count != lammps_id_count(lmp, "compute"))
     return "Modify";
   return nullptr;
 }

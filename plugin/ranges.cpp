@@ -57,8 +57,8 @@ std::string how_compute_sees(LAMMPS *lmp, Compute *compute) {
 } // namespace
 
 bool may_read_sub_styles(LAMMPS *lmp) {
-  const LAMMPS_NS::Modify &modify = *lmp->modify;
-  return std::any_of(modify.compute, modify.compute + modify.ncompute,
+  const auto computes = computes_of(lmp);
+  return std::any_of(computes.begin(), computes.end(),
                      [&](Compute *compute) { return !how_compute_sees(lmp, compute).empty(); });
 }
 
@@ -69,12 +69,11 @@ std::string why_split_is_seen(LAMMPS *lmp) {
     return "only one of pair and kspace is computed";
   if (const std::vector<std::string> readers = readers_of_the_pair_style(lmp); !readers.empty())
     return readers.front() + " reads the short range alone";
-  const LAMMPS_NS::Modify &modify = *lmp->modify;
-  for (int n = 0; n < modify.ncompute; n++)
-    if (const std::string how = how_compute_sees(lmp, modify.compute[n]); !how.empty())
-      return text("compute %s %s", modify.compute[n]->style, how.c_str());
-  for (int n = 0; n < modify.nfix; n++) {
-    const char *style = modify.fix[n]->style;
+  for (Compute *compute : computes_of(lmp))
+    if (const std::string how = how_compute_sees(lmp, compute); !how.empty())
+      return text("compute %s %s", compute->style, how.c_str());
+  for (const LAMMPS_NS::Fix *fix : fixes_of(lmp)) {
+    const char *style = fix->style;
     const bool is_internal = std::isupper(static_cast<unsigned char>(style[0])) != 0;
     if (!is_internal && !matches(style, {"^numdiff$"}) && !is_listed(harmless_fixes, style))
       return text("fix %s may read one of the two ranges alone", style);

@@ -3,6 +3,7 @@
 #include "bonded/shake.h"
 #include "bonded/styles.h"
 #include "commands.h"
+#include "factories.h"
 #include "kspace_style.h"
 #include "pair/form.h"
 
@@ -33,10 +34,12 @@ void report(LAMMPS *lmp, const std::string &shake_is_stock) {
   if (force.kspace && !dynamic_cast<KSpaceAce *>(force.kspace) &&
       !matches(force.kspace_style, {"/ace$"}))
     note("kspace", force.kspace_style,
-         force.kspace_map->count(plain_name(force.kspace_style) + "/ace") > 0);
+         ACE_FACTORIES(lmp->force, kspace).find(plain_name(force.kspace_style) + "/ace") !=
+             nullptr);
   for (const SubStyle &style : members_of_pair_style(lmp))
     if (!is_ace_style(style.pair))
-      note("pair", style.name, force.pair_map->count(plain_name(style.name) + "/ace") > 0);
+      note("pair", style.name,
+           ACE_FACTORIES(lmp->force, pair).find(plain_name(style.name) + "/ace") != nullptr);
   note("bond", force.bond_style, false);
   for (const StockStyle &style : stock_bonded_styles(lmp))
     note(style.kind, style.name.c_str(), has_bonded_version({style.kind, plain_name(style.name)}));
@@ -46,7 +49,7 @@ void report(LAMMPS *lmp, const std::string &shake_is_stock) {
     note("fix", "rattle", false);
 }
 
-// The stock command is kept under the second name. LAMMPS lists none that starts with a capital.
+// The stock command is kept under the second name.
 constexpr const char *commands[][2] = {{"run", "ACE_RUN"},
                                        {"minimize", "ACE_MINIMIZE"},
                                        {"rerun", "ACE_RERUN"},
@@ -57,15 +60,11 @@ template <size_t n> auto *report_and_make(LAMMPS *lmp) {
   const std::string shake_is_stock = speed_up_shake(lmp);
   if (is_suffix_on(lmp))
     report(lmp, shake_is_stock);
-  return lmp->input->command_map->at(commands[n][1])(lmp);
+  return ACE_FACTORIES(lmp->input, command).find(commands[n][1])(lmp);
 }
 
 template <size_t n> void put_report_before(LAMMPS *lmp) {
-  auto &makers = *lmp->input->command_map;
-  if (const auto stock = makers.find(commands[n][0]); stock != makers.end()) {
-    makers.emplace(commands[n][1], stock->second); // unless it is there from an earlier load
-    stock->second = report_and_make<n>;
-  }
+  ACE_FACTORIES(lmp->input, command).intercept(commands[n][0], commands[n][1], report_and_make<n>);
 }
 
 } // namespace

@@ -1,5 +1,7 @@
 #include "stock_solver.h"
 
+#include "factories.h"
+
 #include <algorithm>
 #include <exception>
 #include <memory>
@@ -44,8 +46,9 @@ struct Settings : KSpace {
                                  &Settings::gewaldflag_6})
       to.*setting = from.*setting;
     for (double KSpace::*setting :
-         {&KSpace::g_ewald, &KSpace::slab_volfactor, &KSpace::accuracy_absolute, &KSpace::g_ewald_6,
-          &KSpace::accuracy_real_6, &KSpace::accuracy_kspace_6, &KSpace::splittol})
+         {&KSpace::g_ewald, &KSpace::slab_volfactor, &KSpace::accuracy_relative,
+          &KSpace::accuracy_absolute, &KSpace::g_ewald_6, &KSpace::accuracy_real_6,
+          &KSpace::accuracy_kspace_6, &KSpace::splittol})
       to.*setting = from.*setting;
     if_it_compiles(&to, [&](auto *k) -> decltype(void(k->wireflag)) {
       const auto *given = static_cast<const std::remove_pointer_t<decltype(k)> *>(&from);
@@ -112,8 +115,9 @@ double g_of_stock(LAMMPS *lmp, const char *stock_name, const KSpace &solver, dou
   const std::string name = solver.tip4pflag ? "pppm/tip4p" : stock_name;
   const bool is_ewald = matches(name.c_str(), {"^ewald"});
   const LAMMPS_NS::Pair &pair = *lmp->force->pair;
-  if (!lmp->force->kspace_map->count(name) || !(is_ewald ? pair.ewaldflag : pair.pppmflag) ||
-      pair.dispersionflag || q2 == 0 || !has_cell_for_stock(lmp, name, solver) ||
+  if (!ACE_FACTORIES(lmp->force, kspace).find(name) ||
+      !(is_ewald ? pair.ewaldflag : pair.pppmflag) || pair.dispersionflag || q2 == 0 ||
+      !has_cell_for_stock(lmp, name, solver) ||
       (!is_ewald &&
        (solver.order < 2 || solver.order > 7 || !has_room_for_mesh(lmp, solver, cutoff, q2))))
     return 0;
@@ -129,6 +133,10 @@ double g_of_stock(LAMMPS *lmp, const char *stock_name, const KSpace &solver, dou
   } catch (const std::exception &) {
     return 0;
   }
+}
+
+void copy_kspace_settings(const KSpace &from, KSpace &to) {
+  Settings::copy(from, to);
 }
 
 // The style keeps its name with /ace, which tells the report before a run that all has been said.

@@ -14,4 +14,7 @@ double g_of_stock(LAMMPS *lmp, const char *name, const LAMMPS_NS::KSpace &solver
 void hand_over_to_stock(LAMMPS *lmp, const char *name, std::vector<std::string> arguments,
                         const LAMMPS_NS::KSpace &solver);
 
+// The accuracy, and all that kspace_modify sets.
+void copy_kspace_settings(const LAMMPS_NS::KSpace &from, LAMMPS_NS::KSpace &to);
+
 } // namespace ace_plugin

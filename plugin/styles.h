@@ -3,8 +3,10 @@
 
 #include "bonded/shake.h"
 #include "bonded/styles.h"
+#include "compare/trial.h"
 #include "computes.h"
 #include "electrode/reach.h"
+#include "factories.h"
 #include "kspace_style.h"
 #include "mismatch.h"
 #include "pair/form.h"
@@ -62,5 +64,13 @@ inline constexpr ComputeStyle compute_styles[] = {
     {"ace/potential", "Electrostatic potential and field at each atom",
      make_compute<new_compute_potential>},
     {"ti/ace", "compute ti, which finds the /ace pair styles", make_compute<new_compute_ti>}};
+
+// The stock fixes and commands that keep their names, and get something of ours before them.
+inline void intercept_stock_styles(LAMMPS *lmp) {
+  watch_for_shake(lmp);
+  watch_for_electrodes(lmp);
+  report_stock_parts_before_runs(lmp);
+  serve_ace_compare(lmp);
+}
 
 } // namespace ace_plugin

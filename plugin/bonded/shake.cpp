@@ -3,6 +3,7 @@
 #include "bonded/clusters.h"
 #include "bonded/engine.h"
 #include "commands.h"
+#include "factories.h"
 
 #include <algorithm>
 #include <map>
@@ -13,7 +14,6 @@ namespace {
 
 using LAMMPS_NS::Fix;
 
-// LAMMPS lists no style that starts with a capital.
 const char *const style_of_fix = "ACE_SHAKE", *const stock_style = "ACE_STOCK_SHAKE";
 
 // The last fix shake of each LAMMPS, if the suffix was on, and its first three arguments.
@@ -26,25 +26,26 @@ struct Shake {
 thread_local std::map<LAMMPS *, Shake> last_shake;
 
 Fix *make_and_note(LAMMPS *lmp, int count, char **word) {
-  Fix *fix = lmp->modify->fix_map->at(stock_style)(lmp, count, word);
+  Fix *fix = ACE_FACTORIES(lmp->modify, fix).find(stock_style)(lmp, count, word);
   last_shake[lmp] = {is_suffix_on(lmp) ? fix : nullptr, std::strtod(word[3], nullptr),
                      static_cast<int>(std::strtol(word[4], nullptr, 10)),
                      std::strtol(word[5], nullptr, 10)};
   return fix;
 }
 
-// The place of that fix among the present ones, or -1.
-int place_of_shake(LAMMPS *lmp) {
-  const LAMMPS_NS::Modify &modify = *lmp->modify;
-  for (int n = 0; n < modify.nfix && modify.fix_map->count(stock_style); n++)
-    if (modify.fix[n] == last_shake[lmp].fix && matches(modify.fix[n]->style, {"^shake$"}))
-      return n;
-  return -1;
+// The place of a fix among the present ones, or -1.
+int place_of(LAMMPS *lmp, const Fix *fix) {
+  const auto fixes = fixes_of(lmp);
+  const auto *found = std::find(fixes.begin(), fixes.end(), fix);
+  return found == fixes.end() ? -1 : static_cast<int>(found - fixes.begin());
 }
 
 std::string why_stock(LAMMPS *lmp) {
-  if (place_of_shake(lmp) < 0)
+  const Fix *fix = last_shake[lmp].fix;
+  if (place_of(lmp, fix) < 0 || !matches(fix->style, {"^shake$"}))
     return suffix_was_off;
+  if (!has_arrays<LAMMPS_NS::Modify>)
+    return "this LAMMPS calls its fixes in an unknown way";
   if (!matches(lmp->update->integrate_style, {"^verlet"}))
     return text("run_style %s calls it in its own way", lmp->update->integrate_style);
   if (find_fix(lmp, {"^ehex"}))
@@ -53,10 +54,13 @@ std::string why_stock(LAMMPS *lmp) {
 }
 
 // Gives access to the places of the fixes whose post_force LAMMPS calls.
-struct Calls : LAMMPS_NS::Modify {
-  static void replace(Modify &modify, int place, int other) {
-    int *first = modify.*&Calls::list_post_force;
-    std::replace(first, first + modify.*&Calls::n_post_force, place, other);
+template <typename Modify> struct Calls : Modify {
+  static void replace([[maybe_unused]] Modify &modify, [[maybe_unused]] int place,
+                      [[maybe_unused]] int other) {
+    if constexpr (has_arrays<Modify>) {
+      int *first = modify.*&Calls::list_post_force;
+      std::replace(first, first + modify.*&Calls::n_post_force, place, other);
+    }
   }
 };
 
@@ -77,9 +81,7 @@ public:
     are_clusters_known = false;
     if (!shake.fix)
       return;
-    Calls::replace(
-        *modify, place_of_shake(lmp),
-        static_cast<int>(std::find(modify->fix, modify->fix + modify->nfix, this) - modify->fix));
+    Calls<LAMMPS_NS::Modify>::replace(*modify, place_of(lmp, shake.fix), place_of(lmp, this));
     notes.note(text("fix shake %s", how_it_runs(lmp)));
   }
   void pre_neighbor() override { are_clusters_known = false; }
@@ -182,23 +184,16 @@ void FixShakeAce::post_force(int vflag) {
 } // namespace
 
 void watch_for_shake(LAMMPS *lmp) {
-  auto &makers = *lmp->modify->fix_map;
-  const auto stock = makers.find("shake");
-  if (stock == makers.end() || !makers.emplace(stock_style, stock->second).second)
-    return;
-  stock->second = make_and_note;
-  makers[style_of_fix] = [](LAMMPS *owner, int count, char **word) -> Fix * {
-    return new FixShakeAce(owner, count, word);
-  };
-  last_shake.erase(lmp);
+  if (ACE_FACTORIES(lmp->modify, fix).intercept("shake", stock_style, make_and_note))
+    last_shake.erase(lmp);
 }
 
 std::string speed_up_shake(LAMMPS *lmp) {
   if (!find_fix(lmp, {"^shake"}))
     return "";
   std::string reason = why_stock(lmp);
-  if (reason.empty() && !find_fix(lmp, {style_of_fix}))
-    lmp->modify->add_fix(text("%s all %s", style_of_fix, style_of_fix), 0);
+  if (reason.empty())
+    add_internal_fix<FixShakeAce>(lmp, style_of_fix);
   return reason;
 }
 

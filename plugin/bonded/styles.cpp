@@ -15,7 +15,9 @@ using namespace LAMMPS_NS;
 #define KIND(Style, kind, atoms)                                                                   \
   Kind<Style> {                                                                                    \
 #kind, atoms, &Force::kind, &Force::kind##_style, &Force::new_##kind, &Force::kind##_match,    \
-        &Force::kind##_map, &Atom::n##kind##types, &Neighbor::n##kind##list, &Neighbor::kind##list \
+        [](LAMMPS * lmp) { return ACE_FACTORIES(lmp->force, kind); }, &Atom::n##kind##types,       \
+                                                                   &Neighbor::n##kind##list,       \
+                                                                   &Neighbor::kind##list           \
   }
 constexpr std::tuple kinds = {KIND(Angle, angle, 3), KIND(Dihedral, dihedral, 4),
                               KIND(Improper, improper, 4)};
@@ -30,15 +32,15 @@ template <typename Style, size_t n> Style *make(LAMMPS *lmp) {
 }
 
 template <typename Style> void enter(LAMMPS *lmp, const BondedStyle &style) {
-  (*(lmp->force->*std::get<Kind<Style>>(kinds).factories))[style.name] =
-      reinterpret_cast<Style *(*)(LAMMPS *)>(style.make);
+  std::get<Kind<Style>>(kinds).factories(lmp).set(
+      style.name, reinterpret_cast<Style *(*)(LAMMPS *)>(style.make));
 }
 
 template <typename Style, size_t n> void offer(LAMMPS *lmp, std::vector<BondedStyle> &styles) {
   constexpr const Kind<Style> &kind = std::get<Kind<Style>>(kinds);
   if constexpr (std::string_view(kind.name) == bonded_forms[n].kind) {
     static const std::string name = bonded_forms[n].name + std::string("/ace");
-    if ((lmp->force->*kind.factories)->count(bonded_forms[n].name))
+    if (kind.factories(lmp).find(bonded_forms[n].name))
       styles.push_back(
           {kind.name, name.c_str(), reinterpret_cast<void *>(make<Style, n>), enter<Style>});
   }
@@ -52,10 +54,10 @@ void offer_all(LAMMPS *lmp, const Kind<Style> & /*kind*/, std::index_sequence<n.
 
 template <typename Style>
 void list_stock(LAMMPS *lmp, const Kind<Style> &kind, std::vector<StockStyle> &found) {
-  for (const auto &factory : *(lmp->force->*kind.factories))
-    if (Style *style = (lmp->force->*kind.match)(factory.first);
-        style && factory.first != "hybrid" && !dynamic_cast<BondedAce<Style> *>(style))
-      found.push_back({kind.name, factory.first});
+  for (const std::string &name : kind.factories(lmp).names())
+    if (Style *style = (lmp->force->*kind.match)(name);
+        style && name != "hybrid" && !dynamic_cast<BondedAce<Style> *>(style))
+      found.push_back({kind.name, name});
 }
 
 } // namespace

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "bonded/engine.h"
+#include "factories.h"
 
 #include <cstring>
 
@@ -23,7 +24,7 @@ template <typename Style> struct Kind {
   char *Force::*present_name;
   Style *(Force::*make)(const std::string &, int, int &);
   Style *(Force::*match)(const std::string &);
-  std::map<std::string, Style *(*)(LAMMPS *)> *Force::*factories;
+  Factories<Style *(*)(LAMMPS *)> (*factories)(LAMMPS *);
   int LAMMPS_NS::Atom::*types;
   int LAMMPS_NS::Neighbor::*count;
   int **LAMMPS_NS::Neighbor::*list;

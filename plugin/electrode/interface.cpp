@@ -1,5 +1,7 @@
 #include "electrode/interface.h"
 
+#include "factories.h"
+
 #include <cstring>
 #include <dlfcn.h>
 #include <memory>
@@ -10,7 +12,7 @@ namespace {
 
 // The symbols in the table of a stock solver's virtual functions give their names and arguments.
 bool has_known_interface(LAMMPS *lmp) {
-  if (!lmp->force->kspace_map->count("ewald/electrode"))
+  if (!ACE_FACTORIES(lmp->force, kspace).find("ewald/electrode"))
     return false;
   int suffix = 0;
   const std::unique_ptr<LAMMPS_NS::KSpace> stock(
@@ -32,9 +34,9 @@ bool has_known_interface(LAMMPS *lmp) {
 } // namespace
 
 const LAMMPS_NS::Fix *find_electrodes(LAMMPS *lmp) {
-  for (int n = 0; n < lmp->modify->nfix; n++)
-    if (matches(lmp->modify->fix[n]->style, {"^electrode/"}))
-      return lmp->modify->fix[n];
+  for (const LAMMPS_NS::Fix *fix : fixes_of(lmp))
+    if (matches(fix->style, {"^electrode/"}))
+      return fix;
   return nullptr;
 }
 

@@ -1,5 +1,6 @@
 #include "electrode/reach.h"
 
+#include "factories.h"
 #include "kspace_style.h"
 
 #include <algorithm>
@@ -10,7 +11,7 @@ namespace ace_plugin {
 
 namespace {
 
-// The stock factory is kept under the second name. LAMMPS lists none that starts with a capital.
+// The stock factory is kept under the second name.
 constexpr const char *fixes[][2] = {{"electrode/conp", "ACE_ELECTRODE_CONP"},
                                     {"electrode/conq", "ACE_ELECTRODE_CONQ"},
                                     {"electrode/thermo", "ACE_ELECTRODE_THERMO"}};
@@ -19,7 +20,7 @@ constexpr const char *fixes[][2] = {{"electrode/conp", "ACE_ELECTRODE_CONP"},
 thread_local std::map<LAMMPS *, double> last_eta;
 
 template <size_t n> LAMMPS_NS::Fix *read_and_make(LAMMPS *lmp, int count, char **word) {
-  LAMMPS_NS::Fix *fix = lmp->modify->fix_map->at(fixes[n][1])(lmp, count, word);
+  LAMMPS_NS::Fix *fix = ACE_FACTORIES(lmp->modify, fix).find(fixes[n][1])(lmp, count, word);
   const bool is_one =
       count > 4 && std::find(word + 5, word + count, std::string("eta")) == word + count;
   last_eta[lmp] = is_one ? std::strtod(word[4], nullptr) : 0;
@@ -27,12 +28,8 @@ template <size_t n> LAMMPS_NS::Fix *read_and_make(LAMMPS *lmp, int count, char *
 }
 
 template <size_t n> void watch(LAMMPS *lmp) {
-  auto &makers = *lmp->modify->fix_map;
-  const auto stock = makers.find(fixes[n][0]);
-  if (stock == makers.end() || !makers.emplace(fixes[n][1], stock->second).second)
-    return;
-  stock->second = read_and_make<n>;
-  last_eta.erase(lmp);
+  if (ACE_FACTORIES(lmp->modify, fix).intercept(fixes[n][0], fixes[n][1], read_and_make<n>))
+    last_eta.erase(lmp);
 }
 
 } // namespace

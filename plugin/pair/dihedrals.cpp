@@ -9,8 +9,8 @@ namespace ace_plugin {
 void unthread_charmm_dihedrals(LAMMPS *lmp, Notes &notes) {
   LAMMPS_NS::Force &force = *lmp->force;
   bool is_wanted = false;
-  for (int n = 0; n < lmp->modify->ncompute; n++)
-    is_wanted |= lmp->modify->compute[n]->peatomflag || lmp->modify->compute[n]->pressatomflag;
+  for (const LAMMPS_NS::Compute *compute : computes_of(lmp))
+    is_wanted |= compute->peatomflag || compute->pressatomflag;
   if (!is_wanted || !matches(force.dihedral_style, {"^charmm/omp$"}) || !force.dihedral->allocated)
     return;
   std::string record = written_by([&](FILE *file) { force.dihedral->write_restart(file); });

@@ -24,8 +24,9 @@ LAMMPS_NS::Pair *make_thole(LAMMPS *lmp, double cutoff) {
 
 bool Drudes::init() {
   fix = nullptr;
-  for (int n = 0; n < lmp->modify->nfix && !fix; n++)
-    fix = matches(lmp->modify->fix[n]->style, {"^drude$"}) ? lmp->modify->fix[n] : nullptr;
+  for (LAMMPS_NS::Fix *other : fixes_of(lmp))
+    if (!fix && matches(other->style, {"^drude$"}))
+      fix = other;
   return fix && max_over_ranks(lmp, !read_drude_arrays(lmp, fix).kind) == 0;
 }
 

@@ -139,8 +139,8 @@ std::string PairAce::why_stock() {
     return "compute pair may read its own counts";
   if (atom->molecular == LAMMPS_NS::Atom::TEMPLATE)
     return "atom_style template hides its special bonds";
-  for (int n = 0; n < modify->nfix; n++) // every BPM bond style has a fix with such an ID
-    if (matches(modify->fix[n]->id, {"^BPM_"}))
+  for (const LAMMPS_NS::Fix *fix : fixes_of(lmp)) // every BPM bond style has a fix with such an ID
+    if (matches(fix->id, {"^BPM_"}))
       return "a BPM bond style edits LAMMPS's neighbour lists";
   if (neighbor->includegroup)
     return "neigh_modify include leaves atoms out";

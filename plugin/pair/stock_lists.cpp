@@ -3,6 +3,7 @@
 #include "commands.h"
 #include "electrode/interface.h"
 #include "electrode/reach.h"
+#include "factories.h"
 #include "pair/compute_list.h"
 
 #include <algorithm>
@@ -222,19 +223,14 @@ void FixStockLists::pre_neighbor() {
 } // namespace
 
 void speed_up_stock_lists(LAMMPS *lmp) {
-  const LAMMPS_NS::Modify &modify = *lmp->modify;
+  const auto computes = computes_of(lmp);
   const bool may_have_lists =
       matches(lmp->force->pair_style, {"^hybrid"}) || find_electrodes(lmp) ||
-      std::any_of(modify.compute, modify.compute + modify.ncompute, [](auto *compute) {
+      std::any_of(computes.begin(), computes.end(), [](auto *compute) {
         return !matches(compute->style, {"^temp", "^pe", "^pressure$", "^stress/atom", "^reduce"});
       });
-  if (!lmp->update->whichflag || !may_have_lists || find_fix(lmp, {style_of_fix}))
-    return;
-  (*lmp->modify->fix_map)[style_of_fix] = [](LAMMPS *owner, int count,
-                                             char **word) -> LAMMPS_NS::Fix * {
-    return new FixStockLists(owner, count, word);
-  };
-  lmp->modify->add_fix(text("%s all %s", style_of_fix, style_of_fix), 0);
+  if (lmp->update->whichflag && may_have_lists)
+    add_internal_fix<FixStockLists>(lmp, style_of_fix);
 }
 
 } // namespace ace_plugin

@@ -9,7 +9,7 @@ endif()
 find_path(ACE_LAMMPS_EXAMPLES peptide/in.peptide PATH_SUFFIXES share/lammps/examples
           HINTS ${LAMMPS_SOURCE_DIR}/examples)
 
-set(names analysis bonded cells charges control defects differences dispersion electrodes errors fallbacks
+set(names analysis bonded cells charges comparison control defects differences dispersion electrodes errors fallbacks
           features memory molecules pressure ranges seams solvers styles suffix workflows)
 if(ACE_LAMMPS_EXAMPLES)
   list(APPEND names stock)
@@ -20,7 +20,7 @@ endif()
 foreach(name IN LISTS names)
   ace_script_test(lammps/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake
                   -DCOMPARE=$<TARGET_FILE:compare> -DDIRTY=$<TARGET_FILE:dirty>
-                  -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins} ${ranks})
+                  -DBUILD=${PROJECT_BINARY_DIR} -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins} ${ranks})
 endforeach()
 set_tests_properties(lammps/electrodes PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED: no ELECTRODE")
 # The short test for further builds of LAMMPS: each pair style once.

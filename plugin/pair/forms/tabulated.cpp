@@ -1,5 +1,6 @@
 // The styles without a formula of their own: any function of two types, two charges and a distance.
 // LAMMPS has no flag for that, so they are known by their names, and checked at each set-up.
+#include "factories.h"
 #include "pair/form.h"
 
 #include <algorithm>
@@ -39,8 +40,8 @@ template <size_t n> LAMMPS_NS::Pair *make(LAMMPS *lmp) {
 template <size_t... n> bool offer_all(LAMMPS *lmp, std::index_sequence<n...> /*numbers*/) {
   constexpr std::array factories = {make<n>...};
   size_t count = 0;
-  for (const auto &stock : *lmp->force->pair_map) {
-    const Name name{stock.first, stock.first + "/ace"};
+  for (const std::string &stock : ACE_FACTORIES(lmp->force, pair).names()) {
+    const Name name{stock, stock + "/ace"};
     if (count == most_names || !can_be_tabulated(name.stock.c_str()) ||
         std::any_of(pair_styles().begin(), pair_styles().end(),
                     [&](const PairStyle &style) { return style.name == name.ours; }))

@@ -1,0 +1,1 @@
+"""ace-compare: the speed and the errors of stock LAMMPS and of ace/periodic, on one input."""
