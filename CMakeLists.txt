@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.19)
-project(ace_periodic VERSION 1.1.0 LANGUAGES C
+project(ace_periodic VERSION 1.2.0 LANGUAGES C
         DESCRIPTION "Coulomb, Yukawa and Helmholtz lattice sums in O(N)")
 
 set(ACE_LAMMPS auto CACHE STRING "The LAMMPS to build for: auto, wheel, conda, installed, source or none")

@@ -7,6 +7,7 @@ host=${1:-wheel}
 shift || true
 root=$(cd "$(dirname "$0")/.." && pwd)
 build=$root/build/$host
+search_paths=("PATH=$build/bin")
 
 install_debian_packages() {
   local missing=() package as_root=()
@@ -40,6 +41,10 @@ set_up_wheel() {
   lmp=$venv/bin/lmp
   mpiexec=$venv/bin/mpiexec
   options=(-DACE_LAMMPS=wheel "-DPython_EXECUTABLE=$venv/bin/python")
+  # For `from lammps import lammps` in any Python. That module cannot find its MPI by itself.
+  mkdir -p "$build/python"
+  ln -sf "$venv"/lib/python*/site-packages/lammps "$build/python"
+  search_paths+=("PYTHONPATH=$build/python" "LD_LIBRARY_PATH=$venv/lib")
   exports=("LAMMPS_PLUGIN_PATH=$build/plugin")
 }
 
@@ -59,7 +64,7 @@ set_up_conda() {
 
 set_up_system() {
   install_debian_packages build-essential cmake lammps liblammps-dev lammps-data lammps-examples \
-    libfmt-dev libopenmpi-dev openmpi-bin
+    libfmt-dev libopenmpi-dev openmpi-bin python3
   lmp=$build/plugin/lmp-ace
   mpiexec="/usr/bin/mpiexec.openmpi --allow-run-as-root --oversubscribe --bind-to none"
   options=(-DACE_LAMMPS=installed -DMPI_EXECUTABLE_SUFFIX=.openmpi)
@@ -77,4 +82,7 @@ cmake -S "$root" -B "$build" --log-level=WARNING "${options[@]}" \
 cmake --build "$build" --parallel "$(nproc)" >"$build/build.log" 2>&1 ||
   { grep -v 'Built target\|Building' "$build/build.log" >&2 && exit 1; }
 printf 'export %q\n' "LMP=$lmp" "MPIEXEC=$mpiexec" "${exports[@]}" >"$build/env.sh"
+for entry in "${search_paths[@]}"; do
+  printf 'export %q%s\n' "$entry" "\${${entry%%=*}:+:\$${entry%%=*}}" >>"$build/env.sh"
+done
 echo "Ready: . $build/env.sh"

@@ -1,5 +1,3 @@
-set(ACE_MPIEXEC "${MPIEXEC_EXECUTABLE}" CACHE STRING "The MPI launcher, with its options")
-
 # Open MPI starts several times faster without its network transports.
 set(ace_test_environment LAMMPS_PLUGIN_PATH=${PROJECT_BINARY_DIR}/plugin OMP_NUM_THREADS=1
     OMPI_MCA_pml=ob1 OMPI_MCA_mpi_yield_when_idle=1)

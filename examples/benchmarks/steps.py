@@ -1,7 +1,8 @@
 """Times whole MD steps of pppm inputs: as they are, with one line swapped, and with -sf ace."""
 
-import math
+import json
 import statistics
+import subprocess
 from dataclasses import dataclass
 
 from runner import WORK, lammps, number_after, print_heading, print_row
@@ -30,7 +31,6 @@ class Input:
     forces: str
     dynamics: str
     solver: str = "pppm"
-    unit_force: float = 332.06371
 
     def text(self, kspace: str = "") -> str:
         return f"""{self.forces}
@@ -131,20 +131,10 @@ def inputs() -> list[Input]:
             "molten salt, Born",
             salt,
             "fix move all nvt temp 1300 1300 0.1\ntimestep 0.002",
-            unit_force=14.399645,
         ),
         Input("ethanol, OPLS-AA", ethanol(), "fix move all nvt temp 300 300 100"),
         Input("nylon monomers, PCFF", NYLON, "fix move all nvt temp 500 500 100"),
     ]
-
-
-def forces_of(text: str, flags: str) -> list[float]:
-    """After a step with no integrator, which runs the code that is timed."""
-    lammps(
-        text + "run 1\nwrite_dump all custom forces fx fy fz modify sort id format float %.12g",
-        flags,
-    )
-    return [float(word) for word in (WORK / "forces").read_text().split("fz\n")[1].split()]
 
 
 def time_of(text: str, flags: str, steps: int) -> tuple[float, float]:
@@ -158,26 +148,20 @@ def time_of(text: str, flags: str, steps: int) -> tuple[float, float]:
 
 
 def contest(case: Input) -> None:
-    exact = forces_of(
-        case.text(f"{case.solver} 1e-7\nkspace_modify order 7\npair_modify table 16"), ""
-    )
-    stock, swapped = case.text(), case.text("ace/periodic 1e-5")
-    runs = [(stock, "-sf opt"), (swapped, "-sf opt"), (stock, "-sf ace"), (stock, "")]
-    errors = [
-        math.dist(forces_of(*run), exact) / math.sqrt(len(exact) / 3) / case.unit_force
-        for run in runs[::2]
-    ]
-    rounds = [
-        [time_of(text + case.dynamics, flags, 30)[0] for text, flags in runs] for _ in range(ROUNDS)
-    ]
-    gain = [statistics.median(min(t[0], t[3]) / t[n] for t in rounds) for n in (1, 2)]
+    text = case.text() + case.dynamics
+    (WORK / "in.now").write_text(text + "\nrun 1\n")
+    command = ["ace-compare", "in.now", "--json", "--turns", str(ROUNDS)]
+    done = subprocess.run(command, cwd=WORK, stdout=subprocess.PIPE, check=True)
+    rows = {row["name"]: row for row in json.loads(done.stdout)["rows"]}
+    seconds = {name: row["seconds_per_step"] for name, row in rows.items()}
+    atoms = number_after("steps with", lammps(text + "\nrun 0 post no", "-sf ace"))
     print_row(
         case.name,
-        f"{len(exact) // 3:,}",
-        f"{gain[1]:.1f}",
-        f"{gain[0]:.1f}",
-        f"{min(t[2] for t in rounds):.0f}",
-        *(f"{error:.1e}" for error in errors),
+        f"{atoms:,.0f}",
+        f"{min(seconds['stock'], seconds['opt']) / seconds['suffix']:.1f}",
+        f"{seconds['stock'] / seconds['line']:.1f}",
+        f"{1e9 * seconds['suffix'] / atoms:.0f}",
+        *(f"{rows[name]['force_error']:.1e}" for name in ("stock", "suffix")),
     )
 
 

@@ -7,4 +7,8 @@ if(TARGET ace_lammps)
 endif()
 if(ace_host STREQUAL "wheel")
   ace_script_test(install/pip ${CMAKE_CURRENT_SOURCE_DIR}/pip.cmake LONG -DPYTHON=${Python_EXECUTABLE})
+  if(EXISTS ${PROJECT_BINARY_DIR}/python) # cmake/setup.sh has made this build
+    add_test(NAME install/python COMMAND bash -c ". $0 && python3 $1" ${PROJECT_BINARY_DIR}/env.sh
+             ${CMAKE_CURRENT_SOURCE_DIR}/instances.py)
+  endif()
 endif()

@@ -1,7 +1,10 @@
-# Installs by pip into a fresh environment outside the checkout, and runs an example there.
+# Builds the binary wheel, installs it into a fresh environment outside the checkout, and uses it
+# there, with no compiler on the path.
 cmake_minimum_required(VERSION 3.19)
 execute_process(COMMAND mktemp -d OUTPUT_VARIABLE outside OUTPUT_STRIP_TRAILING_WHITESPACE)
-unset(ENV{LAMMPS_PLUGIN_PATH})
+foreach(name LAMMPS_PLUGIN_PATH LD_LIBRARY_PATH PYTHONPATH)
+  unset(ENV{${name}})
+endforeach()
 function(must)
   execute_process(COMMAND ${ARGN} WORKING_DIRECTORY ${outside} RESULT_VARIABLE status
                   OUTPUT_VARIABLE output ERROR_VARIABLE output)
@@ -9,15 +12,23 @@ function(must)
     file(REMOVE_RECURSE ${outside})
     message(FATAL_ERROR "${ARGN}\n${output}")
   endif()
+  set(output "${output}" PARENT_SCOPE)
 endfunction()
 
-file(COPY ${SOURCE}/examples/salt/ DESTINATION ${outside})
+must(${SOURCE}/cmake/wheel.sh ${outside})
+file(GLOB wheel ${outside}/*manylinux*.whl)
+file(COPY ${SOURCE}/examples/salt/ ${SOURCE}/examples/water/ DESTINATION ${outside})
 set(bin ${outside}/venv/bin)
 must(${PYTHON} -m venv venv)
-must(${bin}/pip install --quiet ${SOURCE})
-must(${bin}/lmp -in in.salt -var steps 50)
-must(${bin}/mpiexec -n 2 ${bin}/lmp -in in.salt -var steps 50)
-must(${bin}/python ${SOURCE}/tests/install/instances.py)
+set(ENV{PATH} ${bin})
+must(pip install --quiet ${wheel})
+must(lmp -in in.salt -var steps 50)
+must(mpiexec -n 2 lmp -in in.salt -var steps 50)
+must(python ${SOURCE}/tests/install/instances.py)
+must(ace-compare in.compare -var copies 1 --ranks 2 --seconds 0.1)
+if(NOT output MATCHES "\n-sf ace +[0-9]")
+  message(SEND_ERROR "ace-compare gave no row for the suffix:\n${output}")
+endif()
 
 # An earlier update of the same release has another layout.
 must(${bin}/pip install --quiet --no-deps lammps==2025.7.22.2.0)
