@@ -79,7 +79,8 @@ esac
 echo "Building into $build"
 cmake -S "$root" -B "$build" --log-level=WARNING "${options[@]}" \
   "-DACE_LMP=$lmp" "-DACE_MPIEXEC=$mpiexec" "$@" >/dev/null
-cmake --build "$build" --parallel "$(nproc)" >"$build/build.log" 2>&1 ||
+# nproc obeys OMP_NUM_THREADS, which users of LAMMPS often set to 1.
+cmake --build "$build" --parallel "$(OMP_NUM_THREADS='' nproc)" >"$build/build.log" 2>&1 ||
   { grep -v 'Built target\|Building' "$build/build.log" >&2 && exit 1; }
 printf 'export %q\n' "LMP=$lmp" "MPIEXEC=$mpiexec" "${exports[@]}" >"$build/env.sh"
 for entry in "${search_paths[@]}"; do

@@ -10,4 +10,4 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 "$root/cmake/setup.sh" "$host"
 PATH=$PATH:$root/build/$host/venv/bin # where CMake is, if the machine had none
 cd "$root/build/$host"
-ctest --parallel "$(nproc)" --output-on-failure --no-tests=error --timeout 900 "$@"
+ctest --parallel "$(OMP_NUM_THREADS='' nproc)" --output-on-failure --no-tests=error --timeout 900 "$@"
