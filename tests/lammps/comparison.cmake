@@ -73,6 +73,7 @@ function(refused_with pattern input)
 endfunction()
 
 # ---- The errors are those that LAMMPS itself finds against a tight Ewald sum ----
+# The two can differ by the error of ace-compare's reference, which is pppm at 1e-5.
 
 ace_compare("${WATER}kspace_style pppm 1e-3\n${STEPS}" WORDS --json)
 read_rows()
@@ -104,11 +105,12 @@ foreach(name stock line suffix)
     velocity all set v_fx v_fy v_fz
     pair_modify table 12
     ${name_of_${name}}
-    fix stop all halt 1 step > 0 error continue
+    variable now equal step
+    fix stop all halt 1 v_now > 0 error continue
     run 1000000 post no
-    expect ${name}, force: sqrt(c_miss)/332.06371/${${name}_force}-1 < 0.01
-    expect ${name}, energy: abs(pe-v_energy)/atoms-${${name}_energy} < 1e-3
-    expect ${name}, pressure: abs(c_virial-v_pressure)-${${name}_pressure} < 3" IN ${JOB})
+    expect ${name}, force: sqrt(c_miss)/332.06371-${${name}_force} < 1e-5
+    expect ${name}, energy: abs(pe-v_energy)/atoms-${${name}_energy} < 5e-5
+    expect ${name}, pressure: abs(c_virial-v_pressure)-${${name}_pressure} < 1" IN ${JOB})
 endforeach()
 
 # ---- It reads as LAMMPS does, stops at the first run, and changes no file ----
