@@ -18,6 +18,13 @@ if(ACE_IS_ICX)
   add_compile_options("$<$<COMPILE_LANGUAGE:C>:SHELL:-mllvm -loopopt=0>")
 endif()
 
+# For Arm, gcc 12.2 ends in an internal error when it vectorises a loop that accumulates with fmax or
+# fmin. So there they stay calls, as they are on x86.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64 AND CMAKE_C_COMPILER_ID STREQUAL GNU
+   AND CMAKE_C_COMPILER_VERSION MATCHES "^12\\.")
+  add_compile_options(-fno-builtin-fmax -fno-builtin-fmin -fno-builtin-fmaxf -fno-builtin-fminf)
+endif()
+
 # `omp simd` is a hint. LLVM warns where it cannot follow one, as for a maximum that may meet a NaN.
 if(ACE_IS_ICX OR CMAKE_C_COMPILER_ID MATCHES Clang)
   add_compile_options(-Wno-pass-failed)
