@@ -1,8 +1,10 @@
 // lmp-ace: `lmp` with the styles built in, for a LAMMPS that has no plugin loader.
 #include "styles.h"
 
+#include <cstring>
 #include <dlfcn.h>
 #include <exception>
+#include <typeinfo>
 
 // LAMMPS calls this at start-up and after each `clear`, when its tables of styles are new. This
 // definition goes before the one in the shared library, and passes the call on.
@@ -27,7 +29,8 @@ int main(int argc, char **argv) {
     LAMMPS_NS::LAMMPS lammps(argc, argv, MPI_COMM_WORLD);
     lammps.input->file();
   } catch (const std::exception &exception) {
-    (void)std::fprintf(stderr, "%s\n", exception.what());
+    if (!std::strstr(typeid(exception).name(), "LAMMPS")) // LAMMPS has printed its own errors
+      (void)std::fprintf(stderr, "%s\n", exception.what());
     MPI_Abort(MPI_COMM_WORLD, 1);
   }
   MPI_Barrier(MPI_COMM_WORLD);

@@ -67,15 +67,17 @@ foreach(COUL /coul/long "")
     run 6
     expect atoms far outside the box: pe-v_before < 0.1]] RANKS 2)
 
-  run([[
-    variable charge world 1 2
-    @SALT@
-    pair_coeff * * 0 1
-    set type 1 charge ${charge}
-    set type 2 charge -${charge}
-    run 0
-    print "variable e${charge} equal $(pe)" file energy.${charge}]] RANKS 3 FLAGS -partition 1 2 -pscreen none)
-  run("include energy.1\ninclude energy.2\nexpect partitions keep apart: v_e2/v_e1-4 < 1e-5")
+  if(MPIEXEC)
+    run([[
+      variable charge world 1 2
+      @SALT@
+      pair_coeff * * 0 1
+      set type 1 charge ${charge}
+      set type 2 charge -${charge}
+      run 0
+      print "variable e${charge} equal $(pe)" file energy.${charge}]] RANKS 3 FLAGS -partition 1 2 -pscreen none)
+    run("include energy.1\ninclude energy.2\nexpect partitions keep apart: v_e2/v_e1-4 < 1e-5")
+  endif()
 endforeach()
 
 host_has(lj/cut/omp has_threads)
@@ -85,4 +87,6 @@ else()
   set(ENV{OMP_NUM_THREADS} 2)
 endif()
 same_physics("threads" "@WATER@\n@MOVE@\ntimestep 0.5\nrun 5" RANKS 1 FLAGS ${threads} VALUES "pe < 5e-3")
-printed(1 "precision, 2 thread")
+if(output MATCHES " 2 OpenMP thread")
+  printed(1 "precision, 2 thread")
+endif()

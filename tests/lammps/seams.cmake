@@ -186,18 +186,20 @@ endif()
 
 # The second partition sees other charges at set-up, and would choose another g.
 set(COUL /coul/long)
-run([[
-  @SALT@
-  partition yes 2 set type 1 charge 0.05
-  partition yes 2 set type 2 charge -0.05
-  fix keep all store/state 1 fx fy fz
-  run_style verlet/split
-  run 1
-  partition yes 1 write_dump all custom split.dump id f_keep[1] f_keep[2] f_keep[3] modify sort id format float %.16g]]
-  RANKS 2 FLAGS -partition 1 1 -pscreen none)
-set(KSPACE "ewald 1e-10")
-run("@SALT@\nrun 0\nwrite_dump all custom stock.dump id fx fy fz modify sort id format float %.16g")
-compare_dumps(stock.dump split.dump 3.32e-3 "verlet/split has one g")
+if(MPIEXEC)
+  run([[
+    @SALT@
+    partition yes 2 set type 1 charge 0.05
+    partition yes 2 set type 2 charge -0.05
+    fix keep all store/state 1 fx fy fz
+    run_style verlet/split
+    run 1
+    partition yes 1 write_dump all custom split.dump id f_keep[1] f_keep[2] f_keep[3] modify sort id format float %.16g]]
+    RANKS 2 FLAGS -partition 1 1 -pscreen none)
+  set(KSPACE "ewald 1e-10")
+  run("@SALT@\nrun 0\nwrite_dump all custom stock.dump id fx fy fz modify sort id format float %.16g")
+  compare_dumps(stock.dump split.dump 3.32e-3 "verlet/split has one g")
+endif()
 
 set(KSPACE "ace/periodic fine")
 run("@SALT@" MAY_FAIL)

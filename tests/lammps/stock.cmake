@@ -13,6 +13,9 @@ set(inputs peptide/in.peptide real coreshell/in.coreshell metal coreshell/in.cor
 
 while(inputs)
   list(POP_FRONT inputs name units)
+  if(NOT EXISTS ${EXAMPLES}/${name}) # later releases have moved it
+    string(REPLACE gcmc/ mc/ name ${name})
+  endif()
   get_filename_component(folder ${name} DIRECTORY)
   get_filename_component(leaf ${folder} NAME)
   file(COPY ${EXAMPLES}/${folder} DESTINATION ${WORK})

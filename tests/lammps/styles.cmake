@@ -32,6 +32,7 @@ set(inputs
   "^lj/cut/thole|2.6 8|E 2 L"
   "^lj/charmm.*/soft|2 0.5 10 6.5 8 9|E 2 L"
   "^lj/.*coul.*/soft|2 0.5 10 7 9|E 2 L"
+  "^lj/cut/soft/gapsys|0.5 8|E 2 L"
   "^lj/.*/soft|2 0.5 8|E 2 L"
   "^lj/charmm.*long|6.5 8 9|E 2"
   "^lj/cut/coul/[dw]|0.2 7 9|E 2"

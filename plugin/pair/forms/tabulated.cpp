@@ -9,7 +9,8 @@ namespace ace_plugin {
 namespace {
 
 // No other part of LAMMPS casts to the class of these, and they read no other property of an atom.
-// colloid is missing, since its code stops LAMMPS at the distances of an overlap.
+// colloid is missing, since its code stops LAMMPS at the distances of an overlap. Gapsys's soft
+// Coulomb core is not linear in the charges.
 bool can_be_tabulated(const char *name) {
   return matches(name, {"^beck",        "^born",       "^buck",       "^cosine/squared",
                         "^coul/cut",    "^coul/debye", "^coul/diel$", "^coul/dsf",
@@ -19,7 +20,8 @@ bool can_be_tabulated(const char *name) {
                         "^pedone",      "^soft",       "^table$",     "^thole",
                         "^ufm",         "^wf/",        "^yukawa$",    "^zbl"}) &&
          !matches(name, {"/dielectric", "/dipole", "/sphere", "/tip4p", "/msm", "/esp", "^lj/long",
-                         "^buck/long", "/ace$", "/omp$", "/opt$", "/gpu$", "/intel$", "/kk"});
+                         "^buck/long", "coul.*gapsys", "/ace$", "/omp$", "/opt$", "/gpu$",
+                         "/intel$", "/kk"});
 }
 
 // LAMMPS passes a factory no name, so each name needs a function of its own.
