@@ -56,6 +56,10 @@ std::string fault_of_types(const std::vector<ShortRange> &ranges, int i, int j) 
 // RMS force errors under a plain stock style, and under its /cs form
 struct ClosePairErrors {
   double plain, core_shell;
+
+  double of(const SubStyle &style) const {
+    return !style.has_short_range() ? 0 : matches(style.name, {"/cs"}) ? core_shell : plain;
+  }
 };
 
 // LAMMPS's polynomial for erfc(x) is off by 1e-9 at zero, by 7e-6 x from there on, and by 1.5e-7 at
@@ -160,11 +164,19 @@ void audit_pair_style(LAMMPS *lmp, Notes &notes, const ace_info &info, double ra
                "table");
 }
 
+double stock_error_of_close_pairs(LAMMPS *lmp, double g) {
+  const ClosePairErrors errors = close_pair_errors(lmp, g);
+  double most = 0;
+  for (const SubStyle &style : sub_styles_of(lmp))
+    most = std::fmax(most, errors.of(style));
+  return relative_error(lmp, most);
+}
+
 void audit_close_pairs(LAMMPS *lmp, Notes &notes, const ace_info &info, double g) {
   const ClosePairErrors errors = close_pair_errors(lmp, g);
   for (const SubStyle &style : sub_styles_of(lmp)) {
-    const double error = matches(style.name, {"/cs"}) ? errors.core_shell : errors.plain;
-    if (!style.has_short_range() || error <= 0.5 * info.accuracy)
+    const double error = errors.of(style);
+    if (error <= 0.5 * info.accuracy)
       continue;
     // Above one, the figure only says that a shell sits on its core, but for rounding.
     const double relative = relative_error(lmp, error);

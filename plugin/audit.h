@@ -28,4 +28,7 @@ void audit_pair_style(LAMMPS *lmp, Notes &notes, const ace_info &info, double ra
 // style would have. Call it after the pair style, since it also refuses a NaN from there.
 void audit_close_pairs(LAMMPS *lmp, Notes &notes, const ace_info &info, double g);
 
+// That error of the stock styles, in the unit of a kspace accuracy.
+double stock_error_of_close_pairs(LAMMPS *lmp, double g);
+
 } // namespace ace_plugin

@@ -92,7 +92,9 @@ void FixMeasurement::note_input() {
                                                 : solver.accuracy_relative);
   note("g", solver.g_ewald);
   note("g_dispersion", solver.dispersionflag ? solver.g_ewald_6 : 0);
-  note("why_g_matters", atom->q_flag && force->pair ? why_total_depends_on_g(lmp) : "");
+  const bool has_charged_pairs = atom->q_flag && force->pair;
+  note("why_g_matters", has_charged_pairs ? why_total_depends_on_g(lmp) : "");
+  note("close_pair_error", has_charged_pairs ? stock_error_of_close_pairs(lmp, solver.g_ewald) : 0);
   note("has_pair_style", force->pair != nullptr);
   note("is_periodic", domain->dimension == 3 && !domain->nonperiodic);
   note("charge", sum_over_ranks(lmp, charge) / force->qelectron);

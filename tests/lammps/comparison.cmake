@@ -174,6 +174,31 @@ ace_compare("${WATER}kspace_style pppm 1e-4\ngroup few molecule 1:50\nneigh_modi
             WORDS --json)
 all_rows_within(2e-4 "excluded charges")
 
+# The stock pair style is off by 7e-6 g q^2/r for a shell, whatever its solver. So it is no reference.
+file(WRITE ${JOB}/shell.mol "# a core and its shell\n\n2 atoms\n1 bonds\n\nCoords\n\n1 0 0 0\n2 0.02 0 0\n
+Types\n\n1 1\n2 1\n\nCharges\n\n1 2\n2 -2\n\nBonds\n\n1 1 1 2\n")
+ace_compare([[
+  units real
+  atom_style full
+  lattice sc 4 origin 0.5 0.5 0.5
+  region box block 0 5 0 5 0 5
+  create_box 1 box bond/types 1 extra/bond/per/atom 1 extra/special/per/atom 1
+  molecule shell shell.mol
+  create_atoms 0 box mol shell 1
+  mass 1 10
+  bond_style zero
+  bond_coeff 1
+  pair_style coul/long 9
+  pair_coeff * *
+  kspace_style ewald 1e-5
+  run 0]] WORDS --json)
+read_rows()
+set(holds OFF)
+if(suffix_force LESS 1e-5 AND stock_force GREATER 2e-4)
+  set(holds ON)
+endif()
+verdict(${holds} "shells: the suffix has ${suffix_force}, and stock ${stock_force}")
+
 # ---- The text ----
 
 ace_compare("${WATER}kspace_style pppm 1e-4\nshell date\nrun 0" WORDS --sweep)

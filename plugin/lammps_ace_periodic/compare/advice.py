@@ -33,6 +33,7 @@ def advice(row: Row, ranks: int) -> list[str]:
     share = {**dict.fromkeys(TIMERS.values(), 0), **shares_of_time(screen)}
     builds = int(re.findall(r"^Neighbor list builds = (\d+)", screen, re.M)[-1])
     split = re.search(r"note: (.*)\. So the Coulomb cutoff stays as given", screen)
+    fixes = ", ".join(dict.fromkeys(trial.facts["fixes"].split()))
     rules: list[tuple[object, str]] = [
         (
             re.search("pair style .* runs the stock code", screen) and share["pairs"] > 40,
@@ -48,7 +49,7 @@ def advice(row: Row, ranks: int) -> list[str]:
         ),
         (
             share["fixes"] > 30,
-            f"Fewer or rarer fixes. But for SHAKE, they are LAMMPS's own: {trial.facts['fixes']}",
+            f"Fewer or rarer fixes. But for SHAKE, they are LAMMPS's own: {fixes}.",
         ),
         (
             share["neighbours"] > 15 and 5 * builds > trial["steps"],

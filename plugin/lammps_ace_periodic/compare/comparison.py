@@ -135,6 +135,7 @@ def _run_reference(runner: Runner, first: Trial, accuracy: float) -> tuple[str, 
         and first["is_periodic"]
         and abs(first["charge"]) < 1e-5
         and accuracy >= 0.999 * TIGHTEST_FOR_STOCK
+        and first["close_pair_error"] < 10 * accuracy  # as of a shell and its core
     )
     causes = []
     for name, variant in choices if stock_is_exact else reversed(choices):

@@ -145,7 +145,7 @@ def _cause(screen: str, status: int) -> str:
     ours = re.search(r"^ERROR[^:]*: ace/periodic: (.*) \(plugin/compare/", screen, re.M)
     if ours:
         return ours[1]
-    errors = re.findall(r"^(?:ERROR|Last command|Last input line).*", screen, re.M)
+    errors = re.findall(r"^(?:ERROR|Last (?:command|input line)(?!: ACE_)).*", screen, re.M)
     said = list(dict.fromkeys(errors)) or screen.splitlines()[-5:]
     heading = "LAMMPS stopped:" if errors else f"LAMMPS stopped with status {status}:"
     return "\n    ".join([heading, *said, *own_notes(screen)])
