@@ -105,6 +105,7 @@ foreach(name stock line suffix)
     velocity all set v_fx v_fy v_fz
     pair_modify table 12
     ${name_of_${name}}
+    thermo 1
     variable now equal step
     fix stop all halt 1 v_now > 0 error continue
     run 1000000 post no
