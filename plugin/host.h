@@ -35,6 +35,7 @@ template <typename... Args, typename... Given> format_args make_args_checked(con
 #include "update.h"
 
 #include <array>
+#include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <optional>
@@ -213,9 +214,9 @@ template <typename T> struct Members {
 
 // Modify's arrays are gone in the newest LAMMPS. Where they exist they are the safer choice, since
 // get_fix_list then refills a vector that LAMMPS itself may be going through.
-template <typename Modify, typename = void> constexpr bool has_arrays = false;
+template <typename Modify, typename = void> inline constexpr bool has_arrays = false;
 template <typename Modify>
-constexpr bool has_arrays<Modify, std::void_t<decltype(&Modify::nfix)>> = true;
+inline constexpr bool has_arrays<Modify, std::void_t<decltype(&Modify::nfix)>> = true;
 
 template <typename Lammps> Members<LAMMPS_NS::Fix> fixes_of(Lammps *lmp) {
   auto &modify = *lmp->modify;
@@ -249,6 +250,15 @@ inline double max_over_ranks(LAMMPS *lmp, double mine) {
   double most = 0;
   MPI_Allreduce(&mine, &most, 1, MPI_DOUBLE, MPI_MAX, lmp->world);
   return most;
+}
+
+inline double seconds_now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+// Collective: the seconds since `start`, on the rank that has seen the most.
+inline double seconds_since(LAMMPS *lmp, double start) {
+  return max_over_ranks(lmp, seconds_now() - start);
 }
 
 inline double sum_over_ranks(LAMMPS *lmp, double mine) {

@@ -50,7 +50,7 @@ void FixMeasurement::setup_pre_reverse(int /*eflag*/, int /*vflag*/) {
   for (size_t i = 0; i < forces.size(); i++) {
     forces[i][0] = static_cast<double>(atom->tag[i]);
     for (size_t a = 0; a < 3; a++)
-      forces[i][1 + a] += f[3 * i + a];
+      forces[i][1 + a] += atom->f[i][a];
     positions += distance(atom->x[i], domain->boxlo);
   }
   std::copy(before.begin(), before.end(), f);
@@ -114,7 +114,7 @@ void FixMeasurement::note_input() {
 void FixMeasurement::end_of_step() {
   const int least_steps = 20, most_overtime = 4;
   if (update->ntimestep == update->firststep + 1) {
-    start = MPI_Wtime();
+    start = seconds_now();
     if (wanted_seconds == 0)
       lammps_force_timeout(lmp);
   } else if (++steps == next_look) {

@@ -73,7 +73,7 @@ public:
 
   int setmask() override { return LAMMPS_NS::FixConst::MIN_POST_FORCE; }
   void min_setup(int /*vflag*/) override {
-    start = MPI_Wtime();
+    start = seconds_now();
     if (!is_first)
       timer->force_timeout();
   }

@@ -22,9 +22,4 @@ inline std::string asked_for(const std::string &name) {
 // Writes a file into the folder of the results. Each rank must give another name.
 void write_result(LAMMPS *lmp, const std::string &name, const void *data, size_t bytes);
 
-// Collective: the seconds since `start`, on the rank that has seen the most.
-inline double seconds_since(LAMMPS *lmp, double start) {
-  return max_over_ranks(lmp, MPI_Wtime() - start);
-}
-
 } // namespace ace_plugin

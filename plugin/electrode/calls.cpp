@@ -40,7 +40,7 @@ void KSpaceAce::compute_matrix(LAMMPS_NS::bigint *row, double **matrix, bool /*i
   const double start = seconds_now();
   add_electrode_matrix(lmp, exact, row, matrix);
   log_line(lmp, text("ace/periodic: the long range of the electrodes' matrix took %.2g s",
-                     max_over_ranks(lmp, seconds_now() - start)));
+                     seconds_since(lmp, start)));
 }
 
 } // namespace ace_plugin
