@@ -11,12 +11,13 @@ endfunction()
 if(ACE_SANITIZE) # high orders take minutes there, and run no other code
   set(cases_of_waves 4 random_case parts_and_rules _bound)
   set(cases_of_taylor 8)
+  set(cases_of_bias fff kappa)
   set(cases_of_dispersion 6 random_case units changes strengths bad_input)
   set(cases_of_large ".levels = 3")
   set(cases_of_ranks kappa ACE_EWALD ".levels = 2" "1e-5, .levels = 3")
 elseif(CMAKE_CROSSCOMPILING_EMULATOR) # everything takes fifty times as long there
   set(cases_of_kernels linear symmetry locate direct_leaves modes)
-  set(cases_of_pairs 4 random_cases far_ghosts)
+  set(cases_of_pairs 1 random_cases)
 endif()
 
 foreach(name accuracy bias bonded cells constants defects derivatives direct dispersion edges expansions fitted
