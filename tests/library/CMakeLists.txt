@@ -17,7 +17,7 @@ if(ACE_SANITIZE) # high orders take minutes there, and run no other code
   set(cases_of_ranks kappa ACE_EWALD ".levels = 2" "1e-5, .levels = 3")
 elseif(CMAKE_CROSSCOMPILING_EMULATOR) # everything takes fifty times as long there
   set(cases_of_kernels linear symmetry locate direct_leaves modes)
-  set(cases_of_pairs 1 random_cases)
+  set(cases_of_pairs 12 random_cases far_ghosts)
 endif()
 
 foreach(name accuracy bias bonded cells constants defects derivatives direct dispersion edges expansions fitted

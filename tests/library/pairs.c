@@ -298,9 +298,11 @@ static void make_colloids(int number) {
   c.options.cutoff *= 0.7;
 }
 
-static void random_cases(void) {
+/* Fewer than all cases are spread over their kinds. */
+static void random_cases(int count) {
   ace_pairs *pairs = ace_pairs_create(); /* one for all, so that it must notice every change */
-  for (int number = 0; number < CASES; number++) {
+  for (int n = 0; n < count; n++) {
+    const int number = n * CASES / count;
     choose_case(number);
     if (number >= FIRST_SCREENED)
       screen_dispersion(uniform(0.2, 0.7));
@@ -440,7 +442,8 @@ static void a_rough_function_is_handed_back(void) {
 
 int main(int argc, char **argv) {
   select_cases(argc, argv);
-  CASE(random_cases());
+  const int count = random_cases_wanted(CASES);
+  CASE(random_cases(count));
   CASE(lists_persist());
   CASE(far_ghosts());
   CASE(atoms_that_collide());
