@@ -8,7 +8,9 @@ function(library_test name)
            $<TARGET_FILE:test_${name}> ${cases_of_${name}})
 endfunction()
 
-if(ACE_SANITIZE) # high orders take minutes there, and run no other code
+if(ACE_SANITIZE) # high orders and long runs take minutes there, and reach little other code
+  set(cases_of_accuracy dense sheets)
+  set(cases_of_rebuilds plans scattered follows missed nearly)
   set(cases_of_waves 4 random_case parts_and_rules _bound)
   set(cases_of_taylor 8)
   set(cases_of_bias fff kappa)
