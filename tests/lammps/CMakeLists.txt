@@ -17,8 +17,11 @@ endif()
 if(NOT ACE_MPIEXEC MATCHES "oversubscribe") # MPICH spins when ranks outnumber cores
   set(ranks -DMOST_RANKS=2)
 endif()
+foreach(name cells solvers stock) # with these, a first build and its tests would near ten minutes
+  set(length_of_${name} LONG)
+endforeach()
 foreach(name IN LISTS names)
-  ace_script_test(lammps/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake
+  ace_script_test(lammps/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake ${length_of_${name}}
                   -DCOMPARE=$<TARGET_FILE:compare> -DDIRTY=$<TARGET_FILE:dirty>
                   -DBUILD=${PROJECT_BINARY_DIR} -DEXAMPLES=${ACE_LAMMPS_EXAMPLES} ${plugins} ${ranks})
 endforeach()
